@@ -1,0 +1,1 @@
+//! The lattice Gibbs model of blue noise.
