@@ -1,1 +1,48 @@
 //! The lattice Gibbs model of blue noise.
+//!
+//! A configuration marks some sites of the square lattice as points. Each point earns an
+//! *activity* α, and each pair of points pays the *repulsion* β times a [`Kernel`] of their
+//! distance. [`Ensemble`] states that law in `f64`; [`Rule`] is the integer form that samplers
+//! evaluate, so that they all give the same bits. This crate draws no samples.
+//!
+//! ```
+//! use bluegibbs_model::{Interaction, Kernel, Rule, Scales, Stencil, Truncation};
+//!
+//! let stencil = Stencil::new(Kernel::new(6.0, 6.0)?, Truncation::default())?;
+//! assert_eq!(stencil.offsets().len(), 276);
+//!
+//! let rule = Rule::new(Interaction::default(), Scales::uniform(6.0)?)?;
+//! assert_eq!(rule.certified_reach(), 9);
+//! # Ok::<(), bluegibbs_model::Error>(())
+//! ```
+
+mod density;
+mod domain;
+mod ensemble;
+mod error;
+mod field_map;
+mod fields;
+mod interaction;
+mod kernel;
+mod pyramid;
+mod rect;
+mod rule;
+mod scales;
+mod simd;
+mod stencil;
+pub mod units;
+
+pub use density::{Density, Extended, FULL_TONE};
+pub use domain::{Axis, Boundary, Domain, Window};
+pub use ensemble::Ensemble;
+pub use error::{Error, require};
+pub use field_map::{FieldMap, FieldScratch};
+pub use fields::{Fields, Point};
+pub use interaction::{Interaction, MAX_CLASSES};
+pub use kernel::Kernel;
+pub use pyramid::{Grid, PYRAMID_PERIOD, Pyramid};
+pub use rect::Rect;
+pub use rule::Rule;
+pub use scales::{SCALE_PER_SPACING, ScaleLaw, Scales};
+pub use simd::Simd;
+pub use stencil::{Offset, Stencil, Truncation};

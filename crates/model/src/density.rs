@@ -1,0 +1,106 @@
+//! Target densities, read a rectangle at a time.
+
+use crate::{Error, Rect};
+
+/// The largest tone.
+pub const FULL_TONE: u16 = u16::MAX;
+
+/// A target density for each class at every site, as a tone from 0 (no points) to [`FULL_TONE`].
+///
+/// A site's tone must not depend on the rectangle that it is read in.
+pub trait Density: Send + Sync {
+    /// Writes the tones of `class` over `rect` to `tones`, row by row.
+    fn read(&self, class: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error>;
+}
+
+impl<F: Fn(usize, i64, i64) -> u16 + Send + Sync> Density for F {
+    fn read(&self, class: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error> {
+        for (tone, (x, y)) in tones.iter_mut().zip(rect.sites()) {
+            *tone = self(class, x, y);
+        }
+        Ok(())
+    }
+}
+
+/// A density known on one rectangle, continued over the plane.
+#[derive(Clone, Debug)]
+pub struct Extended<D> {
+    inner: D,
+    rect: Rect,
+    mirrored: bool,
+}
+
+impl<D: Density> Extended<D> {
+    /// Continues `inner` by reflecting it in the edges of `rect`.
+    pub fn mirrored(inner: D, rect: Rect) -> Self {
+        Self { inner, rect, mirrored: true }
+    }
+
+    /// Continues `inner` by repeating `rect`.
+    pub fn repeated(inner: D, rect: Rect) -> Self {
+        Self { inner, rect, mirrored: false }
+    }
+
+    /// The coordinate inside `start..start + len` that `coordinate` shows.
+    fn fold(&self, coordinate: i64, start: i64, len: usize) -> i64 {
+        let len = len as i64;
+        let phase = (coordinate - start).rem_euclid(if self.mirrored { 2 * len } else { len });
+        start + if phase < len { phase } else { 2 * len - 1 - phase }
+    }
+
+    /// The coordinates inside that `from..to` shows, in runs that do not jump.
+    fn runs(&self, from: i64, to: i64, start: i64, len: usize) -> Vec<Vec<i64>> {
+        let folded: Vec<i64> = (from..to).map(|c| self.fold(c, start, len)).collect();
+        folded.chunk_by(|a, b| (a - b).abs() <= 1).map(<[i64]>::to_vec).collect()
+    }
+}
+
+impl<D: Density> Density for Extended<D> {
+    fn read(&self, class: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error> {
+        if rect.intersection(&self.rect) == rect {
+            return self.inner.read(class, rect, tones);
+        }
+        let span = |run: &[i64]| {
+            run.iter().fold((i64::MAX, i64::MIN), |(a, b), &c| (a.min(c), b.max(c + 1)))
+        };
+        let column_runs = self.runs(rect.left, rect.right, self.rect.left, self.rect.width());
+        let row_runs = self.runs(rect.top, rect.bottom, self.rect.top, self.rect.height());
+        let mut piece = Vec::new();
+        let mut first_row = 0;
+        for rows in row_runs.iter().flat_map(|run| run.chunks(64)) {
+            let mut first_column = 0;
+            for columns in &column_runs {
+                let ((left, right), (top, bottom)) = (span(columns), span(rows));
+                let source = Rect { left, top, right, bottom };
+                piece.resize(source.area(), 0);
+                self.inner.read(class, source, &mut piece)?;
+                for (row, &y) in rows.iter().enumerate() {
+                    let from = &piece[source.index(left, y)..][..source.width()];
+                    let to = &mut tones[(first_row + row) * rect.width() + first_column..];
+                    for (tone, &x) in to.iter_mut().zip(columns) {
+                        *tone = from[(x - left) as usize];
+                    }
+                }
+                first_column += columns.len();
+            }
+            first_row += rows.len();
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn extensions_mirror_and_repeat() {
+        let rect = Rect::new(1, 0, 3, 2);
+        let inner = |_, x: i64, y: i64| (10 * y + x) as u16;
+        let mut tones = [0; 9];
+        Extended::mirrored(inner, rect).read(0, Rect::new(-1, 2, 9, 1), &mut tones).unwrap();
+        assert_eq!(tones, [12, 11, 11, 12, 13, 13, 12, 11, 11]);
+        Extended::repeated(inner, rect).read(0, Rect::new(-1, 2, 9, 1), &mut tones).unwrap();
+        assert_eq!(tones, [2, 3, 1, 2, 3, 1, 2, 3, 1]);
+    }
+}
