@@ -1,0 +1,133 @@
+//! The sites that a point weighs on, as chunks of weights.
+
+use bluegibbs_dag::{Chain, Problem};
+
+use crate::isa::{Isa, LANES, chunk, padded_chunk};
+
+/// A point that is being added or taken away, in the window's coordinates.
+#[derive(Clone, Copy)]
+pub(crate) struct Source {
+    pub(crate) x: i64,
+    pub(crate) y: i64,
+    pub(crate) level: u8,
+}
+
+impl Source {
+    #[inline(always)]
+    pub(crate) fn at(problem: &Problem<'_>, x: usize, y: usize) -> Self {
+        let level = problem.fields().level(y * problem.columns().size() + x);
+        Self { x: x as i64, y: y as i64, level }
+    }
+}
+
+/// A rule's stencil as padded rows, one for each `|dy|`.
+pub(crate) struct Footprint {
+    /// Keeps the rule alive, so that its address identifies it.
+    chain: Chain,
+    reach: usize,
+    stride: usize,
+    /// For each level and `|dy|`, the largest `|dx|` with a weight.
+    half_widths: Vec<u16>,
+    /// The weights at level 0 for unlike and for like points.
+    weights: [Vec<i16>; 2],
+    runs: Vec<u32>,
+}
+
+impl Footprint {
+    pub(crate) fn new(chain: &Chain) -> Self {
+        let rule = chain.rule();
+        let reach = rule.reach();
+        let stride = 2 * reach + LANES;
+        let offsets = || {
+            (0..=reach as i64)
+                .flat_map(|dy| (0..stride).map(move |i| (i as i64 - reach as i64, dy)))
+        };
+        let mut half_widths = Vec::new();
+        for level in (0..rule.scales().levels()).map(|level| level as u8) {
+            let mut dx = rule.reach_at(level) as i64;
+            for dy in 0..=reach as i64 {
+                while dx > 0 && rule.weight(dx, dy, level, true) == 0 {
+                    dx -= 1;
+                }
+                half_widths.push(dx as u16);
+            }
+        }
+        Self {
+            chain: chain.clone(),
+            reach,
+            stride,
+            half_widths,
+            weights: [false, true]
+                .map(|alike| offsets().map(|(dx, dy)| rule.weight(dx, dy, 0, alike)).collect()),
+            runs: offsets().map(|(dx, dy)| rule.run(dx, dy) as u32).collect(),
+        }
+    }
+
+    pub(crate) fn is_for(&self, chain: &Chain) -> bool {
+        std::ptr::eq(self.chain.rule(), chain.rule())
+    }
+
+    /// Hands `visitor` chunks that cover the weights of `source` on the window. A chunk may run
+    /// past the end of its row.
+    #[inline(always)]
+    pub(crate) fn visit(
+        &self,
+        isa: impl Isa,
+        problem: &Problem<'_>,
+        source: Source,
+        alike: bool,
+        visitor: &mut impl Visitor,
+    ) {
+        let (columns, rows) = (problem.columns(), problem.rows());
+        let (width, height) = (columns.size() as i64, rows.size() as i64);
+        let (rule, levels) = (problem.chain().rule(), problem.fields().levels());
+        let reach = rule.reach_at(source.level) as i64;
+        let half_widths = &self.half_widths[usize::from(source.level) * (self.reach + 1)..];
+        let (uniform, table) = (&self.weights[usize::from(alike)][..], rule.weights(alike));
+        for centre_y in rows.images(source.y, reach) {
+            for centre_x in columns.images(source.x, reach) {
+                let is_image = (centre_x, centre_y) != (source.x, source.y);
+                for y in (centre_y - reach).max(0)..(centre_y + reach + 1).min(height) {
+                    let dy = (y - centre_y).unsigned_abs() as usize;
+                    let half_width = i64::from(half_widths[dy]);
+                    let row = (dy * self.stride + self.reach) as i64 - centre_x;
+                    let end = (centre_x + half_width + 1).min(width);
+                    let mut x = (centre_x - half_width).max(0);
+                    while x < end {
+                        let mut weights = if levels.is_empty() {
+                            *chunk(uniform, (row + x) as usize)
+                        } else {
+                            let levels = padded_chunk(levels, (y * width + x) as usize);
+                            isa.weights(
+                                table,
+                                chunk(&self.runs, (row + x) as usize),
+                                &levels,
+                                source.level,
+                            )
+                        };
+                        if is_image && y == source.y {
+                            weights = without_lane(weights, source.x - x);
+                        }
+                        visitor.chunk(x as usize, y as usize, weights);
+                        x += LANES as i64;
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// A site does not weigh on itself through its periodic images.
+#[cold]
+#[inline(never)]
+fn without_lane(mut weights: [i16; LANES], lane: i64) -> [i16; LANES] {
+    if let Some(weight) = weights.get_mut(lane as usize) {
+        *weight = 0;
+    }
+    weights
+}
+
+/// Takes the chunks of a footprint. A trait, since a closure cannot be forced to inline.
+pub(crate) trait Visitor {
+    fn chunk(&mut self, x: usize, y: usize, weights: [i16; LANES]);
+}

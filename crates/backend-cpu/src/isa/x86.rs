@@ -1,0 +1,233 @@
+//! AVX2 and AVX-512. A value of either type exists only where the processor has that set.
+
+use std::arch::x86_64::*;
+use std::mem::transmute;
+
+use bluegibbs_dag::random::RandomField;
+use bluegibbs_model::Simd;
+use bluegibbs_model::units::NoiseTable;
+
+use super::{BATCH, Isa, LANES, Portable, Task};
+
+/// Runs `task`, or hands it back if `simd` is not an available x86 set.
+pub(super) fn dispatch<T: Task>(simd: Simd, task: T) -> Result<T::Output, T> {
+    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+    fn avx2<T: Task>(task: T) -> T::Output {
+        task.run(Avx2)
+    }
+    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
+    fn avx512<T: Task>(task: T) -> T::Output {
+        task.run(Avx512)
+    }
+    match simd {
+        // SAFETY: the guard has detected every enabled feature.
+        Simd::Avx2 if simd.is_available() => Ok(unsafe { avx2(task) }),
+        // SAFETY: the guard has detected every enabled feature.
+        Simd::Avx512 if simd.is_available() => Ok(unsafe { avx512(task) }),
+        _ => Err(task),
+    }
+}
+
+/// Ten Philox rounds on `$state`, an array of counters whose words are vectors with one block in
+/// the low half of each 64-bit lane. The multiplication ignores the junk in the high halves.
+macro_rules! philox_rounds {
+    ($state:ident, $key:expr, $splat:ident, $mul:ident, $shift:ident, $xor:ident) => {
+        let [mut key0, mut key1] = $key;
+        let (factor0, factor1) = ($splat(0xD251_1F53_u32 as i32), $splat(0xCD9E_8D57_u32 as i32));
+        for _ in 0..10 {
+            for [a, b, c, d] in &mut $state {
+                let (first, second) = ($mul(*a, factor0), $mul(*c, factor1));
+                *a = $xor($shift::<32>(second), $xor(*b, $splat(key0 as i32)));
+                *c = $xor($shift::<32>(first), $xor(*d, $splat(key1 as i32)));
+                (*b, *d) = (second, first);
+            }
+            key0 = key0.wrapping_add(0x9E37_79B9);
+            key1 = key1.wrapping_add(0xBB67_AE85);
+        }
+    };
+}
+
+/// Whether the blocks of a batch share the high word of their column.
+#[inline(always)]
+fn shares_high_word(column: i64) -> bool {
+    column >> 32 == (column + BATCH as i64 / 2 - 1) >> 32
+}
+
+#[derive(Clone, Copy)]
+struct Avx2;
+
+/// For each byte, the positions of its set bits.
+static BIT_POSITIONS: [[u8; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let (mut rest, mut slot) = (byte as u8, 0);
+        while rest != 0 {
+            table[byte][slot] = rest.trailing_zeros() as u8;
+            (rest, slot) = (rest & (rest - 1), slot + 1);
+        }
+        byte += 1;
+    }
+    table
+};
+
+impl Isa for Avx2 {
+    #[inline(always)]
+    fn philox(self, field: &RandomField, column: i64, row: i64) -> [[u16; BATCH]; 4] {
+        if !shares_high_word(column) {
+            return Portable.philox(field, column, row);
+        }
+        // SAFETY: `self` proves AVX2, and the transmute is between plain data of one size.
+        unsafe {
+            let mut rows = [[_mm256_setzero_si256(); 2]; 4];
+            for half in 0..2 {
+                let first = _mm256_set1_epi64x(column + 8 * half as i64);
+                let even = _mm256_add_epi64(first, _mm256_setr_epi64x(0, 2, 4, 6));
+                let odd = _mm256_add_epi64(even, _mm256_set1_epi64x(1));
+                let high = _mm256_set1_epi64x(column >> 32);
+                let (low_row, high_row) = (_mm256_set1_epi64x(row), _mm256_set1_epi64x(row >> 32));
+                let mut state = [[even, high, low_row, high_row], [odd, high, low_row, high_row]];
+                philox_rounds!(
+                    state,
+                    field.key(),
+                    _mm256_set1_epi32,
+                    _mm256_mul_epu32,
+                    _mm256_srli_epi64,
+                    _mm256_xor_si256
+                );
+                for (word, row) in rows.iter_mut().enumerate() {
+                    row[half] = _mm256_blend_epi32::<0xAA>(
+                        state[0][word],
+                        _mm256_slli_epi64::<32>(state[1][word]),
+                    );
+                }
+            }
+            transmute::<[[__m256i; 2]; 4], [[u16; BATCH]; 4]>(rows)
+        }
+    }
+
+    #[inline(always)]
+    fn below(self, values: &[i16; LANES], bound: i16) -> u16 {
+        // SAFETY: `self` proves AVX2, and the load covers exactly `values`.
+        unsafe {
+            let less = _mm256_cmpgt_epi16(
+                _mm256_set1_epi16(bound),
+                _mm256_loadu_si256(values.as_ptr().cast()),
+            );
+            let bytes =
+                _mm_packs_epi16(_mm256_castsi256_si128(less), _mm256_extracti128_si256::<1>(less));
+            _mm_movemask_epi8(bytes) as u16
+        }
+    }
+
+    #[inline(always)]
+    fn expand(self, mask: u16, first: u32, out: &mut [u32; LANES]) {
+        let [low, high] = mask.to_le_bytes();
+        for (byte, lane, slot) in [(low, 0, 0), (high, 8, low.count_ones() as usize)] {
+            // SAFETY: `self` proves AVX2. The load covers one table entry, and since `slot` is at
+            // most 8 the store of eight words stays inside `out`.
+            unsafe {
+                let positions = _mm256_cvtepu8_epi32(_mm_loadl_epi64(
+                    BIT_POSITIONS[usize::from(byte)].as_ptr().cast(),
+                ));
+                let values =
+                    _mm256_add_epi32(positions, _mm256_set1_epi32(first.wrapping_add(lane) as i32));
+                _mm256_storeu_si256(out.as_mut_ptr().add(slot).cast(), values);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Avx512;
+
+impl Isa for Avx512 {
+    #[inline(always)]
+    fn philox(self, field: &RandomField, column: i64, row: i64) -> [[u16; BATCH]; 4] {
+        if !shares_high_word(column) {
+            return Portable.philox(field, column, row);
+        }
+        // SAFETY: `self` proves AVX-512, and the transmute is between plain data of one size.
+        unsafe {
+            let even = _mm512_add_epi64(
+                _mm512_set1_epi64(column),
+                _mm512_setr_epi64(0, 2, 4, 6, 8, 10, 12, 14),
+            );
+            let odd = _mm512_add_epi64(even, _mm512_set1_epi64(1));
+            let high = _mm512_set1_epi64(column >> 32);
+            let (low_row, high_row) = (_mm512_set1_epi64(row), _mm512_set1_epi64(row >> 32));
+            let mut state = [[even, high, low_row, high_row], [odd, high, low_row, high_row]];
+            philox_rounds!(
+                state,
+                field.key(),
+                _mm512_set1_epi32,
+                _mm512_mul_epu32,
+                _mm512_srli_epi64,
+                _mm512_xor_si512
+            );
+            let mut rows = state[0];
+            for (row, odd) in rows.iter_mut().zip(state[1]) {
+                *row = _mm512_mask_shuffle_epi32::<0xA0>(*row, 0xAAAA, odd);
+            }
+            transmute::<[__m512i; 4], [[u16; BATCH]; 4]>(rows)
+        }
+    }
+
+    #[inline(always)]
+    fn noise(self, table: &NoiseTable, coins: &[u16; LANES]) -> [i32; LANES] {
+        // SAFETY: `self` proves AVX-512. The table has an entry after that of the largest coin,
+        // so every 32-bit read is inside it.
+        unsafe {
+            let coins = _mm512_cvtepu16_epi32(_mm256_loadu_si256(coins.as_ptr().cast()));
+            let words = _mm512_i32gather_epi32::<2>(coins, table.as_ptr().cast());
+            transmute::<__m512i, [i32; LANES]>(_mm512_srai_epi32::<16>(_mm512_slli_epi32::<16>(
+                words,
+            )))
+        }
+    }
+
+    #[inline(always)]
+    fn weights(
+        self,
+        table: &[i16],
+        runs: &[u32; LANES],
+        levels: &[u8; LANES],
+        limit: u8,
+    ) -> [i16; LANES] {
+        assert!((2..1 << 30).contains(&table.len()));
+        // SAFETY: `self` proves AVX-512. The loads cover exactly `runs` and `levels`, and indices
+        // are clamped so that every 32-bit read is inside the table.
+        unsafe {
+            let levels =
+                _mm_min_epu8(_mm_loadu_si128(levels.as_ptr().cast()), _mm_set1_epi8(limit as i8));
+            let indices = _mm512_add_epi32(
+                _mm512_loadu_si512(runs.as_ptr().cast()),
+                _mm512_cvtepu8_epi32(levels),
+            );
+            let indices = _mm512_min_epu32(indices, _mm512_set1_epi32(table.len() as i32 - 2));
+            let words = _mm512_i32gather_epi32::<2>(indices, table.as_ptr().cast());
+            transmute::<__m256i, [i16; LANES]>(_mm512_cvtepi32_epi16(words))
+        }
+    }
+
+    #[inline(always)]
+    fn below(self, values: &[i16; LANES], bound: i16) -> u16 {
+        // SAFETY: `self` proves AVX-512, and the load covers exactly `values`.
+        unsafe {
+            _mm256_cmplt_epi16_mask(
+                _mm256_loadu_si256(values.as_ptr().cast()),
+                _mm256_set1_epi16(bound),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn expand(self, mask: u16, first: u32, out: &mut [u32; LANES]) {
+        // SAFETY: `self` proves AVX-512, and the store covers exactly `out`.
+        unsafe {
+            let lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+            let values = _mm512_add_epi32(lanes, _mm512_set1_epi32(first as i32));
+            _mm512_storeu_si512(out.as_mut_ptr().cast(), _mm512_maskz_compress_epi32(mask, values));
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! The suite that every backend must pass: seeded problems, compared with the reference.
+
+use std::ops::Range;
+
+use bluegibbs_dag::{Backend, Bins, Chain, Problem, Reference, Resolution, Solution};
+use bluegibbs_model::{
+    Boundary, Domain, FieldMap, FieldScratch, Fields, Interaction, Rect, Rule, ScaleLaw, Scales,
+    Truncation, Window,
+};
+
+use crate::dice::Dice;
+
+/// Every boundary.
+pub const BOUNDARIES: [Boundary; 4] =
+    [Boundary::Plane, Boundary::Periodic, Boundary::Vacuum, Boundary::Bath];
+
+/// One random problem.
+pub struct Case {
+    chain: Chain,
+    window: Window,
+    fields: Fields,
+    bins: Bins,
+}
+
+impl Case {
+    /// The case with this number, on a domain of at most `side` sites a side.
+    ///
+    /// Cases vary the kernel, β from 0 to infinity, the truncations, densities up to 0.5, the
+    /// number of classes, the boundary, the origin, partial windows and adaptive fields.
+    pub fn new(number: u64, side: usize) -> Self {
+        let dice = &mut Dice::new(number);
+        let interaction = interaction(dice);
+        let window = window(dice, side);
+        let density = dice.pick(&[0.004, 0.015, 0.06, 0.2, 0.5]);
+        let (scales, fields) = if dice.between(0, 1) == 0 {
+            uniform_fields(dice, interaction.classes(), density)
+        } else {
+            adaptive_fields(dice, interaction.classes(), density, &window)
+        };
+        let cap = dice.pick(&[0, 0, 0, 0, 1, 2, 3, 7, 200]);
+        let chain = Chain::new(Rule::new(interaction, scales).unwrap())
+            .with_seed(dice.bits())
+            .with_depth(dice.between(1, 4) as u32)
+            .and_then(|chain| {
+                chain.with_resolution(if cap == 0 {
+                    Resolution::Exact
+                } else {
+                    Resolution::Jacobi(cap)
+                })
+            })
+            .unwrap();
+        let mut groups = |size: usize| {
+            let run = dice.between(1, 9);
+            (0..size).map(|index| (index / run) as u16).collect()
+        };
+        let bins =
+            Bins::new(groups(window.rect().width()), groups(window.rect().height())).unwrap();
+        Self { chain, window, fields, bins }
+    }
+
+    /// What a backend is given.
+    pub fn problem(&self) -> Problem<'_> {
+        Problem::new(&self.chain, self.window, &self.fields).unwrap().with_bins(&self.bins).unwrap()
+    }
+}
+
+fn interaction(dice: &mut Dice) -> Interaction {
+    let truncation = match dice.between(0, 2) {
+        0 => Truncation::Radius(dice.real(1.0, 11.0)),
+        1 => Truncation::Threshold(0.05),
+        _ => Truncation::default(),
+    };
+    let (classes, coupling) =
+        (dice.pick(&[1, 1, 1, 1, 2, 3, 5, 16]), dice.pick(&[0.0, 0.3, 0.8, 1.0]));
+    Interaction::default()
+        .with_hardness(dice.pick(&[2.0, 3.5, 6.0, 6.0, 40.0]))
+        .and_then(|i| {
+            i.with_repulsion(dice.pick(&[
+                0.0,
+                0.3,
+                4.0,
+                20.0,
+                20.0,
+                20.0,
+                90.0,
+                1e9,
+                f64::INFINITY,
+            ]))
+        })
+        .and_then(|i| i.with_truncation(truncation))
+        .and_then(|i| i.with_classes(classes, coupling))
+        .unwrap()
+}
+
+fn window(dice: &mut Dice, side: usize) -> Window {
+    // The Philox counter carries into its high word at multiples of 2³³.
+    let origins = [0, -7, -(1 << 33) - 9, (1 << 33) - 20, 1 << 50, -(1 << 60)];
+    let size = |dice: &mut Dice| {
+        let largest = dice.pick(&[5, side, side, side]).min(side);
+        dice.between(1, largest)
+    };
+    let rect = Rect::new(dice.pick(&origins), dice.pick(&origins), size(dice), size(dice));
+    let domain = Domain::new(rect, dice.pick(&BOUNDARIES)).unwrap();
+    if dice.between(0, 1) == 0 {
+        return domain.whole().unwrap();
+    }
+    let (x, y) = (dice.between(0, rect.width() - 1), dice.between(0, rect.height() - 1));
+    let part = Rect::new(rect.left + x as i64, rect.top + y as i64, size(dice), size(dice));
+    domain.window(part.grown(2)).unwrap()
+}
+
+fn uniform_fields(dice: &mut Dice, classes: usize, density: f64) -> (Scales, Fields) {
+    let activity = dice.pick(&[-3.0, 0.0, 6.0, 6.0, 25.0, 120.0]);
+    let activities: Vec<f64> = (0..classes).map(|_| activity + dice.real(-1.0, 1.0)).collect();
+    let fields = Fields::uniform(&activities, &vec![density / classes as f64; classes]).unwrap();
+    (Scales::uniform(dice.real(0.8, 6.5)).unwrap(), fields)
+}
+
+fn adaptive_fields(
+    dice: &mut Dice,
+    classes: usize,
+    density: f64,
+    window: &Window,
+) -> (Scales, Fields) {
+    let law = ScaleLaw::anchored(dice.real(0.8, 3.0), density, dice.real(3.0, 7.0)).unwrap();
+    let activity = dice.real(0.0, 14.0);
+    let map = FieldMap::new(classes, density, density, law, |class, d| {
+        activity + 0.1 * class as f64 + d.ln()
+    })
+    .unwrap();
+    let (salt, patch) = (dice.bits(), dice.between(0, 3));
+    let tone = move |class: usize, x: i64, y: i64| {
+        let mut dice = Dice::new(
+            salt ^ (x >> patch).wrapping_mul(7919).wrapping_add(y >> patch) as u64
+                ^ (class as u64) << 50,
+        );
+        dice.pick(&[0, 300, 5_000, 20_000, 65_535]) / classes as u16
+    };
+    let mut fields = Fields::default();
+    map.fill(&tone, window, &mut FieldScratch::default(), &mut fields).unwrap();
+    (map.scales(), fields)
+}
+
+/// Solves the numbered cases on each backend, reusing one solver for each. Returns the number of
+/// points compared, or a description of the first difference from the reference.
+pub fn check(backends: &[&dyn Backend], cases: Range<u64>, side: usize) -> Result<usize, String> {
+    let open = |backend: &dyn Backend| backend.solver().map_err(|error| error.to_string());
+    let mut solvers =
+        backends.iter().map(|&backend| open(backend)).collect::<Result<Vec<_>, _>>()?;
+    let mut reference = open(&Reference::default())?;
+    let (mut expected, mut actual, mut compared) = (Solution::default(), Solution::default(), 0);
+    for number in cases {
+        let case = Case::new(number, side);
+        reference.solve(&case.problem(), &mut expected).map_err(|error| error.to_string())?;
+        for (backend, solver) in backends.iter().zip(&mut solvers) {
+            let outcome = solver.solve(&case.problem(), &mut actual);
+            if outcome.is_err() || actual != expected {
+                return Err(format!(
+                    "{} differs from the reference in case {number}: {outcome:?}, {} points for {}, {:?}, {:?}, {:?}",
+                    backend.name(),
+                    actual.points().len(),
+                    expected.points().len(),
+                    case.window,
+                    case.chain.rule().interaction(),
+                    case.chain.resolution(),
+                ));
+            }
+            compared += actual.points().len();
+        }
+    }
+    Ok(compared)
+}

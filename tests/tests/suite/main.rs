@@ -1,0 +1,4 @@
+//! The suites that span crates, linked as one program.
+
+mod backends;
+mod law;
