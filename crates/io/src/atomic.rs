@@ -1,0 +1,196 @@
+//! Files that appear complete or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::error::require;
+use crate::{Error, Result};
+
+/// The temporary files of this process. They are made, renamed and removed under its lock.
+struct Registry {
+    paths: Vec<PathBuf>,
+    created: u64,
+    closed: bool,
+}
+
+fn registry() -> MutexGuard<'static, Registry> {
+    static REGISTRY: Mutex<Registry> =
+        Mutex::new(Registry { paths: Vec::new(), created: 0, closed: false });
+    REGISTRY.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the temporary file of every unfinished output, for a process that is about to exit.
+///
+/// From then on no output can be created or committed. This takes a lock, so call it from a
+/// thread that waits for Ctrl-C, not from a signal handler itself.
+pub fn remove_temporary_files() {
+    let mut registry = registry();
+    registry.closed = true;
+    for path in registry.paths.drain(..) {
+        let _ = fs::remove_file(path);
+    }
+}
+
+/// Fails if `output` is the same file as `input`, under any name or link.
+pub fn refuse_overwriting(input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<()> {
+    let (input, output) = (input.as_ref(), output.as_ref());
+    // Comparing opens both files, which would block on a named pipe.
+    let comparable = [input, output].iter().all(|path| *path != Path::new("-") && path.is_file());
+    require!(
+        !(comparable && same_file::is_same_file(input, output).unwrap_or(false)),
+        "the output {} would overwrite {}; choose another name",
+        output.display(),
+        input.display()
+    );
+    Ok(())
+}
+
+/// A temporary file beside its destination, removed when dropped.
+#[derive(Debug)]
+struct Temporary {
+    path: PathBuf,
+    destination: PathBuf,
+}
+
+impl Temporary {
+    fn create(destination: PathBuf) -> io::Result<(File, Self)> {
+        let mut registry = registry();
+        if registry.closed {
+            return Err(io::Error::other("the program is exiting"));
+        }
+        loop {
+            registry.created += 1;
+            let name = format!(".bluegibbs-{}-{}.tmp", std::process::id(), registry.created);
+            let path = destination.with_file_name(name);
+            match File::create_new(&path) {
+                Ok(file) => {
+                    registry.paths.push(path.clone());
+                    return Ok((file, Self { path, destination }));
+                }
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                    return Err(io::Error::new(error.kind(), "its folder does not exist"));
+                }
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
+    fn rename(&self) -> io::Result<()> {
+        let mut registry = registry();
+        fs::rename(&self.path, &self.destination)?;
+        registry.paths.retain(|path| *path != self.path);
+        Ok(())
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        let mut registry = registry();
+        if let Some(index) = registry.paths.iter().position(|path| *path == self.path) {
+            let _ = fs::remove_file(registry.paths.swap_remove(index));
+        }
+    }
+}
+
+/// A buffered file that takes the place of its destination on [`commit`](Self::commit).
+///
+/// Dropping it first leaves the destination as it was. A replaced file keeps its permissions, and
+/// a symbolic link is followed. A device or a pipe cannot be replaced, and is written directly.
+#[derive(Debug)]
+pub struct AtomicFile {
+    name: String,
+    file: BufWriter<File>,
+    temporary: Option<Temporary>,
+}
+
+impl AtomicFile {
+    /// Opens the temporary file, so that a destination that cannot be written fails at once.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().display().to_string();
+        match open(path.as_ref()) {
+            Ok((file, temporary)) => Ok(Self { name, file: BufWriter::new(file), temporary }),
+            Err(cause) => Err(Error::Write { name, cause }),
+        }
+    }
+
+    /// Puts the data on disk and renames the file to its destination.
+    pub fn commit(mut self) -> Result<()> {
+        let outcome =
+            self.sync().and_then(|()| self.temporary.iter().try_for_each(Temporary::rename));
+        outcome.map_err(|cause| Error::Write { name: self.name, cause })
+    }
+
+    pub(crate) fn sync(&mut self) -> io::Result<()> {
+        self.file.flush()?;
+        if self.temporary.is_some() { self.file.get_ref().sync_data() } else { Ok(()) }
+    }
+
+    /// A second, unbuffered handle on the same file and position.
+    pub(crate) fn handle(&self) -> io::Result<File> {
+        self.file.get_ref().try_clone()
+    }
+
+    /// True for temporary files, and for devices such as `/dev/null` that can seek.
+    pub(crate) fn can_rewind(&self) -> bool {
+        let mut file = self.file.get_ref();
+        self.temporary.is_some()
+            || (file.metadata().is_ok_and(|found| !found.is_file())
+                && file.stream_position().is_ok())
+    }
+
+    pub(crate) fn rewind(&mut self) -> io::Result<()> {
+        self.file.rewind()?;
+        if self.temporary.is_some() { self.file.get_ref().set_len(0) } else { Ok(()) }
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+/// Whether `path` is a device, a pipe or an open descriptor, none of which can be replaced.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    let descriptors = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+    let is_descriptor = |path: &PathBuf| descriptors.iter().any(|known| path.starts_with(known));
+    links(path).any(|link| is_descriptor(&link))
+        || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// `path`, then each target along its chain of symbolic links, whether or not the last exists.
+fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
+    const LONGEST_CHAIN: usize = 64;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    std::iter::successors(Some(path.to_owned()), follow).take(LONGEST_CHAIN)
+}
+
+fn open(path: &Path) -> io::Result<(File, Option<Temporary>)> {
+    if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a folder"));
+    }
+    if path.file_name().is_none() {
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a file name"));
+    }
+    // Opening changes nothing, and shows whether an existing file is write-protected.
+    let permissions = match OpenOptions::new().append(true).open(path) {
+        Ok(file) if is_stream(path) => return Ok((file, None)),
+        Ok(file) => Some(file.metadata()?.permissions()),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+        Err(error) => return Err(error),
+    };
+    let (file, temporary) =
+        Temporary::create(links(path).last().unwrap_or_else(|| path.to_owned()))?;
+    if let Some(permissions) = permissions {
+        // Some file systems have no permissions to keep.
+        let _ = file.set_permissions(permissions);
+    }
+    Ok((file, Some(temporary)))
+}

@@ -1,0 +1,176 @@
+//! JPEG, decoded whole. The decoder gives the stored components; their meaning is settled here.
+
+use std::io::{BufRead, Read};
+
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
+
+use super::samples::Endian;
+use super::{Decoder, Header, Layout, Model, Opened, Orientation, Result, Sink, require_holdable};
+use crate::error::Fault;
+use crate::store::Store;
+
+/// What the marker segments say.
+#[derive(Default)]
+struct Markers {
+    /// The start-of-frame marker and its segment.
+    frame: Option<(u8, Vec<u8>)>,
+    has_jfif: bool,
+    adobe_transform: Option<u8>,
+    orientation: Option<Orientation>,
+    icc_pieces: std::collections::BTreeMap<u8, Vec<u8>>,
+}
+
+impl Markers {
+    /// Walks to the end-of-image marker, since the decoder would pad a truncated file with grey.
+    fn read(mut reader: impl BufRead) -> Result<Self> {
+        let mut markers = Self::default();
+        loop {
+            reader.skip_until(0xff)?;
+            let mut code = [0xff];
+            while code == [0xff] {
+                reader.read_exact(&mut code)?;
+            }
+            match code[0] {
+                0xd9 => return Ok(markers),
+                // Stuffed bytes, restarts and the start of the image have no segment.
+                0 | 1 | 0xd0..=0xd8 => {}
+                code => {
+                    let mut length = [0; 2];
+                    reader.read_exact(&mut length)?;
+                    let mut segment = vec![0; u16::from_be_bytes(length).saturating_sub(2).into()];
+                    reader.read_exact(&mut segment)?;
+                    markers.note(code, segment);
+                }
+            }
+        }
+    }
+
+    fn note(&mut self, code: u8, segment: Vec<u8>) {
+        match code {
+            0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf | 0xf7 => {
+                self.frame.get_or_insert((code, segment));
+            }
+            0xe0 if segment.starts_with(b"JFIF\0") => self.has_jfif = true,
+            0xe1 if segment.starts_with(b"Exif\0\0") => {
+                self.orientation.get_or_insert_with(|| Orientation::in_exif(&segment));
+            }
+            0xe2 => {
+                if let Some([index, _, piece @ ..]) = segment.strip_prefix(b"ICC_PROFILE\0") {
+                    self.icc_pieces.insert(*index, piece.to_vec());
+                }
+            }
+            0xee if segment.starts_with(b"Adobe") => {
+                self.adobe_transform = segment.get(11).copied()
+            }
+            _ => {}
+        }
+    }
+}
+
+pub(super) fn open(source: &Store) -> Result<Opened> {
+    let markers = Markers::read(source.reader(0))?;
+    let frame = markers.frame.filter(|(_, frame)| frame.len() >= 9);
+    let (code, frame) = frame.ok_or_else(|| Fault::damaged("it has no frame header"))?;
+    let model = match (code, frame[0], frame[5]) {
+        (0xc9..=0xcf, _, _) => return Err(Fault::unsupported("arithmetic-coded JPEG")),
+        (0xc3.., _, _) => return Err(Fault::unsupported("lossless or hierarchical JPEG")),
+        (_, 8, 1) => Model::Gray,
+        (_, 8, 3) => Model::Rgb,
+        (_, 8, 4) => Model::Cmyk,
+        (_, 8, count) => {
+            return Err(Fault::unsupported(format_args!("JPEG with {count} components")));
+        }
+        (_, bits, _) => return Err(Fault::unsupported(format_args!("{bits}-bit JPEG"))),
+    };
+    let layout = Layout { model, alpha: false, wide: false };
+    let mut header =
+        Header::new(Endian::Big.read(&frame[3..5]), Endian::Big.read(&frame[1..3]), layout)?;
+    // Every block of 64 pixels takes at least a bit.
+    header.require_file_bytes(source, header.pixels() / 512)?;
+    // A progressive file also needs two bytes for every coefficient.
+    require_holdable("a JPEG", source.len() + header.bytes() * if code == 0xc2 { 3 } else { 1 })?;
+    header.orientation = markers.orientation.unwrap_or(Orientation::UPRIGHT);
+    header.icc = Some(markers.icc_pieces.into_values().flatten().collect());
+    let named_rgb = frame[6..].iter().step_by(3).eq(b"RGB");
+    let luma_chroma = match (model, markers.adobe_transform) {
+        (Model::Gray, _) => false,
+        (Model::Rgb, _) if markers.has_jfif && !named_rgb => true,
+        (Model::Rgb, transform) => transform.map_or(!named_rgb, |transform| transform != 0),
+        (Model::Cmyk, transform) => transform == Some(2),
+    };
+    Ok(Opened::new(header, Jpeg { luma_chroma }))
+}
+
+struct Jpeg {
+    /// The first three components are YCbCr.
+    luma_chroma: bool,
+}
+
+impl Decoder for Jpeg {
+    fn rows(&self, header: &Header, source: &Store, sink: Sink) -> Result<()> {
+        let mut bytes = Vec::with_capacity(source.len() as usize);
+        source.cursor(0).read_to_end(&mut bytes)?;
+        let samples = header.layout.samples();
+        let (mut pixels, _) =
+            components(&bytes, header.width as usize, header.height as usize, samples)?;
+        drop(bytes);
+        for row in pixels.chunks_exact_mut(header.row_bytes()) {
+            if self.luma_chroma {
+                ycbcr_to_rgb(row, samples);
+            }
+            if header.layout.model == Model::Cmyk {
+                // Adobe stores inks inverted. In YCCK the colour transform undoes that, but for black.
+                let first = if self.luma_chroma { 3 } else { 0 };
+                row.chunks_exact_mut(4)
+                    .flat_map(|pixel| &mut pixel[first..])
+                    .for_each(|ink| *ink = !*ink);
+            }
+            sink(row)?;
+        }
+        Ok(())
+    }
+}
+
+/// Decodes a JPEG of at most `width` by `height` pixels to its `samples` interleaved components,
+/// with no colour conversion. Also gives the bytes in a row.
+pub(super) fn components(
+    bytes: &[u8],
+    width: usize,
+    height: usize,
+    samples: usize,
+) -> Result<(Vec<u8>, usize)> {
+    let failed = |error: zune_jpeg::errors::DecodeErrors| {
+        Fault::damaged(error.to_string().trim().trim_matches('"'))
+    };
+    let options = DecoderOptions::default().set_use_unsafe(false).set_strict_mode(false);
+    let options = options.set_max_width(width).set_max_height(height);
+    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
+    decoder.decode_headers().map_err(failed)?;
+    let stored = decoder.input_colorspace().unwrap_or(ColorSpace::Unknown);
+    let Some(info) = decoder.info().filter(|_| stored.num_components() == samples) else {
+        return Err(Fault::damaged("its JPEG data has the wrong number of components"));
+    };
+    decoder.set_options(options.jpeg_set_out_colorspace(stored));
+    Ok((decoder.decode().map_err(failed)?, usize::from(info.width) * samples))
+}
+
+/// Converts the first three of every `stride` bytes from full-range BT.601 YCbCr.
+pub(super) fn ycbcr_to_rgb(row: &mut [u8], stride: usize) {
+    #[inline(always)]
+    fn convert(pixel: &mut [u8]) {
+        let luma = (i32::from(pixel[0]) << 16) + (1 << 15);
+        let (blue, red) = (i32::from(pixel[1]) - 128, i32::from(pixel[2]) - 128);
+        let byte = |chroma: i32| ((luma + chroma) >> 16).clamp(0, 255) as u8;
+        pixel[0] = byte(91_881 * red);
+        pixel[1] = byte(-22_554 * blue - 46_802 * red);
+        pixel[2] = byte(116_130 * blue);
+    }
+    if stride == 3 {
+        row.chunks_exact_mut(3).for_each(convert);
+    } else {
+        row.chunks_exact_mut(stride).for_each(convert);
+    }
+}

@@ -1,0 +1,122 @@
+//! An image that can be decoded any number of times.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use crate::decode::{self, Header, ImageFormat, Opened};
+use crate::error::{Fault, require};
+use crate::store::Store;
+use crate::{Error, Result};
+
+/// An image whose header has been read. Its pixels are decoded anew by each pass over it.
+pub struct Image {
+    name: String,
+    source: Store,
+    format: ImageFormat,
+    opened: Opened,
+}
+
+impl Image {
+    /// Opens a file, recognising the format by its content. A pipe is first read to its end.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().display().to_string();
+        let failed = |cause| Error::Read { name: name.clone(), cause };
+        let file = File::open(path).map_err(failed)?;
+        let metadata = file.metadata().map_err(failed)?;
+        if metadata.is_dir() {
+            Err(failed(io::Error::new(io::ErrorKind::IsADirectory, "it is a folder")))
+        } else if metadata.is_file() {
+            Self::from_store(Store::File { file, len: metadata.len() }, name)
+        } else {
+            Self::from_reader(file, name)
+        }
+    }
+
+    /// Reads a stream to its end, into an unlinked scratch file if it is long. `name` stands for
+    /// it in messages.
+    pub fn from_reader(mut reader: impl Read, name: impl Into<String>) -> Result<Self> {
+        const PIECE: u64 = 1 << 18;
+        let name = name.into();
+        let mut next_piece = || {
+            let mut piece = Vec::new();
+            let outcome = reader.by_ref().take(PIECE).read_to_end(&mut piece);
+            outcome.map(|_| piece).map_err(|cause| Error::Read { name: name.clone(), cause })
+        };
+        let mut piece = next_piece()?;
+        if (piece.len() as u64) < PIECE {
+            return Self::from_store(Store::Memory(piece), name);
+        }
+        // An endless stream of something else must not fill the disk.
+        ImageFormat::recognise(&piece).map_err(|fault| fault.reading(&name))?;
+        let mut store = Store::scratch()?;
+        while !piece.is_empty() {
+            store.append(&piece)?;
+            piece = next_piece()?;
+        }
+        Self::from_store(store, name)
+    }
+
+    /// Wraps row-major grey values, from 0 for black to 65535 for white. It counts as a PNM image.
+    pub fn from_gray(width: u32, height: u32, pixels: Vec<u16>) -> Result<Self> {
+        require!(
+            !pixels.is_empty() && pixels.len() as u64 == u64::from(width) * u64::from(height),
+            "{} values do not make an image of {width}x{height} pixels",
+            pixels.len()
+        );
+        let mut bytes = format!("P5 {width} {height} 65535\n").into_bytes();
+        bytes.extend(pixels.into_iter().flat_map(u16::to_be_bytes));
+        Self::from_store(Store::Memory(bytes), "the image".to_owned())
+    }
+
+    fn from_store(source: Store, name: String) -> Result<Self> {
+        let (format, opened) = decode::open(&source).map_err(|fault| fault.reading(&name))?;
+        Ok(Self { name, source, format, opened })
+    }
+
+    /// The width in pixels, once the image is turned upright.
+    pub fn width(&self) -> u32 {
+        self.header().upright_size().0
+    }
+
+    /// The height in pixels, once the image is turned upright.
+    pub fn height(&self) -> u32 {
+        self.header().upright_size().1
+    }
+
+    /// The format found in the file.
+    pub fn format(&self) -> ImageFormat {
+        self.format
+    }
+
+    /// The SHA-256 of the file, in hexadecimal.
+    pub fn content_hash(&self) -> Result<String> {
+        let mut hasher = Sha256::new();
+        let mut buffer = vec![0; 1 << 16];
+        let mut cursor = self.source.cursor(0);
+        loop {
+            match cursor.read(&mut buffer).map_err(|error| Fault::Io(error).reading(&self.name))? {
+                0 => return Ok(format!("{:x}", hasher.finalize())),
+                count => hasher.update(&buffer[..count]),
+            }
+        }
+    }
+
+    pub(crate) fn header(&self) -> &Header {
+        &self.opened.header
+    }
+
+    /// Hands every upright row to `visit`, from the top.
+    pub(crate) fn decode(&self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let outcome = self.opened.upright_rows(&self.source, &mut |row| Ok(visit(row)?));
+        outcome.map_err(|fault| fault.reading(&self.name))
+    }
+}
+
+impl std::fmt::Debug for Image {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Image({}: {}x{} {})", self.name, self.width(), self.height(), self.format)
+    }
+}

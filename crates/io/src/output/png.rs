@@ -1,0 +1,126 @@
+//! An antialiased PNG, written as its rows become final.
+
+use std::io::{self, BufWriter, Write};
+
+use flate2::Compression;
+use flate2::write::ZlibEncoder;
+use png::{BitDepth, ColorType, EncodingError, PixelDimensions, Unit, chunk};
+
+use super::page::MM_PER_INCH;
+use super::paint::{Channels, Disc, Painter};
+use super::rows::{RowQueue, pixel_size};
+use super::scene::Scene;
+use super::{BUFFER_BYTES, Dot, Encoder, Result, Stream, Style};
+use crate::error::Fault;
+
+const MAX_SIDE: u32 = 1_000_000;
+const MAX_PIXELS: u64 = 1 << 32;
+const PAGE_DPI: f64 = 300.0;
+/// Dots leave long runs of the background, which a filter would only break up.
+const NO_FILTER: u8 = 0;
+
+/// Without a scale, the picture has at least this dot radius and longer side, in pixels...
+const AUTO_RADIUS: f64 = 1.5;
+const AUTO_LEAST_SIDE: f64 = 1000.0;
+/// ...as far as these limits, which common viewers can open, allow.
+const AUTO_MOST_SIDE: f64 = 65_000.0;
+const AUTO_MOST_PIXELS: f64 = (1 << 27) as f64;
+
+pub(super) struct Png {
+    chunks: png::Writer<BufWriter<Stream>>,
+    /// The `png` crate's own stream writer loses errors in its last chunks.
+    compressor: ZlibEncoder<Vec<u8>>,
+    scene: Scene,
+    queue: RowQueue<Disc>,
+    painter: Painter,
+}
+
+impl From<EncodingError> for Fault {
+    fn from(error: EncodingError) -> Self {
+        match error {
+            EncodingError::IoError(error) => Self::Io(error),
+            other => Self::Io(io::Error::other(other)),
+        }
+    }
+}
+
+/// A whole number where possible, so that the picture lines up with its source.
+fn automatic_scale(scene: &Scene) -> f64 {
+    let [width, height] = scene.size;
+    let longest = width.max(height);
+    let wanted = libm::ceil((AUTO_RADIUS / scene.radius).max(AUTO_LEAST_SIDE / longest));
+    let most = (AUTO_MOST_SIDE / longest).min((AUTO_MOST_PIXELS / (width * height)).sqrt());
+    wanted.min(if most >= 1.0 { libm::floor(most) } else { most })
+}
+
+impl Png {
+    pub(super) fn new(out: Stream, scene: Scene, style: &Style) -> Result<Self> {
+        let dpi = style.dpi.or(style.page.map(|_| PAGE_DPI));
+        let scale = match (style.page, dpi) {
+            (Some(_), Some(dpi)) => dpi / MM_PER_INCH,
+            _ => style.scale.unwrap_or_else(|| automatic_scale(&scene)),
+        };
+        let scene = scene.scaled(scale);
+        let [width, height] = pixel_size(scene.size, MAX_SIDE, MAX_PIXELS)?;
+        let painter = Painter::new(width, &scene.colors, scene.background);
+        let mut encoder = png::Encoder::new(BufWriter::new(out), width, height);
+        encoder.set_depth(BitDepth::Eight);
+        encoder.set_color(match painter.channels() {
+            Channels::Gray => ColorType::Grayscale,
+            Channels::Rgb => ColorType::Rgb,
+            Channels::Rgba => ColorType::Rgba,
+        });
+
+        encoder.set_pixel_dims(dpi.map(|dpi| {
+            let per_metre =
+                libm::round(dpi * 1000.0 / MM_PER_INCH).clamp(1.0, i32::MAX.into()) as u32;
+            PixelDimensions { xppu: per_metre, yppu: per_metre, unit: Unit::Meter }
+        }));
+        let compressor = ZlibEncoder::new(Vec::new(), Compression::fast());
+        Ok(Self {
+            chunks: encoder.write_header()?,
+            compressor,
+            scene,
+            queue: RowQueue::new(height),
+            painter,
+        })
+    }
+
+    /// The first row that a full dot at this height may touch.
+    fn top_row(&self, y: f64) -> u32 {
+        (self.scene.place(&Dot::new(0.0, y))[1] - self.scene.radius) as u32
+    }
+
+    fn write_rows_above(&mut self, end: u32) -> Result<()> {
+        while let Some((row, discs)) = self.queue.pop_above(end) {
+            self.compressor.write_all(&[NO_FILTER])?;
+            self.compressor.write_all(self.painter.paint(row, discs))?;
+            let compressed = self.compressor.get_mut();
+            if compressed.len() >= BUFFER_BYTES {
+                self.chunks.write_chunk(chunk::IDAT, compressed)?;
+                compressed.clear();
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Encoder for Png {
+    fn write(&mut self, dots: &[Dot]) -> Result<()> {
+        dots.iter().try_for_each(|dot| {
+            let [x, y, radius] = self.scene.place(dot);
+            self.queue
+                .push(self.top_row(dot.y), Disc { x, y, radius: radius as f32, class: dot.class })
+        })
+    }
+
+    fn advance(&mut self, y: f64) -> Result<()> {
+        self.write_rows_above(self.top_row(y))
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        self.write_rows_above(u32::MAX)?;
+        self.chunks.write_chunk(chunk::IDAT, &self.compressor.finish()?)?;
+        Ok(self.chunks.finish()?)
+    }
+}

@@ -1,0 +1,134 @@
+//! The user's choices about how an output looks.
+
+use super::{Length, Page};
+use crate::error::{require, require_positive};
+use crate::{Color, Result};
+
+const DEFAULT_MARGIN_MM: f64 = 10.0;
+
+/// How dots are drawn. Point files heed only [`path_order`](Self::path_order).
+#[derive(Clone, Debug, Default, PartialEq)]
+#[must_use]
+pub struct Style {
+    pub(super) dot_radius: Option<f64>,
+    pub(super) dot_scale: Option<f64>,
+    pub(super) colors: Vec<Color>,
+    pub(super) background: Option<Color>,
+    pub(super) transparent: bool,
+    pub(super) growth: f64,
+    pub(super) scale: Option<f64>,
+    pub(super) dpi: Option<f64>,
+    pub(super) page: Option<Page>,
+    margin: Option<Length>,
+    pub(super) pen_width: Option<Length>,
+    pub(super) path_order: bool,
+}
+
+impl Style {
+    /// The look that the canvas asks for.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The radius of a dot in canvas units, instead of the canvas's or the pen's.
+    pub fn dot_radius(self, radius: f64) -> Self {
+        Self { dot_radius: Some(radius), ..self }
+    }
+
+    /// Multiplies the radius of every dot.
+    pub fn dot_scale(self, factor: f64) -> Self {
+        Self { dot_scale: Some(factor), ..self }
+    }
+
+    /// The colour of each class. A list that is too short repeats.
+    pub fn colors(self, colors: impl Into<Vec<Color>>) -> Self {
+        Self { colors: colors.into(), ..self }
+    }
+
+    /// The colour behind the dots.
+    pub fn background(self, color: Color) -> Self {
+        Self { background: Some(color), ..self }
+    }
+
+    /// Leaves the background out.
+    pub fn transparent(self, transparent: bool) -> Self {
+        Self { transparent, ..self }
+    }
+
+    /// How much dots grow with darkness, from 0 (the default) to 1. A dot's area is
+    /// 1 − growth × (1 − [`tone`](crate::Dot::tone)) of the full one.
+    pub fn growth(self, growth: f64) -> Self {
+        Self { growth, ..self }
+    }
+
+    /// Pixels for each canvas unit. Without it, a PNG takes a scale that resolves its dots.
+    pub fn scale(self, scale: f64) -> Self {
+        Self { scale: Some(scale), ..self }
+    }
+
+    /// Pixels for each inch. On a page this sets the resolution of a PNG, 300 by default; without
+    /// one it sets the printed size of a picture.
+    pub fn dpi(self, dpi: f64) -> Self {
+        Self { dpi: Some(dpi), ..self }
+    }
+
+    /// Fits the canvas in the middle of a page.
+    pub fn page(self, page: Page) -> Self {
+        Self { page: Some(page), ..self }
+    }
+
+    /// The least space around the canvas on its page. The default is 10 mm, or a tenth of the
+    /// page's shorter side if that is less.
+    pub fn margin(self, margin: Length) -> Self {
+        Self { margin: Some(margin), ..self }
+    }
+
+    /// Draws each dot as one touch of a pen of this width. It needs a page.
+    pub fn pen_width(self, width: Length) -> Self {
+        Self { pen_width: Some(width), ..self }
+    }
+
+    /// Orders each class's dots for short pen travel. The writer then holds them all in memory.
+    pub fn path_order(self, path_order: bool) -> Self {
+        Self { path_order, ..self }
+    }
+
+    /// The radius of the pen's dot, in the units of a canvas of this size, if pen and page are set.
+    pub fn pen_radius(&self, width: f64, height: f64) -> Option<f64> {
+        Some(self.pen_width?.mm() / 2.0 / self.fit(width, height)?.1)
+    }
+
+    /// Checks the settings. [`Output::create`](crate::Output::create) does so too.
+    pub fn validate(&self) -> Result<()> {
+        let positive = [
+            ("the dot radius", self.dot_radius),
+            ("the dot size", self.dot_scale),
+            ("the scale", self.scale),
+            ("the DPI", self.dpi),
+            ("the pen width", self.pen_width.map(Length::mm)),
+        ];
+        for (what, value) in positive {
+            value.map_or(Ok(()), |value| require_positive(what, value))?;
+        }
+        require!(
+            (0.0..=1.0).contains(&self.growth),
+            "dot growth must be from 0 to 1, not {}",
+            self.growth
+        );
+        if let Some((_, mm_per_unit)) = self.fit(1.0, 1.0) {
+            require!(self.scale.is_none(), "a page sets the scale; give a DPI instead");
+            require!(mm_per_unit > 0.0, "the margin leaves no room on the page");
+        } else {
+            require!(self.pen_width.is_none(), "a pen width needs a page, such as a4");
+            require!(self.margin.is_none(), "a margin needs a page, such as a4");
+        }
+        Ok(())
+    }
+
+    /// The page's size in millimetres, and the millimetres for each unit of a canvas fitted to it.
+    pub(super) fn fit(&self, width: f64, height: f64) -> Option<([f64; 2], f64)> {
+        let size @ [across, down] = self.page?.size(width > height);
+        let margin = self.margin.map_or(DEFAULT_MARGIN_MM.min(across.min(down) / 10.0), Length::mm);
+        Some((size, ((across - 2.0 * margin) / width).min((down - 2.0 * margin) / height)))
+    }
+}

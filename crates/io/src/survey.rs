@@ -1,0 +1,175 @@
+//! The first pass: how much ink an image holds, and how dark it gets at each scale.
+
+use std::ops::{Add, AddAssign};
+
+use crate::tone::FULL;
+use crate::{Image, Result, Tone, pass};
+
+/// Exact sums and extremes of an image's tone, from one streaming pass.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Survey {
+    totals: Vec<u64>,
+    peak: u16,
+    darkest: Vec<f64>,
+    has_blank: bool,
+}
+
+impl Survey {
+    /// Surveys `image`. With two or more `threads`, decoding runs beside the sums.
+    pub fn of(image: &Image, tone: &Tone, threads: usize) -> Result<Self> {
+        Self::of_with_progress(image, tone, threads, &|_| true)
+    }
+
+    /// Like [`of`](Self::of), calling `progress` on this thread with the share done, up to 1.
+    /// When that returns false, the pass ends with [`Error::Aborted`](crate::Error::Aborted).
+    pub fn of_with_progress(
+        image: &Image,
+        tone: &Tone,
+        threads: usize,
+        progress: &dyn Fn(f64) -> bool,
+    ) -> Result<Self> {
+        let width = image.width() as usize;
+        let mut totals = vec![0; tone.channels()];
+        let (mut least, mut peak, mut darkest_pixel) = (FULL, 0, 0);
+        let mut pyramid = Pyramid::new(width, image.height() as usize);
+        let mut sums = Vec::new();
+        pass::for_each_row(image, tone, threads, progress, |tones| {
+            for (total, row) in totals.iter_mut().zip(tones.chunks_exact(width)) {
+                *total += sum(row);
+            }
+            let (low, high) = extremes(tones);
+            (least, peak) = (least.min(low), peak.max(high));
+            if tones.len() == width {
+                darkest_pixel = peak;
+                pyramid.push(tones);
+            } else {
+                add_channels(tones, width, &mut sums);
+                darkest_pixel = darkest_pixel.max(extremes(&sums).1);
+                pyramid.push(&sums);
+            }
+            Ok(())
+        })?;
+        let means = std::iter::once(f64::from(darkest_pixel)).chain(pyramid.darkest());
+        let darkest = means.map(|mean| mean / f64::from(FULL)).collect();
+        Ok(Self { totals, peak, darkest, has_blank: least == 0 })
+    }
+
+    /// The sum of a channel's tone, where a full pixel counts 1. A channel that does not exist has 0.
+    pub fn total(&self, channel: usize) -> f64 {
+        self.totals.get(channel).map_or(0.0, |&total| total as f64 / f64::from(FULL))
+    }
+
+    /// The largest tone of any pixel in any channel, from 0 to 1.
+    pub fn peak(&self) -> f64 {
+        f64::from(self.peak) / f64::from(FULL)
+    }
+
+    /// The largest mean of the channels' sum over aligned blocks of 2^`level` pixels a side.
+    ///
+    /// A block cut by the edge averages what it holds. Levels past the whole image give its mean.
+    pub fn darkest(&self, level: u32) -> f64 {
+        self.darkest[(level as usize).min(self.darkest.len() - 1)]
+    }
+
+    /// Whether some pixel is 0 in some channel.
+    pub fn has_blank(&self) -> bool {
+        self.has_blank
+    }
+
+    pub(crate) fn channels(&self) -> usize {
+        self.totals.len()
+    }
+}
+
+fn sum(row: &[u16]) -> u64 {
+    let narrow_sum = |part: &[u16]| part.iter().fold(0u32, |sum, &v| sum.wrapping_add(v.into()));
+    row.chunks(1 << 16).map(|part| u64::from(narrow_sum(part))).sum()
+}
+
+fn extremes(row: &[u16]) -> (u16, u16) {
+    row.iter().fold((FULL, 0), |(low, high), &tone| (low.min(tone), high.max(tone)))
+}
+
+fn add_channels(tones: &[u16], width: usize, sums: &mut Vec<u16>) {
+    sums.clear();
+    sums.resize(width, 0);
+    for row in tones.chunks_exact(width) {
+        sums.iter_mut().zip(row).for_each(|(sum, &tone)| *sum = sum.saturating_add(tone));
+    }
+}
+
+/// Block sums at every scale, keeping one row of blocks for each.
+struct Pyramid {
+    /// The first level has most of the blocks, and its sums fit narrower lanes.
+    first: Level<u32>,
+    rest: Vec<Level<u64>>,
+    rows: usize,
+}
+
+impl Pyramid {
+    fn new(width: usize, height: usize) -> Self {
+        let top = width.max(height).next_power_of_two().ilog2();
+        let rest = (2..=top).map(|level| Level::new(1 << level, width, height)).collect();
+        Self { first: Level::new(2, width, height), rest, rows: 0 }
+    }
+
+    fn push(&mut self, row: &[u16]) {
+        self.rows += 1;
+        if !self.first.add(row, self.rows) {
+            return;
+        }
+        let Some((second, higher)) = self.rest.split_first_mut() else { return };
+        let mut complete = second.add(&self.first.sums, self.rows);
+        let mut below = second;
+        for level in higher {
+            complete = complete && level.add(&below.sums, self.rows);
+            below = level;
+        }
+    }
+
+    fn darkest(&self) -> impl Iterator<Item = f64> {
+        std::iter::once(self.first.darkest).chain(self.rest.iter().map(|level| level.darkest))
+    }
+}
+
+struct Level<T> {
+    side: usize,
+    width: usize,
+    height: usize,
+    sums: Vec<T>,
+    complete: bool,
+    darkest: f64,
+}
+
+impl<T: Copy + Default + Ord + Add<Output = T> + AddAssign + Into<u64>> Level<T> {
+    fn new(side: usize, width: usize, height: usize) -> Self {
+        let sums = vec![T::default(); width.div_ceil(side)];
+        Self { side, width, height, sums, complete: false, darkest: 0.0 }
+    }
+
+    /// Adds a row of half-sized blocks that ends after `rows` rows of pixels, and says whether
+    /// that completes a row of this level.
+    fn add<Half: Copy + Into<T>>(&mut self, halves: &[Half], rows: usize) -> bool {
+        if self.complete {
+            self.sums.fill(T::default());
+        }
+        let (pairs, odd) = halves.as_chunks::<2>();
+        for (sum, &[left, right]) in self.sums.iter_mut().zip(pairs) {
+            *sum += left.into() + right.into();
+        }
+        if let [last] = *odd {
+            self.sums[pairs.len()] += last.into();
+        }
+        self.complete = rows.is_multiple_of(self.side) || rows == self.height;
+        if self.complete {
+            let (whole, cut) = self.sums.split_at(self.width / self.side);
+            let block_rows = (rows - 1) % self.side + 1;
+            for (sums, block_columns) in [(whole, self.side), (cut, self.width % self.side)] {
+                let largest: u64 = sums.iter().fold(T::default(), |a, &b| a.max(b)).into();
+                let area = block_columns.max(1) as f64 * block_rows as f64;
+                self.darkest = self.darkest.max(largest as f64 / area);
+            }
+        }
+        self.complete
+    }
+}
