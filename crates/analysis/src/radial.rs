@@ -3,11 +3,13 @@
 use crate::spectrum::Spectrum;
 
 /// The edge of the low band, in cycles per mean spacing.
-pub(crate) const LOW_BAND: f64 = 0.5;
+const LOW_BAND: f64 = 0.5;
 /// The mean power that the quiet band stays under.
 const QUIET: f64 = 0.1;
 /// A ring with less power holds only the transform's rounding, which has no direction.
 const NOISE_FLOOR: f64 = 1e-13;
+/// The variance of fewer frequencies than this is too noisy to plot.
+const MIN_PLOTTED_RING: f64 = 24.0;
 const MAX_CURVE_POINTS: usize = 200;
 const MAX_SHELLS: f64 = 1e6;
 
@@ -39,7 +41,8 @@ impl Radial {
             |ring: &Moments| Some(ring.relative_variance()? * spectrum.periodograms as f64);
         let decibels = |ratio: f64| 10.0 * ratio.max(1e-10).log10();
         let worst = rings[(LOW_BAND * unit) as usize..].iter().filter_map(excess).reduce(f64::max);
-        let anisotropy = curve(&rings, unit, excess).into_iter().map(|[f, a]| [f, decibels(a)]);
+        let steady = |ring: &Moments| excess(ring).filter(|_| ring.count >= MIN_PLOTTED_RING);
+        let anisotropy = curve(&rings, unit, steady).into_iter().map(|[f, a]| [f, decibels(a)]);
         Self {
             low_power: low.mean(),
             quiet_band: Some(quiet_radius(spectrum) / unit),
@@ -66,17 +69,17 @@ fn quiet_radius(spectrum: &Spectrum) -> f64 {
     // Shells of squared radius order the frequencies without a sort.
     let farthest = 2.0 * (spectrum.rings() as f64).powi(2);
     let thickness = (farthest / MAX_SHELLS).max(1.0);
-    let mut excess = vec![None; (farthest / thickness) as usize + 2];
+    let mut shells = vec![Moments::default(); (farthest / thickness) as usize + 2];
     spectrum.for_each(|squared, power, weight| {
-        let shell = &mut excess[(squared / thickness + 0.5) as usize];
-        *shell.get_or_insert(0.0) += weight * (power - QUIET);
+        shells[(squared / thickness + 0.5) as usize].add(power - QUIET, weight);
     });
-    let (mut total, mut last_quiet) = (0.0, 0);
-    for (shell, excess) in excess.into_iter().enumerate() {
-        total += excess.unwrap_or(0.0);
-        if excess.is_some() && total < 0.0 {
-            last_quiet = shell;
+    let (mut excess, mut last_quiet) = (0.0, 0);
+    for (index, shell) in shells.iter().enumerate() {
+        // A shell counts if the disc stays quiet with one typical frequency of it.
+        if shell.mean().is_some_and(|typical| excess + typical < 0.0) {
+            last_quiet = index;
         }
+        excess += shell.sum;
     }
     (last_quiet as f64 * thickness).sqrt()
 }

@@ -39,10 +39,10 @@ impl Measures {
         panel.caption(extent_caption(excerpt.is_whole))
     }
 
-    /// The power spectrum, on a scale from 0 to 2.5.
+    /// The power spectrum, on a scale from 0 to 4.
     pub fn spectrum_panel(&self) -> Panel {
         match self.spectrum() {
-            Some(power) => Panel::image("Power spectrum", power, Colours::Heat, 0.0..=2.5)
+            Some(power) => Panel::image("Power spectrum", power, Colours::Heat, 0.0..=4.0)
                 .caption("frequencies from −2 to 2")
                 .colour_bar(),
             None => Panel::table("Power spectrum", [["too few points"]]),

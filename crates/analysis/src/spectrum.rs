@@ -147,12 +147,12 @@ fn sources(
 /// it comes from the same points and absorbs some of their noise, which is then restored.
 fn remove_taper(kx: usize, sums: &mut [Complex64], total: f64) {
     let middle = sums.len() / 2;
-    for at in middle - 1..=middle + 1 {
-        let steps = (kx + at.abs_diff(middle)) as i32;
+    for (at, sum) in sums[middle - 1..=middle + 1].iter_mut().enumerate() {
+        let steps = (kx + at.abs_diff(1)) as i32;
         if steps > 0 {
             let (taper, correlation) = ((-0.5f64).powi(steps), (-2.0f64 / 3.0).powi(steps));
             let noise_left = 1.0 + taper * taper - 2.0 * taper * correlation;
-            sums[at] = (sums[at] - total * taper) / noise_left.sqrt();
+            *sum = (*sum - total * taper) / noise_left.sqrt();
         }
     }
 }

@@ -56,7 +56,7 @@ impl Colours {
     pub(super) fn at(self, share: f32) -> Colour {
         let stops: &[u32] = match self {
             Self::Grey => &[0x000000, 0xffffff],
-            Self::Heat => &[0x05060f, 0x172f63, 0x3a6ea5, 0x9aa5a8, 0xf2c46b, 0xfffbe6],
+            Self::Heat => &[0x05060f, 0x2c5a99, 0x8fa3b0, 0xf2c46b, 0xfffbe6],
             Self::Diverging => &[0x17458f, 0x74a9d8, 0xffffff, 0xee9572, 0xa51d23],
         };
         let position = share.clamp(0.0, 1.0) * (stops.len() - 1) as f32;

@@ -73,9 +73,11 @@ impl Layout {
                      part numbers that have decimal commas with semicolons"
                 )));
             }
+            // Tabs that only align numbers may give way to spaces further down.
+            let only_blanks = delimiter == b'\t' && fields(line, b' ') == row;
             return Ok(Some(Self {
                 first_line: line.number,
-                delimiter,
+                delimiter: if only_blanks { b' ' } else { delimiter },
                 columns: row.len(),
                 position: [start, start + 1],
                 class: (count == 3).then_some(start + 2),

@@ -19,6 +19,13 @@ pub(super) fn parse(text: &str) -> Result<PointSet, Error> {
                 layout.columns
             )));
         }
+        if !layout.named && row.iter().take(layout.position[0]).any(|field| !field.is_empty()) {
+            return Err(line.error(format!(
+                "a column that is empty on line {} has a value here; mend that line, or \
+                 {NAME_THE_COLUMNS}",
+                layout.first_line
+            )));
+        }
         let field = |at: usize, name: &str| {
             let field = row.get(at).copied().filter(|field| !field.is_empty());
             field.ok_or_else(|| line.error(format!("{name} is missing")))
@@ -70,7 +77,7 @@ fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     let filler = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '|' | '"');
     lines.zip(1..).filter(move |(text, _)| !text.chars().all(filler)).map(|(text, number)| {
         let start = text.trim_start();
-        let remark = ["#", "%", "//"].iter().find_map(|marker| start.strip_prefix(marker));
+        let remark = ["#", "%", "//", "```"].iter().find_map(|marker| start.strip_prefix(marker));
         // `#N/A` and its kin are a spreadsheet's failed cells, and `#,x,y` heads row numbers.
         let remark = remark.filter(|rest| !is_failed_cell(rest) && !rest.starts_with([',', ';']));
         Line { number, text: remark.unwrap_or(text), comment: remark.is_some() }
