@@ -12,11 +12,14 @@ use super::{Decoder, Header, Layout, Model, Opened, Orientation, Result, Sink, r
 use crate::error::Fault;
 use crate::store::Store;
 
+const PROGRESSIVE: u8 = 0xc2;
+
 /// What the marker segments say.
 #[derive(Default)]
 struct Markers {
     /// The start-of-frame marker and its segment.
     frame: Option<(u8, Vec<u8>)>,
+    scans: usize,
     has_jfif: bool,
     adobe_transform: Option<u8>,
     orientation: Option<Orientation>,
@@ -53,6 +56,7 @@ impl Markers {
             0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf | 0xf7 => {
                 self.frame.get_or_insert((code, segment));
             }
+            0xda => self.scans += 1,
             0xe0 if segment.starts_with(b"JFIF\0") => self.has_jfif = true,
             0xe1 if segment.starts_with(b"Exif\0\0") => {
                 self.orientation.get_or_insert_with(|| Orientation::in_exif(&segment));
@@ -85,13 +89,17 @@ pub(super) fn open(source: &Store) -> Result<Opened> {
         }
         (_, bits, _) => return Err(Fault::unsupported(format_args!("{bits}-bit JPEG"))),
     };
+    check_sampling(&frame, code != PROGRESSIVE && markers.scans > 1)?;
     let layout = Layout { model, alpha: false, wide: false };
     let mut header =
         Header::new(Endian::Big.read(&frame[3..5]), Endian::Big.read(&frame[1..3]), layout)?;
     // Every block of 64 pixels takes at least a bit.
     header.require_file_bytes(source, header.pixels() / 512)?;
     // A progressive file also needs two bytes for every coefficient.
-    require_holdable("a JPEG", source.len() + header.bytes() * if code == 0xc2 { 3 } else { 1 })?;
+    require_holdable(
+        "a JPEG",
+        source.len() + header.bytes() * if code == PROGRESSIVE { 3 } else { 1 },
+    )?;
     header.orientation = markers.orientation.unwrap_or(Orientation::UPRIGHT);
     header.icc = Some(markers.icc_pieces.into_values().flatten().collect());
     let named_rgb = frame[6..].iter().step_by(3).eq(b"RGB");
@@ -102,6 +110,18 @@ pub(super) fn open(source: &Store) -> Result<Opened> {
         (Model::Cmyk, transform) => transform == Some(2),
     };
     Ok(Opened::new(header, Jpeg { luma_chroma }))
+}
+
+/// Refuses the rare kinds of subsampling for which the decoder gives wrong pixels or none.
+fn check_sampling(frame: &[u8], scan_for_each_component: bool) -> Result<()> {
+    let mut factors = frame[7..].iter().step_by(3).map(|byte| (byte >> 4, byte & 15));
+    let (across, down) = (frame[7] >> 4, frame[7] & 15);
+    let usual = factors
+        .all(|(h, v)| h.is_power_of_two() && v.is_power_of_two() && h <= across && v <= down);
+    if usual && !(scan_for_each_component && down > 1) {
+        return Ok(());
+    }
+    Err(Fault::unsupported("JPEG with this arrangement of chroma subsampling"))
 }
 
 struct Jpeg {
@@ -149,9 +169,16 @@ pub(super) fn components(
     let options = options.set_max_width(width).set_max_height(height);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_headers().map_err(failed)?;
-    let stored = decoder.input_colorspace().unwrap_or(ColorSpace::Unknown);
-    let Some(info) = decoder.info().filter(|_| stored.num_components() == samples) else {
+    let Some(info) = decoder.info().filter(|info| usize::from(info.components) == samples) else {
         return Err(Fault::damaged("its JPEG data has the wrong number of components"));
+    };
+    // The decoder reads the Adobe marker as if there were four components, and corrects that later.
+    let stored = match (decoder.input_colorspace(), samples) {
+        (Some(ColorSpace::CMYK), 3) => ColorSpace::RGB,
+        (Some(ColorSpace::YCCK), 3) => ColorSpace::YCbCr,
+        (Some(space), _) if space.num_components() == samples => space,
+        (_, 1) => ColorSpace::Luma,
+        _ => return Err(Fault::unsupported("this JPEG's colour model")),
     };
     decoder.set_options(options.jpeg_set_out_colorspace(stored));
     Ok((decoder.decode().map_err(failed)?, usize::from(info.width) * samples))

@@ -1,11 +1,17 @@
 //! Image decoders. Each reads a header, and can then stream the rows any number of times.
 
+mod bmp;
 mod format;
+mod gif;
 mod ifd;
 mod jpeg;
+mod npy;
 mod orientation;
 mod png;
+mod pnm;
 mod samples;
+mod tiff;
+mod webp;
 
 use crate::error::Fault;
 use crate::store::Store;
@@ -176,7 +182,12 @@ pub(crate) fn open(source: &Store) -> Result<(ImageFormat, Opened)> {
     let opened = match format {
         ImageFormat::Png => png::open(source),
         ImageFormat::Jpeg => jpeg::open(source),
-        other => Err(Fault::unsupported(other)),
+        ImageFormat::Tiff => tiff::open(source),
+        ImageFormat::WebP => webp::open(source),
+        ImageFormat::Bmp => bmp::open(source),
+        ImageFormat::Gif => gif::open(source),
+        ImageFormat::Pnm => pnm::open(source),
+        ImageFormat::Npy => npy::open(source),
     }?;
     Ok((format, opened))
 }

@@ -1,0 +1,185 @@
+//! What the samples of a TIFF mean.
+
+use super::tag;
+use crate::decode::ifd::Directory;
+use crate::decode::samples::{Endian, Kind, Sample, rescale};
+use crate::decode::{Layout, Model, Result, jpeg};
+use crate::error::Fault;
+use crate::store::Store;
+use crate::tone::FULL;
+
+const MAX_SAMPLES: u64 = 64;
+
+#[derive(Debug, PartialEq)]
+enum Meaning {
+    Direct,
+    MinIsWhite,
+    YCbCr,
+    Palette(Vec<[u16; 3]>),
+}
+
+#[derive(Debug)]
+pub(super) struct Pixels {
+    pub sample: Sample,
+    /// The samples stored for each pixel. Any after the colour and its alpha are ignored.
+    pub stored: usize,
+    pub layout: Layout,
+    meaning: Meaning,
+    premultiplied: bool,
+}
+
+fn sample_type(tags: &Directory, source: &Store) -> Result<Sample> {
+    let bits = tags.number(tag::BITS_PER_SAMPLE)?.unwrap_or(1);
+    if let Some(list) = tags.list(tag::BITS_PER_SAMPLE)? {
+        for index in 1..list.len.min(MAX_SAMPLES) {
+            if list.get(source, index)? != bits {
+                return Err(Fault::unsupported("TIFF with samples of mixed sizes"));
+            }
+        }
+    }
+    let kind = match tags.number(tag::SAMPLE_FORMAT)?.unwrap_or(1) {
+        1 | 4 => Kind::Unsigned,
+        2 => Kind::Signed,
+        3 => Kind::Float,
+        _ => return Err(Fault::unsupported("TIFF with complex samples")),
+    };
+    let sample = Sample { kind, bits: bits.min(255) as usize, endian: tags.endian };
+    let refusal = || Fault::unsupported(format_args!("TIFF with this kind of {bits}-bit sample"));
+    sample.is_readable().then_some(sample).ok_or_else(refusal)
+}
+
+fn palette(tags: &Directory, bits: usize) -> Result<Vec<[u16; 3]>> {
+    let bytes = tags.bytes(tag::COLOR_MAP)?.filter(|bytes| bits <= 16 && bytes.len() == 6 << bits);
+    let bytes =
+        bytes.ok_or_else(|| Fault::damaged("its palette is missing or has the wrong size"))?;
+    let values: Vec<u16> =
+        bytes.chunks_exact(2).map(|pair| tags.endian.read(pair) as u16).collect();
+    // Some writers store 8-bit colours as they are, and some only shift them up.
+    let widen: fn(u16) -> u16 = if values.iter().all(|&value| value < 256) {
+        |value| value * 257
+    } else if values.iter().all(|&value| value % 256 == 0) {
+        |value| value | value >> 8
+    } else {
+        |value| value
+    };
+    Ok((0..1 << bits)
+        .map(|index| [0, 1, 2].map(|part| widen(values[(part << bits) + index])))
+        .collect())
+}
+
+impl Pixels {
+    pub(super) fn new(tags: &Directory, source: &Store) -> Result<Self> {
+        let sample = sample_type(tags, source)?;
+        let stored = tags.number(tag::SAMPLES_PER_PIXEL)?.unwrap_or(1);
+        let (model, meaning) =
+            match tags.number(tag::PHOTOMETRIC)?.unwrap_or(if stored < 3 { 1 } else { 2 }) {
+                0 => (Model::Gray, Meaning::MinIsWhite),
+                1 => (Model::Gray, Meaning::Direct),
+                2 => (Model::Rgb, Meaning::Direct),
+                3 => (Model::Rgb, Meaning::Palette(palette(tags, sample.bits)?)),
+                5 => (Model::Cmyk, Meaning::Direct),
+                6 if sample.bits == 8
+                    && sample.kind == Kind::Unsigned
+                    && !is_subsampled(tags, source)? =>
+                {
+                    (Model::Rgb, Meaning::YCbCr)
+                }
+                6 => return Err(Fault::unsupported("TIFF in subsampled or 16-bit YCbCr")),
+                8..=10 => return Err(Fault::unsupported("TIFF in Lab colour")),
+                32803 | 34892 => return Err(Fault::unsupported("camera raw data")),
+                other => {
+                    return Err(Fault::unsupported(format_args!("TIFF in colour model {other}")));
+                }
+            };
+        let is_palette = matches!(meaning, Meaning::Palette(_));
+        let colors = if is_palette { 1 } else { model as u64 };
+        if !(colors..=MAX_SAMPLES).contains(&stored) {
+            return Err(Fault::unsupported(format_args!(
+                "this kind of TIFF with {stored} samples a pixel"
+            )));
+        }
+        let extra = tags.number(tag::EXTRA_SAMPLES)?;
+        let alpha =
+            stored > colors && extra.map_or(stored == colors + 1, |kind| kind == 1 || kind == 2);
+        let premultiplied = alpha && extra == Some(1) && meaning != Meaning::YCbCr;
+        let wide = sample.bits > 8 || premultiplied || is_palette;
+        Ok(Self {
+            sample,
+            stored: stored as usize,
+            layout: Layout { model, alpha, wide },
+            meaning,
+            premultiplied,
+        })
+    }
+
+    /// The stored samples that are needed, which come first.
+    pub(super) fn used(&self) -> usize {
+        self.layout.samples() - if matches!(self.meaning, Meaning::Palette(_)) { 2 } else { 0 }
+    }
+
+    /// Fills `out` from one row of a chunk, given as a single plane or as one for each sample.
+    pub(super) fn convert(&self, planes: &[Vec<u8>], planar: bool, out: &mut [u8]) {
+        let is_direct =
+            matches!(self.meaning, Meaning::Direct | Meaning::YCbCr) && !self.premultiplied;
+        let is_whole = matches!(self.sample.bits, 8 | 16) && self.sample.kind == Kind::Unsigned;
+        if is_direct && is_whole && !planar && self.stored == self.used() {
+            out.copy_from_slice(&planes[0][..out.len()]);
+            if self.layout.wide && self.sample.endian == Endian::Little {
+                out.chunks_exact_mut(2).for_each(<[u8]>::reverse);
+            }
+        } else {
+            for (x, pixel) in out.chunks_exact_mut(self.layout.pixel_bytes()).enumerate() {
+                let levels = self.levels(|index| match planar {
+                    true => self.sample.bits_at(&planes[index], x),
+                    false => self.sample.bits_at(&planes[0], x * self.stored + index),
+                });
+                if self.layout.wide {
+                    pixel
+                        .as_chunks_mut()
+                        .0
+                        .iter_mut()
+                        .zip(levels)
+                        .for_each(|(out, level)| *out = level.to_be_bytes());
+                } else {
+                    pixel.iter_mut().zip(levels).for_each(|(out, level)| *out = (level >> 8) as u8);
+                }
+            }
+        }
+        if self.meaning == Meaning::YCbCr {
+            jpeg::ycbcr_to_rgb(out, self.layout.samples());
+        }
+    }
+
+    #[inline]
+    fn levels(&self, bits_of: impl Fn(usize) -> u64) -> [u16; 5] {
+        let colors = self.layout.model as usize;
+        let mut levels = [FULL; 5];
+        if self.layout.alpha {
+            levels[colors] = self.sample.level(bits_of(self.used() - 1));
+        }
+        if let Meaning::Palette(palette) = &self.meaning {
+            levels[..3].copy_from_slice(&palette[bits_of(0) as usize]);
+            return levels;
+        }
+        let alpha = u32::from(levels[colors]);
+        for (index, level) in levels[..colors].iter_mut().enumerate() {
+            *level = self.sample.level(bits_of(index));
+            if self.premultiplied {
+                *level = rescale((*level).into(), alpha.max(1));
+            }
+            if self.meaning == Meaning::MinIsWhite {
+                *level = FULL - *level;
+            }
+        }
+        levels
+    }
+}
+
+/// Whether YCbCr is stored in subsampled blocks. JPEG chunks undo their own subsampling.
+fn is_subsampled(tags: &Directory, source: &Store) -> Result<bool> {
+    if tags.number(tag::COMPRESSION)? == Some(7) && tags.number(tag::PLANAR)? != Some(2) {
+        return Ok(false);
+    }
+    let Some(list) = tags.list(tag::YCBCR_SUBSAMPLING)? else { return Ok(true) };
+    Ok([list.get(source, 0)?, list.get(source, 1)?] != [1, 1])
+}
