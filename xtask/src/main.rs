@@ -1,0 +1,19 @@
+//! Development tasks, run as `cargo xtask COMMAND`.
+
+mod cuda;
+mod shell;
+
+use clap::Parser;
+
+/// Development tasks of the bluegibbs workspace.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Command {
+    BuildPtx(cuda::build_ptx::BuildPtx),
+}
+
+fn main() -> anyhow::Result<()> {
+    match Command::parse() {
+        Command::BuildPtx(args) => cuda::build_ptx::run(args),
+    }
+}
