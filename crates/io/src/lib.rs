@@ -31,6 +31,7 @@ mod atomic;
 mod color;
 mod decode;
 mod error;
+mod fixed;
 mod image;
 mod output;
 mod pass;

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign};
 
-use crate::tone::FULL;
+use crate::fixed::FULL;
 use crate::{Image, Result, Tone, pass};
 
 /// Exact sums and extremes of an image's tone, from one streaming pass.

@@ -5,10 +5,8 @@ use serde::{Deserialize, Serialize};
 use crate::color::{Cube, Profile, Separation, srgb_to_linear};
 use crate::decode::{Header, Layout, Model};
 use crate::error::{require, require_positive};
+use crate::fixed::{FULL, Lookup, multiply};
 use crate::{Inks, Result};
-
-/// The integer value of a tone, a colour component or an alpha of 1.
-pub(crate) const FULL: u16 = u16::MAX;
 
 /// How an image's colours become the tone that dot density follows.
 ///
@@ -106,33 +104,6 @@ impl Tone {
     }
 }
 
-/// A function on 16-bit values.
-struct Table(Box<[u16; 1 << 16]>);
-
-impl Table {
-    fn of(function: impl Fn(f64) -> f64) -> Self {
-        let mut table = Box::new([0; 1 << 16]);
-        for (entry, input) in table.iter_mut().zip(0..=FULL) {
-            *entry = to_fixed(function(f64::from(input) / f64::from(FULL)));
-        }
-        Self(table)
-    }
-
-    fn at(&self, input: u16) -> u16 {
-        self.0[usize::from(input)]
-    }
-}
-
-/// Rounds a value from 0 to 1 to 16 bits, saturating outside that range.
-pub(crate) fn to_fixed(value: f64) -> u16 {
-    (value * f64::from(FULL) + 0.5) as u16
-}
-
-/// The product of two 16-bit fractions, rounded.
-pub(crate) fn multiply(a: u16, b: u16) -> u16 {
-    ((u32::from(a) * u32::from(b) + 32767) / 65535) as u16
-}
-
 /// Rec. 709 luma, with weights that add up to 2^16 so that greys keep their value.
 fn luma([red, green, blue]: [u16; 3]) -> u16 {
     let sum = 13933 * u32::from(red) + 46871 * u32::from(green) + 4732 * u32::from(blue);
@@ -143,13 +114,13 @@ fn luma([red, green, blue]: [u16; 3]) -> u16 {
 enum Rule {
     /// Luma, with these bits flipped.
     Plain(u16),
-    Curved(Table),
+    Curved(Lookup),
     Linear {
-        component: Table,
-        gamma: Table,
+        component: Lookup,
+        gamma: Lookup,
     },
     Inks {
-        component: Table,
+        component: Lookup,
         shares: Cube,
     },
 }
@@ -158,13 +129,13 @@ impl Rule {
     fn new(tone: &Tone) -> Self {
         let distance = |value| tone.distance_from_paper(tone.levels(value));
         let gamma = |value| if tone.gamma == 1.0 { value } else { libm::pow(value, tone.gamma) };
-        let whole = || Table::of(|value| gamma(distance(value)));
+        let whole = || Lookup::of(|value| gamma(distance(value)));
         if let Some(inks) = &tone.inks {
             let component = |byte| tone.distance_from_paper(f64::from(byte) / 255.0);
             let inks: Vec<_> = inks.colors().iter().map(|ink| ink.rgb().map(component)).collect();
             Self::Inks { component: whole(), shares: Separation::new(&inks).tabulate() }
         } else if tone.linear {
-            Self::Linear { component: Table::of(distance), gamma: Table::of(gamma) }
+            Self::Linear { component: Lookup::of(distance), gamma: Lookup::of(gamma) }
         } else if *tone == Tone::new().invert(tone.invert) {
             Self::Plain(if tone.invert { 0 } else { FULL })
         } else {

@@ -4,7 +4,7 @@ use super::cube::locate;
 use super::icc::{Curve, Icc, Pipeline, lab_to_xyz};
 use super::{Cube, dot, linear_to_srgb};
 use crate::decode::{Layout, Model};
-use crate::tone::{FULL, multiply, to_fixed};
+use crate::fixed::{FULL, Lookup, multiply, to_fixed};
 
 /// From XYZ under D50 to linear sRGB, with Bradford adaptation.
 const XYZ_TO_SRGB: [[f64; 3]; 3] = [
@@ -36,14 +36,14 @@ impl Profile {
 
     fn embedded(model: Model, icc: &Icc) -> Option<Self> {
         match (model, icc.space()?) {
-            (Model::Gray, b"GRAY") => Shaper::gray(icc).filter(Shaper::matters).map(Self::Gray),
-            (Model::Rgb, b"RGB ") => match Shaper::rgb(icc) {
-                Some(shaper) => shaper.matters().then_some(Self::Matrix(shaper)),
-                None => {
-                    let table = Table::new(icc.pipeline(3)?, [1.0; 4], [0.0; 4])?;
-                    Some(Self::RgbTable(table.cube(RGB_STEPS, 0.0)))
-                }
-            },
+            (Model::Gray, b"GRAY") => Shaper::gray(icc).map(Self::Gray),
+            (Model::Rgb, b"RGB ") if icc.curve(b"rTRC").is_some() => {
+                Shaper::rgb(icc).map(Self::Matrix)
+            }
+            (Model::Rgb, b"RGB ") => {
+                let table = Table::new(icc.pipeline(3)?, [1.0; 4], [0.0; 4])?;
+                Some(Self::RgbTable(table.cube(RGB_STEPS, 0.0)))
+            }
             (Model::Cmyk, b"CMYK") => {
                 let table = Table::new(icc.pipeline(4)?, [0.0; 4], [1.0; 4])?;
                 let cube = |step| table.cube(CMYK_STEPS, step as f64 / CMYK_STEPS as f64);
@@ -112,9 +112,11 @@ fn convert<const N: usize>(
 
 /// A curve to linear light for each channel, a matrix, and the sRGB curve.
 pub(crate) struct Shaper<const N: usize> {
-    curves: [Curve; N],
-    matrix: [[f64; N]; N],
-    encode: Curve,
+    /// The light at each 16-bit value.
+    light: [Vec<f32>; N],
+    matrix: [[f32; N]; N],
+    /// Takes the square root of light, in which the sRGB curve is nearly straight.
+    encode: Lookup,
 }
 
 impl Shaper<1> {
@@ -136,32 +138,36 @@ impl Shaper<3> {
 }
 
 impl<const N: usize> Shaper<N> {
+    /// `None` for a profile without a white, and for the many spellings of sRGB itself.
     fn new(curves: [Curve; N], mut matrix: [[f64; N]; N]) -> Option<Self> {
-        let curves = curves.map(|curve| Curve::sampling(|x| curve.at(x)));
         for row in &mut matrix {
             let white: f64 =
                 row.iter().zip(&curves).map(|(weight, curve)| weight * curve.at(1.0)).sum();
             *row = (white > 0.1).then(|| row.map(|weight| weight / white))?;
         }
-        Some(Self { curves, matrix, encode: Curve::sampling(linear_to_srgb) })
-    }
-
-    /// False for the many spellings of sRGB itself.
-    fn matters(&self) -> bool {
-        (0..N).any(|channel| {
-            let moved = |x: f64| (self.encode.at(self.curves[channel].at(x)) - x).abs() > 0.002;
+        let differs = |channel: usize| {
+            let moved = |x: f64| (linear_to_srgb(curves[channel].at(x)) - x).abs() > 0.002;
             let mixed =
-                |row: usize| (self.matrix[row][channel] - f64::from(row == channel)).abs() > 0.003;
+                |row: usize| (matrix[row][channel] - f64::from(row == channel)).abs() > 0.003;
             (0..=64).any(|step| moved(f64::from(step) / 64.0)) || (0..N).any(mixed)
+        };
+        (0..N).any(differs).then(|| Self {
+            light: curves.each_ref().map(|curve| {
+                (0..=FULL)
+                    .map(|value| curve.at(f64::from(value) / f64::from(FULL)) as f32)
+                    .collect()
+            }),
+            matrix: matrix.map(|row| row.map(|weight| weight as f32)),
+            encode: Lookup::of(|root| linear_to_srgb(root * root)),
         })
     }
 
     #[inline]
     fn apply(&self, device: [u16; N]) -> [u16; N] {
-        let light: [f64; N] =
-            std::array::from_fn(|i| self.curves[i].at(f64::from(device[i]) * (1.0 / 65535.0)));
+        let light: [f32; N] = std::array::from_fn(|i| self.light[i][usize::from(device[i])]);
         std::array::from_fn(|row| {
-            to_fixed(self.encode.at(self.matrix[row].iter().zip(light).map(|(a, b)| a * b).sum()))
+            let mixed: f32 = self.matrix[row].iter().zip(light).map(|(a, b)| a * b).sum();
+            self.encode.at((mixed.max(0.0).sqrt() * f32::from(FULL) + 0.5) as u16)
         })
     }
 }

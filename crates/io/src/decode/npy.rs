@@ -5,8 +5,8 @@ use std::io::Read;
 use super::samples::{Endian, Kind, Sample};
 use super::{Decoder, Header, Layout, Opened, Orientation, Result, Sink};
 use crate::error::Fault;
+use crate::fixed::{FULL, to_fixed};
 use crate::store::Store;
-use crate::tone::{FULL, to_fixed};
 
 struct Npy {
     sample: Sample,

@@ -1,6 +1,6 @@
 //! Numbers as image files store them.
 
-use crate::tone::to_fixed;
+use crate::fixed::to_fixed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Endian {

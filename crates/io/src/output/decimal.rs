@@ -74,7 +74,7 @@ impl Decimal {
         if fraction >= self.one { (whole as u64 + 1, 0) } else { (whole as u64, fraction as u64) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_parts(self, out: &mut Vec<u8>, negative: bool, whole: u64, fraction: u64) {
         if negative && whole | fraction != 0 {
             out.push(b'-');
@@ -101,14 +101,23 @@ impl Decimal {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn push_whole(out: &mut Vec<u8>, number: u64) {
-    if number >= 10_000 {
-        push_whole(out, number / 10_000);
-        return out.extend_from_slice(&DIGITS[(number % 10_000) as usize]);
-    }
-    let digits = u32::from_le_bytes(DIGITS[number as usize]);
-    let leading_zeros = ((digits ^ ZEROS).trailing_zeros() / 8).min(3);
-    out.extend_from_slice(&(digits >> (8 * leading_zeros)).to_le_bytes());
-    out.truncate(out.len() - leading_zeros as usize);
+    let (high, low) = (number / 100_000_000, (number % 100_000_000) as usize);
+    let group = |value: usize| u64::from(u32::from_le_bytes(DIGITS[value]));
+    let digits = group(low / 10_000) | group(low % 10_000) << 32;
+    let zeros = if high == 0 {
+        ((digits ^ u64::from_le_bytes(*b"00000000")).trailing_zeros() / 8).min(7)
+    } else {
+        push_high_digits(out, high);
+        0
+    };
+    out.extend_from_slice(&(digits >> (8 * zeros)).to_le_bytes());
+    out.truncate(out.len() - zeros as usize);
+}
+
+/// Keeps the recursion out of [`push_whole`], so that it can be inlined.
+#[inline(never)]
+fn push_high_digits(out: &mut Vec<u8>, number: u64) {
+    push_whole(out, number);
 }

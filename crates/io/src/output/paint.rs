@@ -6,6 +6,8 @@
 use crate::Color;
 
 const SAMPLES: u32 = 64;
+/// Lines are written a word at a time, which may reach past the last pixel.
+const SPARE_BYTES: usize = 8;
 
 /// A dot in pixels.
 #[derive(Clone, Copy, Debug)]
@@ -29,12 +31,16 @@ pub(super) struct Painter {
     channels: Channels,
     /// For each class, the discs that reach the current row.
     active: Vec<Vec<Disc>>,
-    /// For each pixel, a byte for each line of samples.
-    samples: Vec<[u8; 8]>,
-    /// With one class: the pixel for each count of covered samples.
+    /// The samples under the current class: eight lines, each with a byte for every pixel.
+    samples: [Vec<u8>; 8],
+    /// The samples that higher classes took.
+    taken: [Vec<u8>; 8],
+    /// For each pixel, the samples that the current class got.
+    counts: Vec<u8>,
+    /// With one class: the pixel for each count.
     shades: Vec<[u8; 4]>,
-    /// With several: the samples that higher classes took, and the sum of their colours.
-    taken: Vec<(u64, [u16; 3])>,
+    /// With several: for each pixel, the sums of red, green and blue, and the count of samples.
+    sums: Vec<[u16; 4]>,
     pixels: Vec<u8>,
 }
 
@@ -73,14 +79,17 @@ impl Painter {
         let shade = |covered: u32| {
             blend(colors[0].rgb().map(|byte| u16::from(byte) * covered as u16), covered, background)
         };
+        let lines = || std::array::from_fn(|_| vec![0; width as usize + SPARE_BYTES]);
         Self {
             colors: colors.to_vec(),
             background,
             channels,
             active: vec![Vec::new(); colors.len()],
-            samples: vec![[0; 8]; width as usize],
+            samples: lines(),
+            taken: lines(),
+            counts: vec![0; width as usize],
             shades: (0..=SAMPLES).map(shade).collect(),
-            taken: vec![(0, [0; 3]); if colors.len() > 1 { width as usize } else { 0 }],
+            sums: vec![[0; 4]; if colors.len() > 1 { width as usize } else { 0 }],
             pixels: vec![0; width as usize * channels as usize],
         }
     }
@@ -94,6 +103,8 @@ impl Painter {
         for disc in starting {
             self.active[usize::from(disc.class)].push(disc);
         }
+        self.taken.iter_mut().for_each(|line| line.fill(0));
+        self.counts.fill(0);
         for class in (0..self.colors.len()).rev() {
             if !self.active[class].is_empty() {
                 self.cover(row, class);
@@ -110,71 +121,66 @@ impl Painter {
 
     /// Sets the samples under the discs of a class, and forgets the discs that end on this row.
     fn cover(&mut self, row: u32, class: usize) {
-        let lines: [_; 8] = std::array::from_fn(|line| sample_line(row, line as u32));
-        let limit = self.samples.len() as i32 * 8;
-        self.active[class].retain(|disc| {
-            let radius = f64::from(disc.radius);
-            for (line, (y, offset)) in lines.into_iter().enumerate() {
-                let square = radius * radius - (y - disc.y) * (y - disc.y);
-                if square > 0.0 {
-                    let half = square.sqrt();
-                    let sample_after =
-                        |x: f64| ((x * 8.0 - offset + 1.0) as i32).clamp(0, limit) as usize;
-                    fill(
-                        &mut self.samples,
-                        line,
-                        sample_after(disc.x - half),
-                        sample_after(disc.x + half),
-                    );
-                }
+        let discs = &mut self.active[class];
+        let limit = self.counts.len() as f64 * 8.0;
+        for (line, samples) in (0..).zip(&mut self.samples) {
+            let (y, offset) = sample_line(row, line);
+            let sample_after = |x: f64| (x * 8.0 + (1.0 - offset)).clamp(0.0, limit) as u32;
+            for disc in &*discs {
+                let (radius, rise) = (f64::from(disc.radius), y - disc.y);
+                let half = (radius * radius - rise * rise).max(0.0).sqrt();
+                fill(samples, sample_after(disc.x - half), sample_after(disc.x + half));
             }
-            disc.y + radius > f64::from(row + 1)
-        });
+        }
+        discs.retain(|disc| disc.y + f64::from(disc.radius) > f64::from(row + 1));
     }
 
-    /// With several classes, moves the samples that no higher class took into the colour sums.
+    /// Counts the samples that no higher class took, and clears the lines for the next class.
     fn claim_samples(&mut self, class: usize) {
-        let color = self.colors[class].rgb();
-        for ((taken, sum), samples) in self.taken.iter_mut().zip(&mut self.samples) {
-            let samples = u64::from_ne_bytes(std::mem::take(samples));
-            if samples != 0 {
-                let count = (samples & !*taken).count_ones() as u16;
-                *taken |= samples;
-                sum.iter_mut().zip(color).for_each(|(sum, byte)| *sum += count * u16::from(byte));
+        self.counts.fill(0);
+        for (samples, taken) in self.samples.iter_mut().zip(&mut self.taken) {
+            for ((count, samples), taken) in self.counts.iter_mut().zip(samples).zip(taken) {
+                *count = count.wrapping_add((*samples & !*taken).count_ones() as u8);
+                *taken |= std::mem::take(samples);
+            }
+        }
+        let [red, green, blue] = self.colors[class].rgb().map(u16::from);
+        for (sums, &count) in self.sums.iter_mut().zip(&self.counts) {
+            for (sum, weight) in sums.iter_mut().zip([red, green, blue, 1]) {
+                *sum += u16::from(count) * weight;
             }
         }
     }
 
-    /// Turns the row's samples into pixels of `N` bytes, and clears them.
+    /// Turns the row's counts or sums into pixels of `N` bytes.
     fn resolve<const N: usize>(&mut self) {
         let pixels = self.pixels.as_chunks_mut::<N>().0.iter_mut();
         if self.colors.len() == 1 {
-            for (pixel, samples) in pixels.zip(&mut self.samples) {
-                let covered = u64::from_ne_bytes(std::mem::take(samples)).count_ones();
-                pixel.copy_from_slice(&self.shades[covered as usize][..N]);
+            for (pixel, &count) in pixels.zip(&self.counts) {
+                pixel.copy_from_slice(&self.shades[usize::from(count)][..N]);
             }
         } else {
-            for (pixel, taken) in pixels.zip(&mut self.taken) {
-                let (taken, sum) = std::mem::take(taken);
-                pixel.copy_from_slice(&blend(sum, taken.count_ones(), self.background)[..N]);
+            for (pixel, sums) in pixels.zip(&mut self.sums) {
+                let [red, green, blue, count] = std::mem::take(sums);
+                pixel.copy_from_slice(
+                    &blend([red, green, blue], count.into(), self.background)[..N],
+                );
             }
         }
     }
 }
 
-/// Sets the samples `start..end` of one line.
+/// Sets the samples `start..end` of a line. A short span, even an empty one, takes no branch.
 #[inline]
-fn fill(samples: &mut [[u8; 8]], line: usize, start: usize, end: usize) {
-    if start >= end {
-        return;
-    }
-    let (head, tail) = (0xff << (start % 8), 0xff >> (7 - (end - 1) % 8));
-    match &mut samples[start / 8..=(end - 1) / 8] {
-        [first, between @ .., last] => {
-            first[line] |= head;
-            between.iter_mut().for_each(|pixel| pixel[line] = 0xff);
-            last[line] |= tail;
+fn fill(line: &mut [u8], mut start: u32, end: u32) {
+    loop {
+        let length = (end - start).min(56);
+        if let Some(word) = line[start as usize / 8..].first_chunk_mut() {
+            *word = (u64::from_le_bytes(*word) | ((1 << length) - 1) << (start % 8)).to_le_bytes();
         }
-        single => single[0][line] |= head & tail,
+        start += length;
+        if start == end {
+            return;
+        }
     }
 }

@@ -100,10 +100,14 @@ impl Document for Pdf {
             self.decimal.push(out, (2.0 * radius).max(self.scene.radius / 50.0));
             out.extend_from_slice(b" w ");
         }
+        let start = out.len();
         self.decimal.push(out, x);
         out.push(b' ');
         self.decimal.push(out, y);
-        out.extend_from_slice(if resized { b" m h S Q\n" } else { b" m h S\n" });
+        let point = start..out.len();
+        out.extend_from_slice(b" m ");
+        out.extend_from_within(point);
+        out.extend_from_slice(if resized { b" l S Q\n" } else { b" l S\n" });
     }
 
     fn put(&mut self, bytes: &[u8]) -> Result<()> {

@@ -48,9 +48,9 @@ impl From<EncodingError> for Fault {
 fn automatic_scale(scene: &Scene) -> f64 {
     let [width, height] = scene.size;
     let longest = width.max(height);
-    let wanted = libm::ceil((AUTO_RADIUS / scene.radius).max(AUTO_LEAST_SIDE / longest));
+    let wanted = (AUTO_RADIUS / scene.radius).max(AUTO_LEAST_SIDE / longest);
     let most = (AUTO_MOST_SIDE / longest).min((AUTO_MOST_PIXELS / (width * height)).sqrt());
-    wanted.min(if most >= 1.0 { libm::floor(most) } else { most })
+    if most >= 1.0 { libm::ceil(wanted).min(libm::floor(most)) } else { wanted.min(most) }
 }
 
 impl Png {

@@ -47,7 +47,8 @@ impl Scene {
             .unwrap_or(&fallback);
         Self {
             size,
-            radius: radius * style.dot_scale.unwrap_or(1.0) * zoom,
+            // A dot as large as the sheet covers it already.
+            radius: (radius * style.dot_scale.unwrap_or(1.0) * zoom).min(size[0] + size[1]),
             colors: colors.iter().copied().cycle().take(canvas.classes).collect(),
             background: (!style.transparent).then_some(style.background.unwrap_or(paper)),
             origin: [canvas.x, canvas.y],

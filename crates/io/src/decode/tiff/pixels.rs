@@ -5,8 +5,8 @@ use crate::decode::ifd::Directory;
 use crate::decode::samples::{Endian, Kind, Sample, rescale};
 use crate::decode::{Layout, Model, Result, jpeg};
 use crate::error::Fault;
+use crate::fixed::FULL;
 use crate::store::Store;
-use crate::tone::FULL;
 
 const MAX_SAMPLES: u64 = 64;
 
