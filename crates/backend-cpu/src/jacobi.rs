@@ -5,11 +5,11 @@
 //! reach the earlier sites too.
 
 use bluegibbs_dag::Problem;
-use bluegibbs_model::Point;
+use bluegibbs_model::{Point, refill};
 
 use crate::footprint::{Footprint, Source, Visitor};
 use crate::isa::{Isa, LANES, chunk, chunk_mut, lanes};
-use crate::margins::{Margins, Sites, refill};
+use crate::margins::{Margins, Sites};
 
 #[derive(Default)]
 pub(crate) struct Iterates {

@@ -2,8 +2,8 @@
 
 use bluegibbs_dag::Problem;
 use bluegibbs_dag::random::{RandomField, Stream};
-use bluegibbs_model::Point;
 use bluegibbs_model::units::{gumbel_noise, logistic_noise, threshold};
+use bluegibbs_model::{Point, refill};
 
 use crate::draw::{Rows, slots};
 use crate::footprint::{Footprint, Source, Visitor};
@@ -259,16 +259,6 @@ impl<M: Margin> Margins<M> {
         }
         state
     }
-}
-
-/// Fills without the slack of amortised growth, since these planes dominate the memory in use.
-pub(crate) fn refill<T: Clone>(plane: &mut Vec<T>, len: usize, value: T) {
-    if plane.capacity() < len {
-        *plane = Vec::new();
-        plane.reserve_exact(len);
-    }
-    plane.clear();
-    plane.resize(len, value);
 }
 
 /// A set of sites, gathered chunk by chunk without a branch on whether the chunk has any.

@@ -5,12 +5,36 @@ use crate::{Error, Rect};
 /// The largest tone.
 pub const FULL_TONE: u16 = u16::MAX;
 
+/// The blocks of [`Density::read_blocks`] are 2 to this power sites wide.
+pub const BLOCK_SHIFT: u32 = 4;
+
 /// A target density for each class at every site, as a tone from 0 (no points) to [`FULL_TONE`].
 ///
 /// A site's tone must not depend on the rectangle that it is read in.
 pub trait Density: Send + Sync {
     /// Writes the tones of `class` over `rect` to `tones`, row by row.
     fn read(&self, class: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error>;
+
+    /// Writes the summed tone of each of the aligned `blocks` to `sums`, row by row, counting only
+    /// the sites `within`. Override it where the sums are known without reading every site.
+    fn read_blocks(
+        &self,
+        class: usize,
+        blocks: Rect,
+        within: Rect,
+        sums: &mut [u32],
+    ) -> Result<(), Error> {
+        let mut tones = Vec::new();
+        for (sum, (x, y)) in sums.iter_mut().zip(blocks.sites()) {
+            let sites = Rect::new(x, y, 1, 1).refined(BLOCK_SHIFT).intersection(&within);
+            tones.resize(sites.area(), 0);
+            if !sites.is_empty() {
+                self.read(class, sites, &mut tones)?;
+            }
+            *sum = tones.iter().copied().map(u32::from).sum();
+        }
+        Ok(())
+    }
 }
 
 impl<F: Fn(usize, i64, i64) -> u16 + Send + Sync> Density for F {
@@ -19,6 +43,15 @@ impl<F: Fn(usize, i64, i64) -> u16 + Send + Sync> Density for F {
             *tone = self(class, x, y);
         }
         Ok(())
+    }
+}
+
+/// A density with the provided [`Density::read_blocks`].
+struct BySites<'a>(&'a dyn Density);
+
+impl Density for BySites<'_> {
+    fn read(&self, class: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error> {
+        self.0.read(class, rect, tones)
     }
 }
 
@@ -56,6 +89,19 @@ impl<D: Density> Extended<D> {
 }
 
 impl<D: Density> Density for Extended<D> {
+    fn read_blocks(
+        &self,
+        class: usize,
+        blocks: Rect,
+        within: Rect,
+        sums: &mut [u32],
+    ) -> Result<(), Error> {
+        if within == self.rect {
+            return self.inner.read_blocks(class, blocks, within, sums);
+        }
+        BySites(self).read_blocks(class, blocks, within, sums)
+    }
+
     fn read(&self, class: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error> {
         if rect.intersection(&self.rect) == rect {
             return self.inner.read(class, rect, tones);

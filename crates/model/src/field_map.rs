@@ -2,8 +2,8 @@
 
 use crate::units::{self, FORBIDDEN};
 use crate::{
-    Boundary, Density, Error, FULL_TONE, Fields, PYRAMID_PERIOD, Pyramid, Rect, ScaleLaw, Scales,
-    Window, require,
+    Density, Error, FULL_TONE, Fields, Pyramid, ScaleLaw, Scales, Smoothing, Window, refill,
+    require,
 };
 
 /// Tones index the tables by their exponent and this many bits of their mantissa.
@@ -23,7 +23,7 @@ const OCTAVES: usize = 30;
 #[derive(Clone, Debug)]
 pub struct FieldMap {
     density_per_tone: f64,
-    smoothing: f64,
+    smoothing: Option<Smoothing>,
     capped_below: f64,
     scales: Scales,
     bases: Vec<i32>,
@@ -75,7 +75,7 @@ impl FieldMap {
         let levels = densities().map(|density| scales.level(law.scale(density))).collect();
         Ok(Self {
             density_per_tone,
-            smoothing: 0.0,
+            smoothing: None,
             capped_below: law.capped_below(),
             scales,
             bases,
@@ -89,7 +89,8 @@ impl FieldMap {
     /// the default, every site is its own surroundings, as in the paper.
     pub fn with_smoothing(self, points: f64) -> Result<Self, Error> {
         require((0.0..=64.0).contains(&points), "the smoothing", points, "from 0 to 64 points")?;
-        Ok(Self { smoothing: points, ..self })
+        let smoothing = Smoothing::new(points, self.density_per_tone, self.capped_below);
+        Ok(Self { smoothing: (points > 0.0).then_some(smoothing), ..self })
     }
 
     /// The scales that the levels stand for; the [`Rule`](crate::Rule) must use these.
@@ -119,19 +120,21 @@ impl FieldMap {
         let (width, area) = (rect.width(), rect.area());
         fields.bases.clone_from(&self.bases);
         fields.starts = vec![(self.density_per_tone * (1u64 << 48) as f64) as u64; classes];
-        resize(&mut fields.levels, area);
-        resize(&mut fields.offsets, classes * area);
-        resize(&mut fields.tones, classes * area);
+        refill(&mut fields.levels, area, 0);
+        refill(&mut fields.offsets, classes * area, 0);
+        refill(&mut fields.tones, classes * area, 0);
         for (class, tones) in fields.tones.chunks_mut(area).enumerate() {
             density.read(class, rect, tones)?;
         }
-        if self.smoothing > 0.0 {
-            self.smooth(density, window, scratch)?;
+        if let Some(smoothing) = self.smoothing {
+            Pyramid::check_period(window.domain())?;
+            scratch.pyramid.build(density, 0..classes, &smoothing.cells(rect))?;
+            scratch.pyramid.smooth(&smoothing, rect);
         }
 
         let FieldScratch { pyramid, lines, entries } = scratch;
         for (row, y) in (rect.top..rect.bottom).enumerate() {
-            let around = if self.smoothing > 0.0 {
+            let around = if self.smoothing.is_some() {
                 pyramid.level(1).enlarged_row(y, rect.left..rect.right, lines)
             } else {
                 let sum = |x| {
@@ -160,55 +163,6 @@ impl FieldMap {
         }
         Ok(())
     }
-
-    /// Leaves the surrounding tone in level 1 of the pyramid. From the coarsest level down, a
-    /// cell's own value replaces the coarser estimate as far as the cell holds enough points.
-    fn smooth(
-        &self,
-        density: &dyn Density,
-        window: &Window,
-        scratch: &mut FieldScratch,
-    ) -> Result<(), Error> {
-        let domain = window.domain().rect();
-        require(
-            window.domain().boundary() != Boundary::Periodic
-                || (domain.width() | domain.height()).is_multiple_of(PYRAMID_PERIOD),
-            "each side of a torus with a smoothed density",
-            format_args!("{}x{}", domain.width(), domain.height()),
-            format_args!("a multiple of {PYRAMID_PERIOD} sites"),
-        )?;
-        let cell_holds = |level: u32, density: f64| density * f64::from(1u32 << (2 * level));
-        let sparsest = self.capped_below;
-        let top = (1..Pyramid::DEPTH).find(|&level| cell_holds(level, sparsest) >= self.smoothing);
-        let top = top.unwrap_or(Pyramid::DEPTH);
-
-        let mut wanted = [Rect::default(); Pyramid::DEPTH as usize + 1];
-        let mut rect = window.rect();
-        for level in 1..=top {
-            rect = rect.grown(1).coarsened(1);
-            wanted[level as usize] = rect;
-        }
-        scratch.pyramid.build(density, 0..self.bases.len(), &wanted)?;
-        for level in (1..top).rev() {
-            let rect = wanted[level as usize];
-            let fullness = (cell_holds(level, self.density_per_tone) / self.smoothing) as f32;
-            let (own, coarser) = scratch.pyramid.pair_mut(level);
-            for y in rect.top..rect.bottom {
-                let wider = coarser.enlarged_row(y, rect.left..rect.right, &mut scratch.lines);
-                for (own, &wider) in own.row_mut(y, rect.left..rect.right).iter_mut().zip(wider) {
-                    let trust = ((*own * fullness - 0.5) * (1.0 / 1.5)).clamp(0.0, 1.0);
-                    *own = wider + trust * (*own - wider);
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Resizes without the slack of amortised growth, since windows dominate the memory in use.
-fn resize<T: Clone + Default>(plane: &mut Vec<T>, len: usize) {
-    plane.reserve_exact(len.saturating_sub(plane.len()));
-    plane.resize(len, T::default());
 }
 
 #[inline]
@@ -225,7 +179,7 @@ fn tone_of(entry: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Domain, SCALE_PER_SPACING};
+    use crate::{Boundary, Domain, Rect, SCALE_PER_SPACING};
 
     fn fields(density: &dyn Density, rect: Rect, smoothing: f64) -> (FieldMap, Fields) {
         let law = ScaleLaw::new(SCALE_PER_SPACING, 32.0).unwrap();

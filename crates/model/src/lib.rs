@@ -16,6 +16,7 @@
 //! # Ok::<(), bluegibbs_model::Error>(())
 //! ```
 
+mod cached;
 mod density;
 mod domain;
 mod ensemble;
@@ -24,6 +25,7 @@ mod field_map;
 mod fields;
 mod interaction;
 mod kernel;
+mod plane;
 mod pyramid;
 mod rect;
 mod rule;
@@ -32,7 +34,8 @@ mod simd;
 mod stencil;
 pub mod units;
 
-pub use density::{Density, Extended, FULL_TONE};
+pub use cached::Cached;
+pub use density::{BLOCK_SHIFT, Density, Extended, FULL_TONE};
 pub use domain::{Axis, Boundary, Domain, Window};
 pub use ensemble::Ensemble;
 pub use error::{Error, require};
@@ -40,7 +43,8 @@ pub use field_map::{FieldMap, FieldScratch};
 pub use fields::{Fields, Point};
 pub use interaction::{Interaction, MAX_CLASSES};
 pub use kernel::Kernel;
-pub use pyramid::{Grid, PYRAMID_PERIOD, Pyramid};
+pub use plane::refill;
+pub use pyramid::{Grid, PYRAMID_PERIOD, Pyramid, Smoothing};
 pub use rect::Rect;
 pub use rule::Rule;
 pub use scales::{SCALE_PER_SPACING, ScaleLaw, Scales};

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::{Density, Error, Rect};
+use crate::{Boundary, Density, Domain, Error, Rect, require};
 
 /// A torus whose sides are multiples of this has a pyramid that repeats with it.
 pub const PYRAMID_PERIOD: usize = 1 << Pyramid::DEPTH;
@@ -32,16 +32,14 @@ impl Grid {
         &self.values[self.rect.index(columns.start, y)..][..(columns.end - columns.start) as usize]
     }
 
-    pub(crate) fn row_mut(&mut self, y: i64, columns: Range<i64>) -> &mut [f32] {
+    fn row_mut(&mut self, y: i64, columns: Range<i64>) -> &mut [f32] {
         let start = self.rect.index(columns.start, y);
         &mut self.values[start..][..(columns.end - columns.start) as usize]
     }
 
     fn reset(&mut self, rect: Rect) {
         self.rect = rect;
-        self.values.clear();
-        self.values.reserve_exact(rect.area());
-        self.values.resize(rect.area(), 0.0);
+        crate::refill(&mut self.values, rect.area(), 0.0);
     }
 
     /// Fills `rows` from the next finer grid with the filter (1, 3, 3, 1)/8 along both axes.
@@ -62,6 +60,15 @@ impl Grid {
                 *out = ((p[0] + q[1]) + 3.0 * (p[1] + q[0])) * (1.0 / 64.0);
             }
         }
+    }
+
+    /// The value at `(x, y)` of a grid of twice this resolution, by bilinear interpolation.
+    #[inline]
+    pub fn enlarged(&self, x: i64, y: i64) -> f32 {
+        let beside = |c: i64| (c >> 1) + if c & 1 == 0 { -1 } else { 1 };
+        let at = |x, y| self.values[self.rect.index(x, y)];
+        let column = |x| 0.75 * at(x, y >> 1) + 0.25 * at(x, beside(y));
+        0.75 * column(x >> 1) + 0.25 * column(beside(x))
     }
 
     /// Row `y` at twice this grid's resolution, by bilinear interpolation.
@@ -134,10 +141,62 @@ impl Pyramid {
         &self.grids[level as usize]
     }
 
-    /// A level for writing, and the next coarser one.
-    pub(crate) fn pair_mut(&mut self, level: u32) -> (&mut Grid, &Grid) {
-        let (finer, coarser) = self.grids.split_at_mut(level as usize + 1);
-        (&mut finer[level as usize], &coarser[0])
+    /// Refuses a torus whose pyramid would not repeat with it.
+    pub fn check_period(domain: &Domain) -> Result<(), Error> {
+        let (width, height) = (domain.rect().width(), domain.rect().height());
+        require(
+            domain.boundary() != Boundary::Periodic
+                || (width | height).is_multiple_of(PYRAMID_PERIOD),
+            "each side of a torus with a smoothed density",
+            format_args!("{width}x{height}"),
+            format_args!("a multiple of {PYRAMID_PERIOD} sites"),
+        )
+    }
+
+    /// Replaces level 1 by the surrounding tone, for the sites of `rect`; the pyramid must hold
+    /// [`Smoothing::cells`] of it. From the coarsest level down, a cell's own value takes over
+    /// from the coarser estimate as far as the cell holds enough points.
+    pub fn smooth(&mut self, smoothing: &Smoothing, rect: Rect) {
+        let (cells, mut lines) = (smoothing.cells(rect), Default::default());
+        for level in (1..smoothing.top as usize).rev() {
+            let Rect { left, top, right, bottom } = cells[level];
+            let fullness = (smoothing.fullness * f64::from(1u32 << (2 * level))) as f32;
+            let (finer, coarser) = self.grids.split_at_mut(level + 1);
+            for y in top..bottom {
+                let wider = coarser[0].enlarged_row(y, left..right, &mut lines);
+                for (own, &wider) in finer[level].row_mut(y, left..right).iter_mut().zip(wider) {
+                    let trust = ((*own * fullness - 0.5) * (1.0 / 1.5)).clamp(0.0, 1.0);
+                    *own = wider + trust * (*own - wider);
+                }
+            }
+        }
+    }
+}
+
+/// A blur that follows the local spacing: it spans about a fixed number of points everywhere.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Smoothing {
+    /// The share of those points that one site of tone 1 holds.
+    fullness: f64,
+    top: u32,
+}
+
+impl Smoothing {
+    /// A blur over squares of about `points` points, no wider than the density `sparsest` needs.
+    pub fn new(points: f64, density_per_tone: f64, sparsest: f64) -> Self {
+        let top =
+            (1..Pyramid::DEPTH).find(|level| sparsest * f64::from(1u32 << (2 * level)) >= points);
+        Self { fullness: density_per_tone / points, top: top.unwrap_or(Pyramid::DEPTH) }
+    }
+
+    /// The cells of each level that smoothing `rect` reads.
+    pub fn cells(&self, mut rect: Rect) -> [Rect; Pyramid::DEPTH as usize + 1] {
+        let mut cells = [Rect::default(); Pyramid::DEPTH as usize + 1];
+        for level in 1..=self.top as usize {
+            rect = rect.grown(1).coarsened(1);
+            cells[level] = rect;
+        }
+        cells
     }
 }
 

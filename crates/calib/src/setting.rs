@@ -1,0 +1,68 @@
+//! The parameters that a calibration holds for.
+
+use bluegibbs_dag::{Chain, Resolution};
+use bluegibbs_model::{Error, Interaction, Rule, Scales, require};
+
+/// Everything but the scale and the density that the activity depends on.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Setting {
+    pub(crate) interaction: Interaction,
+    pub(crate) depth: u32,
+    pub(crate) resolution: Resolution,
+    pub(crate) shares: Vec<f64>,
+}
+
+impl Default for Setting {
+    fn default() -> Self {
+        Self::new(Interaction::default(), Chain::DEFAULT_DEPTH, Resolution::Exact)
+    }
+}
+
+impl Setting {
+    /// A setting where all classes have the same share.
+    pub fn new(interaction: Interaction, depth: u32, resolution: Resolution) -> Self {
+        let classes = interaction.classes();
+        Self { interaction, depth, resolution, shares: vec![1.0 / classes as f64; classes] }
+    }
+
+    /// Gives the classes shares in these proportions.
+    pub fn with_shares(self, proportions: &[f64]) -> Result<Self, Error> {
+        let classes = self.interaction.classes();
+        let expected = format_args!("one for each of the {classes} classes");
+        require(proportions.len() == classes, "the number of shares", proportions.len(), expected)?;
+        let total: f64 = proportions.iter().sum();
+        for &share in proportions {
+            let valid = share > 0.0 && share / total >= 1e-4;
+            require(valid, "a share", share, "positive and at least 0.0001 of the total")?;
+        }
+        Ok(Self { shares: proportions.iter().map(|share| share / total).collect(), ..self })
+    }
+
+    /// The pair interaction.
+    pub fn interaction(&self) -> Interaction {
+        self.interaction
+    }
+
+    /// Each class's share of the points.
+    pub fn shares(&self) -> &[f64] {
+        &self.shares
+    }
+
+    /// A chain with these parameters and seed 0.
+    pub fn chain(&self, scales: Scales) -> Result<Chain, Error> {
+        Chain::new(Rule::new(self.interaction, scales)?)
+            .with_depth(self.depth)?
+            .with_resolution(self.resolution)
+    }
+
+    /// The setting that is really calibrated. Fully coupled classes are one class with labels:
+    /// each one's activity is that of the whole plus the logarithm of its share.
+    pub(crate) fn reduced(&self) -> Self {
+        match self.interaction.with_classes(1, 1.0) {
+            Ok(one) if self.interaction.coupling() == 1.0 => {
+                Self::new(one, self.depth, self.resolution)
+            }
+            _ => self.clone(),
+        }
+    }
+}
