@@ -1,0 +1,173 @@
+//! How a domain is cut into tiles.
+
+use std::fmt;
+
+use bluegibbs_model::{Boundary, Domain, Error, Rect, Window, require};
+use serde::{Deserialize, Serialize};
+
+/// The most sites along one side of a tile.
+const MAX_SIDE: usize = 32_768;
+
+/// A tile's place in its grid. The derived order is row by row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct TileId {
+    /// The row of tiles.
+    pub row: i64,
+    /// The column of tiles.
+    pub column: i64,
+}
+
+impl fmt::Display for TileId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "({}, {})", self.column, self.row)
+    }
+}
+
+/// Equal tiles from a domain's first site on; those of the last row and column may be smaller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TileGrid {
+    domain: Domain,
+    pub(crate) across: Cuts,
+    pub(crate) down: Cuts,
+}
+
+impl TileGrid {
+    /// Cuts `domain` into tiles of this many sites.
+    pub fn new(domain: Domain, width: usize, height: usize) -> Result<Self, Error> {
+        for side in [width, height] {
+            require(
+                (1..=MAX_SIDE).contains(&side),
+                "the tile",
+                side,
+                format_args!("from 1 to {MAX_SIDE} sites"),
+            )?;
+        }
+        let (rect, periodic) = (domain.rect(), domain.boundary() == Boundary::Periodic);
+        Ok(Self {
+            domain,
+            across: Cuts { start: rect.left, end: rect.right, step: width as i64, periodic },
+            down: Cuts { start: rect.top, end: rect.bottom, step: height as i64, periodic },
+        })
+    }
+
+    /// The domain.
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// The width and height of a whole tile.
+    pub fn tile_size(&self) -> (usize, usize) {
+        (self.across.step as usize, self.down.step as usize)
+    }
+
+    /// The number of tiles, saturating.
+    pub fn count(&self) -> u64 {
+        (self.across.count() as u64).saturating_mul(self.down.count() as u64)
+    }
+
+    /// The tile with this number, counting row by row.
+    pub fn tile(&self, number: u64) -> TileId {
+        let columns = self.across.count() as u64;
+        TileId { row: (number / columns) as i64, column: (number % columns) as i64 }
+    }
+
+    /// The tile that owns a site, if any does.
+    pub fn owner(&self, x: i64, y: i64) -> Option<TileId> {
+        Some(TileId { column: self.across.owner(x)?, row: self.down.owner(y)? })
+    }
+
+    /// The sites that a tile owns.
+    pub fn core(&self, tile: TileId) -> Rect {
+        let ((left, right), (top, bottom)) =
+            (self.across.span(tile.column), self.down.span(tile.row));
+        Rect { left, top, right, bottom }
+    }
+
+    /// Whether sites within `reach` of a tile's core belong to no tile, or to one on the far side
+    /// of a torus. No receipt, or only a late one, vouches for those.
+    pub fn is_exposed(&self, tile: TileId, reach: usize) -> bool {
+        let (near, all) = (self.core(tile).grown(reach as i64), self.domain.rect());
+        match self.domain.boundary() {
+            Boundary::Plane => near.intersection(&all) != near,
+            Boundary::Periodic => {
+                self.down.count() > 2 && (near.top < all.top || near.bottom > all.bottom)
+            }
+            _ => false,
+        }
+    }
+
+    /// The window for `wanted`. On a torus it goes all the way round wherever its ends would
+    /// come within `reach` of each other, so that it leaves out no pair of its own sites.
+    pub fn window(&self, wanted: Rect, reach: usize) -> Result<Window, Error> {
+        let (mut rect, all) = (wanted, self.domain.rect());
+        if self.across.periodic && rect.width() + reach >= all.width() {
+            (rect.left, rect.right) = (all.left, all.right);
+        }
+        if self.down.periodic && rect.height() + reach >= all.height() {
+            (rect.top, rect.bottom) = (all.top, all.bottom);
+        }
+        self.domain.window(rect)
+    }
+
+    /// Where a site of the domain lies in `rect`, which may run over the edge of a torus.
+    pub fn locate(&self, rect: &Rect, x: i64, y: i64) -> Option<(usize, usize)> {
+        let (column, row) = (self.across.offset(rect.left, x), self.down.offset(rect.top, y));
+        ((column as usize) < rect.width() && (row as usize) < rect.height())
+            .then_some((column as usize, row as usize))
+    }
+}
+
+/// The cuts along one axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Cuts {
+    start: i64,
+    end: i64,
+    pub(crate) step: i64,
+    pub(crate) periodic: bool,
+}
+
+impl Cuts {
+    pub(crate) fn count(&self) -> i64 {
+        (self.end - self.start - 1) / self.step + 1
+    }
+
+    fn span(&self, tile: i64) -> (i64, i64) {
+        let first = self.start + tile * self.step;
+        (first, self.end.min(first + self.step))
+    }
+
+    /// How far `to` lies after `from`; on a torus, going forwards.
+    #[inline]
+    fn offset(&self, from: i64, to: i64) -> i64 {
+        let (offset, period) = (to - from, self.end - self.start);
+        if self.periodic && !(0..period).contains(&offset) {
+            offset.rem_euclid(period)
+        } else {
+            offset
+        }
+    }
+
+    pub(crate) fn owner(&self, coordinate: i64) -> Option<i64> {
+        let offset = self.offset(self.start, coordinate);
+        (0..self.end - self.start).contains(&offset).then(|| offset / self.step)
+    }
+
+    /// The distance from a coordinate to a tile's span, the shorter way round a torus.
+    pub(crate) fn distance(&self, coordinate: i64, tile: i64) -> i64 {
+        let (first, end) = self.span(tile);
+        let offset = self.offset(first, coordinate);
+        let before = if self.periodic { self.end - self.start - offset } else { i64::MAX };
+        (offset - (end - first - 1)).min(before).max(-offset).max(0)
+    }
+
+    /// The tiles within `reach` of a tile, itself included.
+    pub(crate) fn near(&self, tile: i64, reach: i64) -> Vec<i64> {
+        let (first, end) = self.span(tile);
+        let mut tiles: Vec<i64> =
+            (first - reach..end + reach).filter_map(|c| self.owner(c)).collect();
+        tiles.dedup();
+        tiles.sort_unstable();
+        tiles.dedup();
+        tiles
+    }
+}

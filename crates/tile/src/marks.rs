@@ -1,0 +1,114 @@
+//! The points of a tile, stored compactly while they wait for their turn.
+
+use std::ops::Range;
+
+use bluegibbs_model::Rect;
+use serde::{Deserialize, Serialize};
+
+/// A point of the output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Mark {
+    /// The world column of its site.
+    pub x: i64,
+    /// The world row of its site.
+    pub y: i64,
+    /// How far it was moved from the site's centre, in units that the job defines.
+    pub shift: [i16; 2],
+    /// Its class.
+    pub class: u8,
+    /// How light the target is there; 0 where it is darkest, or uniform.
+    pub lightness: u8,
+}
+
+/// The marks of one core, row by row. Trailing zeros of the optional columns are not stored, so
+/// a plain lattice point takes two bytes.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Marks {
+    /// For each row up to the last with a mark, one past the index of its last mark.
+    row_ends: Vec<u32>,
+    columns: Vec<u16>,
+    shifts: Vec<[i16; 2]>,
+    classes: Vec<u8>,
+    lightnesses: Vec<u8>,
+}
+
+impl Marks {
+    /// Keeps those of `marks`, which come row by row, that lie in `core`.
+    pub fn new(core: Rect, marks: impl IntoIterator<Item = Mark>) -> Self {
+        let mut kept = Self::default();
+        for mark in marks.into_iter().filter(|mark| core.contains(mark.x, mark.y)) {
+            let (index, row) = (kept.columns.len(), (mark.y - core.top) as usize);
+            kept.row_ends.resize(row + 1, index as u32);
+            kept.row_ends[row] += 1;
+            kept.columns.push((mark.x - core.left) as u16);
+            put(&mut kept.shifts, index, mark.shift);
+            put(&mut kept.classes, index, mark.class);
+            put(&mut kept.lightnesses, index, mark.lightness);
+        }
+        kept.columns.shrink_to_fit();
+        kept.shifts.shrink_to_fit();
+        kept.classes.shrink_to_fit();
+        kept.lightnesses.shrink_to_fit();
+        kept
+    }
+
+    /// How many there are.
+    pub fn count(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// The marks in the world rows `rows` of `core`.
+    pub fn rows(&self, core: Rect, rows: Range<i64>) -> impl Iterator<Item = Mark> {
+        let end_of = move |y: i64| match usize::try_from(y - core.top) {
+            Ok(row) => self.row_ends.get(row).map_or(self.count(), |&end| end as usize),
+            Err(_) => 0,
+        };
+        rows.flat_map(move |y| {
+            (end_of(y - 1)..end_of(y)).map(move |index| Mark {
+                x: core.left + i64::from(self.columns[index]),
+                y,
+                shift: self.shifts.get(index).copied().unwrap_or_default(),
+                class: self.classes.get(index).copied().unwrap_or_default(),
+                lightness: self.lightnesses.get(index).copied().unwrap_or_default(),
+            })
+        })
+    }
+
+    /// Whether these marks, read from a file, can be those of `core`.
+    pub(crate) fn fit(&self, core: Rect, classes: usize) -> bool {
+        self.row_ends.len() <= core.height()
+            && self.row_ends.is_sorted()
+            && self.row_ends.last().map_or(0, |&end| end as usize) == self.count()
+            && self.columns.iter().all(|&column| usize::from(column) < core.width())
+            && self.classes.iter().all(|&class| usize::from(class) < classes)
+    }
+}
+
+#[inline]
+fn put<T: Copy + Default + PartialEq>(column: &mut Vec<T>, index: usize, value: T) {
+    if value != T::default() {
+        column.resize(index, T::default());
+        column.push(value);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn marks_come_back_as_they_went_in() {
+        let core = Rect::new(-4, 10, 8, 6);
+        let mark = |x, y, class, shift| Mark { x, y, class, shift, lightness: 0 };
+        let marks = [
+            mark(-4, 11, 0, [0, 0]),
+            mark(3, 11, 2, [0, -5]),
+            mark(4, 11, 1, [1, 1]),
+            mark(0, 14, 0, [0, 0]),
+        ];
+        let kept = Marks::new(core, marks);
+        assert_eq!(kept.rows(core, 10..16).collect::<Vec<_>>(), [marks[0], marks[1], marks[3]]);
+        assert_eq!(kept.rows(core, 12..14).count(), 0);
+        assert!(kept.fit(core, 3) && !kept.fit(core, 2));
+    }
+}

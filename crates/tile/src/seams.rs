@@ -1,0 +1,164 @@
+//! Cuts a window into the bins whose digests add up to a receipt.
+
+use std::collections::BTreeMap;
+
+use bluegibbs_dag::Bins;
+use bluegibbs_model::{Axis, Error, Rect, Window, require};
+
+use crate::grid::Cuts;
+use crate::{Receipt, TileGrid, TileId};
+
+/// The borders of one tile in one stage of the sampler.
+#[derive(Clone, Debug)]
+pub struct Seams {
+    grid: TileGrid,
+    tile: TileId,
+    /// Distances from a core, rising.
+    ladder: Vec<i64>,
+    bins: Bins,
+    columns: Vec<Strip>,
+    rows: Vec<Strip>,
+}
+
+/// Neighbouring columns, or rows, that count towards the same hashes.
+#[derive(Clone, Debug, PartialEq)]
+struct Strip {
+    owner: Option<i64>,
+    /// The tiles that may read the strip, with the first rung that takes it in. Outside the core
+    /// only the tile itself is listed.
+    viewers: Vec<(i64, u8)>,
+}
+
+impl Seams {
+    /// The seams of `tile` in `window`, where cores read from `nearest` to `farthest` sites beyond
+    /// their edge. All tiles must use the same two distances.
+    pub fn new(
+        grid: &TileGrid,
+        tile: TileId,
+        window: &Window,
+        nearest: usize,
+        farthest: usize,
+    ) -> Result<Self, Error> {
+        let mut ladder = vec![farthest as i64];
+        while ladder[0] > nearest.max(1) as i64 {
+            ladder.insert(0, (ladder[0] * 2 / 3).max(nearest as i64));
+        }
+        let (column_groups, columns) = strips(&grid.across, tile.column, window.columns(), &ladder);
+        let (row_groups, rows) = strips(&grid.down, tile.row, window.rows(), &ladder);
+        Ok(Self {
+            grid: *grid,
+            tile,
+            ladder,
+            bins: Bins::new(column_groups, row_groups)?,
+            columns,
+            rows,
+        })
+    }
+
+    /// The bins to hash changes into.
+    pub fn bins(&self) -> &Bins {
+        &self.bins
+    }
+
+    /// Adds a stage to `receipt`, from the digest of each bin and the sites that the core `reads`.
+    pub fn sign(
+        &self,
+        stage: u8,
+        digests: &[u64],
+        reads: Rect,
+        receipt: &mut Receipt,
+    ) -> Result<(), Error> {
+        require(
+            digests.len() == self.bins.count(),
+            "the number of digests",
+            digests.len(),
+            self.bins.count(),
+        )?;
+        let across = self.needs(&self.grid.across, self.tile.column, reads.left..reads.right)?;
+        let down = self.needs(&self.grid.down, self.tile.row, reads.top..reads.bottom)?;
+        for (&row, &row_rung) in &down {
+            for (&column, &column_rung) in &across {
+                if (TileId { row, column }) != self.tile {
+                    receipt
+                        .claims
+                        .insert((TileId { row, column }, stage), (row_rung.max(column_rung), 0));
+                }
+            }
+        }
+
+        let bins =
+            self.rows.iter().flat_map(|row| self.columns.iter().map(move |column| (row, column)));
+        for ((down, across), &digest) in bins.zip(digests).filter(|(_, digest)| **digest != 0) {
+            let (Some(row), Some(column)) = (down.owner, across.owner) else { continue };
+            let owner = TileId { row, column };
+            for &(row, row_rung) in &down.viewers {
+                for &(column, column_rung) in &across.viewers {
+                    let (viewer, rung) = (TileId { row, column }, row_rung.max(column_rung));
+                    if owner == self.tile && viewer != self.tile {
+                        let hashes = receipt
+                            .offers
+                            .entry((viewer, stage))
+                            .or_insert_with(|| vec![0; self.ladder.len()]);
+                        hashes[usize::from(rung)..]
+                            .iter_mut()
+                            .for_each(|hash| *hash = hash.wrapping_add(digest));
+                    } else if viewer == self.tile
+                        && let Some((needed, hash)) = receipt.claims.get_mut(&(owner, stage))
+                        && rung <= *needed
+                    {
+                        *hash = hash.wrapping_add(digest);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// For each tile along an axis that owns some of `coordinates`, the rung that takes them in.
+    fn needs(
+        &self,
+        cuts: &Cuts,
+        tile: i64,
+        coordinates: std::ops::Range<i64>,
+    ) -> Result<BTreeMap<i64, u8>, Error> {
+        let mut rungs = BTreeMap::new();
+        for (coordinate, owner) in coordinates.filter_map(|c| Some((c, cuts.owner(c)?))) {
+            let distance = cuts.distance(coordinate, tile);
+            let rung = rung(&self.ladder, distance);
+            require(
+                rung.is_some(),
+                "the distance that a core reads",
+                distance,
+                "within the ladder",
+            )?;
+            let needed = rungs.entry(owner).or_insert(0);
+            *needed = rung.unwrap_or(0).max(*needed);
+        }
+        Ok(rungs)
+    }
+}
+
+fn rung(ladder: &[i64], distance: i64) -> Option<u8> {
+    ladder.iter().position(|&rung| rung >= distance).map(|rung| rung as u8)
+}
+
+/// The group of each index along `axis`, and what each group is.
+fn strips(cuts: &Cuts, tile: i64, axis: Axis, ladder: &[i64]) -> (Vec<u16>, Vec<Strip>) {
+    let (near, itself) = (cuts.near(tile, ladder[ladder.len() - 1]), [tile]);
+    let mut strips: Vec<Strip> = Vec::new();
+    let mut strip = Strip { owner: None, viewers: Vec::new() };
+    let group = |index| {
+        let coordinate = axis.world(index);
+        strip.owner = cuts.owner(coordinate);
+        let viewers = if strip.owner == Some(tile) { &near[..] } else { &itself };
+        strip.viewers.clear();
+        strip.viewers.extend(viewers.iter().filter_map(|&viewer| {
+            Some((viewer, rung(ladder, cuts.distance(coordinate, viewer))?))
+        }));
+        if strips.last() != Some(&strip) {
+            strips.push(strip.clone());
+        }
+        (strips.len() - 1) as u16
+    };
+    ((0..axis.size()).map(group).collect(), strips)
+}

@@ -1,0 +1,159 @@
+//! Halos that follow the local spacing.
+//!
+//! A difference travels from point to point, so it crosses sparse ground fast, dense ground
+//! slowly and blank ground not at all. This only picks a first guess: receipts do the proving.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use bluegibbs_model::{BLOCK_SHIFT, Boundary, Density, Domain, Error, Rect};
+
+/// The time to travel one hop.
+const HOP: f32 = 4096.0;
+
+/// A density as seen by travelling differences.
+#[derive(Clone, Copy)]
+pub struct Terrain<'a> {
+    density: &'a dyn Density,
+    extent: Domain,
+    classes: usize,
+    density_per_tone: f64,
+}
+
+impl<'a> Terrain<'a> {
+    /// The terrain of a density that is known on `extent`.
+    pub fn new(
+        density: &'a dyn Density,
+        extent: Domain,
+        classes: usize,
+        density_per_tone: f64,
+    ) -> Self {
+        Self { density, extent, classes, density_per_tone }
+    }
+
+    /// The smallest rectangle around `core` that no path of `hops` hops leaves. `hop_length` maps
+    /// the density of each class to the length of a hop in sites, which is at most `longest`, or
+    /// to 0 where points are too rare to pass anything on.
+    pub fn grow(
+        &self,
+        core: Rect,
+        hops: f64,
+        longest: usize,
+        hop_length: impl Fn(&[f32]) -> f32,
+    ) -> Result<Rect, Error> {
+        let (limit, side) =
+            (core.grown((hops * longest as f64).ceil() as i64), 1i64 << BLOCK_SHIFT);
+        let useful = self.extent.rect().hull(&core).grown(match self.extent.boundary() {
+            Boundary::Periodic => self.extent.rect().width().max(self.extent.rect().height()),
+            _ => longest,
+        } as i64);
+        let (blocks, start) =
+            (limit.intersection(&useful).coarsened(BLOCK_SHIFT), core.coarsened(BLOCK_SHIFT));
+        let planes = self.densities(blocks.grown(1))?;
+        let mut around = vec![0.0; self.classes];
+        let mut hop_at = |x: i64, y: i64| {
+            for (mean, plane) in around.iter_mut().zip(&planes) {
+                let near = Rect::new(x - 1, y - 1, 3, 3).sites();
+                *mean = near.map(|(x, y)| plane[blocks.grown(1).index(x, y)]).sum::<f32>() / 9.0;
+            }
+            hop_length(&around)
+        };
+
+        let budget = (hops as f32 * HOP) as u32;
+        let mut entered = vec![false; blocks.area()];
+        let mut front = BinaryHeap::new();
+        for (x, y) in start.sites() {
+            entered[blocks.index(x, y)] = true;
+            if !start.grown(-1).contains(x, y) {
+                front.push(Reverse((0, x, y)));
+            }
+        }
+        let mut reached = core;
+        while let Some(Reverse((time, x, y))) = front.pop() {
+            let hop = hop_at(x, y);
+            if hop <= 0.0 {
+                continue;
+            }
+            let block = Rect::new(x, y, 1, 1).refined(BLOCK_SHIFT);
+            let (ground, left) = if start.contains(x, y) {
+                (block.intersection(&core).grown(hop.ceil() as i64), 0)
+            } else {
+                (block, time + (HOP * side as f32 / hop) as u32)
+            };
+            reached = reached.hull(&ground);
+            if left >= budget {
+                continue;
+            }
+            for (x, y) in Rect::new(x - 1, y - 1, 3, 3).intersection(&blocks).sites() {
+                if !std::mem::replace(&mut entered[blocks.index(x, y)], true) {
+                    front.push(Reverse((left, x, y)));
+                }
+            }
+        }
+        Ok(reached.intersection(&limit))
+    }
+
+    /// The mean density of each class in each block. Beyond the extent, blocks repeat on a torus
+    /// and are otherwise like the nearest inside.
+    fn densities(&self, blocks: Rect) -> Result<Vec<Vec<f32>>, Error> {
+        let (within, periodic) = (self.extent.rect(), self.extent.boundary() == Boundary::Periodic);
+        let all = within.coarsened(BLOCK_SHIFT);
+        let fold = |c: i64, first: i64, end: i64| {
+            if periodic {
+                first + (c - first).rem_euclid(end - first)
+            } else {
+                c.clamp(first, end - 1)
+            }
+        };
+        let columns: Vec<i64> =
+            (blocks.left..blocks.right).map(|x| fold(x, all.left, all.right)).collect();
+        let (left, right) =
+            columns.iter().fold((i64::MAX, i64::MIN), |(a, b), &x| (a.min(x), b.max(x + 1)));
+        let mut sums = vec![0; (right - left) as usize];
+        let mut plane = |class| {
+            let mut plane = Vec::with_capacity(blocks.area());
+            for y in (blocks.top..blocks.bottom).map(|y| fold(y, all.top, all.bottom)) {
+                self.density.read_blocks(
+                    class,
+                    Rect { left, top: y, right, bottom: y + 1 },
+                    within,
+                    &mut sums,
+                )?;
+                plane.extend(columns.iter().map(|&x| {
+                    let sites =
+                        Rect::new(x, y, 1, 1).refined(BLOCK_SHIFT).intersection(&within).area();
+                    sums[(x - left) as usize] as f32 * self.density_per_tone as f32 / sites as f32
+                }));
+            }
+            Ok(plane)
+        };
+        (0..self.classes).map(&mut plane).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_halo_is_wide_on_sparse_ground_narrow_on_dense_and_stops_at_blank() {
+        let density = |_, x: i64, y: i64| {
+            if y < 960 {
+                0
+            } else if x < 1100 {
+                6400
+            } else {
+                100
+            }
+        };
+        let extent = Domain::new(Rect::new(0, 0, 2400, 2400), Boundary::Vacuum).unwrap();
+        let hop =
+            |density: &[f32]| if density[0] > 0.0 { density[0].powf(-0.5).min(32.0) } else { 0.0 };
+        let terrain = Terrain::new(&density, extent, 1, 1e-5);
+        let grown = terrain.grow(Rect::new(640, 1024, 640, 320), 10.0, 40, hop).unwrap();
+        // Ten hops are 40 sites on the left and 316 on the right.
+        assert!((592..=600).contains(&grown.left), "{grown:?}");
+        assert!((1596..=1612).contains(&grown.right), "{grown:?}");
+        assert!((928..=960).contains(&grown.top), "{grown:?}");
+    }
+}
