@@ -1,0 +1,248 @@
+//! Cuts a domain into cells and gives each a whole number of points.
+//!
+//! The cells are the leaves of quadtrees over square roots. A cell's quota is the difference of
+//! two rounded running totals of the target, so the quotas add up to the count exactly, and each
+//! is known without sampling anything.
+
+use bluegibbs_model::{BLOCK_SHIFT, Boundary, Density, Domain, Error, Rect, require};
+
+/// A root is 2 to this power sites wide.
+const ROOT_SHIFT: u32 = 8;
+
+/// A cell is split while it should hold more than this many points of each class.
+const MOST_POINTS: f64 = 400.0;
+
+/// The most roots of a varying density, whose running totals are kept in memory.
+const MAX_ROOTS: usize = 1 << 24;
+
+/// Adds and removes the few points that give every cell of a domain its share of a count.
+#[derive(Clone, Debug)]
+pub struct Balance {
+    domain: Domain,
+    counts: Vec<u64>,
+    /// For each class, the mass before each root and then the whole. Empty for an even density,
+    /// where a site has mass 1.
+    running: Vec<Vec<u64>>,
+}
+
+/// A rectangle and the number of points of each class that it must hold.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cell {
+    pub(crate) rect: Rect,
+    pub(crate) quotas: Vec<u64>,
+}
+
+impl Cell {
+    /// Its sites.
+    pub fn rect(&self) -> Rect {
+        self.rect
+    }
+}
+
+impl Balance {
+    /// The most sites along a side of a cell.
+    pub const CELL_SIDE: usize = 1 << ROOT_SHIFT;
+
+    /// Spreads `counts[c]` points of each class `c` evenly over `domain`.
+    pub fn uniform(domain: Domain, counts: &[u64]) -> Result<Self, Error> {
+        let total: u128 = counts.iter().map(|&count| u128::from(count)).sum();
+        require(
+            2 * total <= domain.rect().area() as u128,
+            "the number of points",
+            total,
+            "at most half the number of sites",
+        )?;
+        Ok(Self { domain, counts: counts.to_vec(), running: Vec::new() })
+    }
+
+    /// Spreads `count` points over `domain` and the classes in proportion to `density`, or none
+    /// if it is blank. The domain must start on a multiple of 16 sites.
+    pub fn adaptive(
+        domain: Domain,
+        density: &dyn Density,
+        classes: usize,
+        count: u64,
+    ) -> Result<Self, Error> {
+        let rect = domain.rect();
+        let aligned = (rect.left | rect.top).trailing_zeros() >= BLOCK_SHIFT;
+        require(
+            aligned,
+            "the domain's first site",
+            format_args!("({}, {})", rect.left, rect.top),
+            "a multiple of 16",
+        )?;
+        let mut balance = Self { domain, counts: Vec::new(), running: Vec::new() };
+        let roots = balance.roots(rect);
+        require(roots.area() <= MAX_ROOTS, "the number of sites", rect.area(), "at most 2^40")?;
+        let mut sums = Vec::new();
+        for class in 0..classes {
+            let mut running = vec![0];
+            for row in roots.top..roots.bottom {
+                let band = balance
+                    .root(0, row)
+                    .hull(&balance.root(roots.right - 1, row))
+                    .intersection(&rect)
+                    .coarsened(BLOCK_SHIFT);
+                sums.resize(band.area(), 0);
+                density.read_blocks(class, band, rect, &mut sums)?;
+                for column in roots.left..roots.right {
+                    let mass = Masses::Blocks(band, &sums)
+                        .of(balance.root(column, row).intersection(&rect));
+                    running.push(running[running.len() - 1] + mass);
+                }
+            }
+            balance.running.push(running);
+        }
+        let masses: Vec<u64> = (0..classes).map(|class| balance.mass(class)).collect();
+        balance.counts = apportion(count, &masses);
+        Ok(balance)
+    }
+
+    /// The number of points of each class.
+    pub fn counts(&self) -> &[u64] {
+        &self.counts
+    }
+
+    /// The cells that hold a site of `area`. On a torus `area` may run over the edge, and the
+    /// cells then do too. A varying density must be the one that the balance was made for.
+    pub fn cells(&self, area: Rect, density: Option<&dyn Density>) -> Result<Vec<Cell>, Error> {
+        require(
+            density.is_some() != self.running.is_empty(),
+            "the density",
+            "another",
+            "that of the balance",
+        )?;
+        let rect = self.domain.rect();
+        let laps = if self.domain.boundary() == Boundary::Periodic {
+            Rect::new(-1, -1, 3, 3)
+        } else {
+            Rect::new(0, 0, 1, 1)
+        };
+        let mut cells = Vec::new();
+        for (lap_x, lap_y) in laps.sites() {
+            let (dx, dy) = (lap_x * rect.width() as i64, lap_y * rect.height() as i64);
+            let (piece, first) = (area.shifted(-dx, -dy).intersection(&rect), cells.len());
+            if !piece.is_empty() {
+                for (column, row) in self.roots(piece).sites() {
+                    self.split_root(column, row, piece, density, &mut cells)?;
+                }
+            }
+            cells[first..].iter_mut().for_each(|cell| cell.rect = cell.rect.shifted(dx, dy));
+        }
+        Ok(cells)
+    }
+
+    fn roots(&self, sites: Rect) -> Rect {
+        sites.shifted(-self.domain.rect().left, -self.domain.rect().top).coarsened(ROOT_SHIFT)
+    }
+
+    /// A root's square, which may reach past the domain.
+    fn root(&self, column: i64, row: i64) -> Rect {
+        Rect::new(column, row, 1, 1)
+            .refined(ROOT_SHIFT)
+            .shifted(self.domain.rect().left, self.domain.rect().top)
+    }
+
+    fn mass(&self, class: usize) -> u64 {
+        self.running
+            .get(class)
+            .map_or(self.domain.rect().area() as u64, |running| running[running.len() - 1])
+    }
+
+    fn split_root(
+        &self,
+        column: i64,
+        row: i64,
+        area: Rect,
+        density: Option<&dyn Density>,
+        cells: &mut Vec<Cell>,
+    ) -> Result<(), Error> {
+        let (rect, root) = (self.domain.rect(), self.root(column, row));
+        let (sites, classes) = (root.intersection(&rect), self.counts.len());
+        let blocks = sites.coarsened(BLOCK_SHIFT);
+        let mut sums = vec![Vec::new(); classes];
+        let mut before = vec![
+            ((root.top - rect.top) * rect.width() as i64
+                + (root.left - rect.left) * sites.height() as i64)
+                as u64;
+            classes
+        ];
+        if let Some(density) = density {
+            for class in 0..classes {
+                sums[class].resize(blocks.area(), 0);
+                density.read_blocks(class, blocks, rect, &mut sums[class])?;
+                before[class] = self.running[class][self.roots(rect).index(column, row)];
+            }
+        }
+
+        let mut squares = vec![root];
+        while let Some(square) = squares.pop() {
+            let sites = square.intersection(&rect);
+            let masses = sums.iter().map(|sums| {
+                if sums.is_empty() { Masses::Even } else { Masses::Blocks(blocks, sums) }.of(sites)
+            });
+            let after: Vec<u64> =
+                before.iter().zip(masses).map(|(before, mass)| before + mass).collect();
+            let so_far =
+                |class: usize, mass: u64| share(self.counts[class], mass, self.mass(class));
+            let quotas: Vec<u64> = (0..classes)
+                .map(|class| so_far(class, after[class]) - so_far(class, before[class]))
+                .collect();
+            let (wanted, half) = (!sites.intersection(&area).is_empty(), square.width() / 2);
+            if wanted
+                && half >= 1 << BLOCK_SHIFT
+                && quotas.iter().sum::<u64>() as f64 > MOST_POINTS * classes as f64
+            {
+                let corners = [(1, 1), (0, 1), (1, 0), (0, 0)];
+                squares.extend(corners.map(|(x, y)| {
+                    Rect::new(
+                        square.left + x * half as i64,
+                        square.top + y * half as i64,
+                        half,
+                        half,
+                    )
+                }));
+                continue;
+            }
+            before = after;
+            cells.extend(wanted.then_some(Cell { rect: sites, quotas }));
+        }
+        Ok(())
+    }
+}
+
+enum Masses<'a> {
+    Even,
+    Blocks(Rect, &'a [u32]),
+}
+
+impl Masses<'_> {
+    fn of(&self, sites: Rect) -> u64 {
+        match self {
+            Self::Blocks(blocks, sums) if !sites.is_empty() => sites
+                .coarsened(BLOCK_SHIFT)
+                .sites()
+                .map(|(x, y)| u64::from(sums[blocks.index(x, y)]))
+                .sum(),
+            _ => sites.area() as u64,
+        }
+    }
+}
+
+/// `count·part/whole`, rounded.
+fn share(count: u64, part: u64, whole: u64) -> u64 {
+    (u128::from(count) * u128::from(part) + u128::from(whole / 2))
+        .checked_div(whole.into())
+        .unwrap_or(0) as u64
+}
+
+/// Whole numbers in proportion to `weights` that add up to `count`, or zeros if all weights are 0.
+pub fn apportion(count: u64, weights: &[u64]) -> Vec<u64> {
+    let whole = weights.iter().sum();
+    let mut so_far = 0;
+    let next = |weight: &u64| {
+        so_far += weight;
+        share(count, so_far, whole) - share(count, so_far - weight, whole)
+    };
+    weights.iter().map(next).collect()
+}

@@ -1,0 +1,107 @@
+//! What a domain's edges do to points: ghosts beyond them, and limits near them.
+
+use bluegibbs_model::{Axis, Boundary, Point, Window};
+
+use crate::neighbours::Site;
+
+/// A point near a wall may change its distance from it by this share. Left free, such points
+/// would all settle half a spacing from the wall and draw a frame.
+const WALL_FREEDOM: f64 = 0.3;
+
+/// An image of a point across a wall or round a torus.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ghost {
+    pub(crate) site: Site,
+    pub(crate) source: u32,
+    pub(crate) mirrored: [bool; 2],
+}
+
+/// The ends of one axis, in the window's coordinates.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Ends {
+    Open,
+    Wrapped(Axis),
+    /// The domain's sites are `first..end`.
+    Walls {
+        first: i64,
+        end: i64,
+    },
+}
+
+impl Ends {
+    /// The ends of the columns and of the rows. Every boundary but the plane and the torus is a
+    /// mirror.
+    pub(crate) fn of(window: &Window) -> [Self; 2] {
+        let walls = window.domain().rect().shifted(-window.rect().left, -window.rect().top);
+        [(window.columns(), walls.left, walls.right), (window.rows(), walls.top, walls.bottom)].map(
+            |(axis, first, end)| match window.domain().boundary() {
+                _ if axis.wraps() => Self::Wrapped(axis),
+                Boundary::Plane | Boundary::Periodic => Self::Open,
+                _ => Self::Walls { first, end },
+            },
+        )
+    }
+
+    /// The images of a coordinate within `reach` of the domain, itself included, and whether
+    /// each is mirrored.
+    fn images(self, at: i64, reach: i64, images: &mut Vec<(i64, bool)>) {
+        images.clear();
+        match self {
+            Self::Wrapped(axis) => {
+                images.extend(axis.images(at, reach).map(|image| (image, false)))
+            }
+            Self::Walls { first, end } if at < first + reach || at >= end - reach => {
+                let period = 2 * (end - first);
+                let laps = reach / period + 1;
+                for lap in -laps..=laps {
+                    images.extend([
+                        (at + lap * period, false),
+                        (2 * first - 1 - at + lap * period, true),
+                    ]);
+                }
+                images.retain(|(image, _)| (first - reach..end + reach).contains(image));
+            }
+            _ => images.push((at, false)),
+        }
+    }
+
+    /// The least and the greatest shift, in sites, of a point that may roam this far. `jitter`
+    /// within ±½ takes the place of the lattice as the anchor near a wall.
+    pub(crate) fn limits(self, at: i64, roam: f64, jitter: impl Fn() -> f64) -> [f64; 2] {
+        let Self::Walls { first, end } = self else { return [-roam, roam] };
+        let (before, after) = ((at - first) as f64 + 0.5, (end - at) as f64 - 0.5);
+        if WALL_FREEDOM * before.min(after) >= roam + 1.0 {
+            return [-roam, roam];
+        }
+        let anchor = jitter();
+        let freedom = WALL_FREEDOM * (before + anchor).min(after - anchor);
+        [(anchor - freedom).clamp(-roam, roam), (anchor + freedom).clamp(-roam, roam)]
+    }
+}
+
+/// Lists the ghosts within `reach` of the domain. Their positions are kept from `first_index` on.
+pub(crate) fn haunt(
+    ends: [Ends; 2],
+    points: &[Point],
+    reach: usize,
+    first_index: usize,
+    ghosts: &mut Vec<Ghost>,
+) {
+    ghosts.clear();
+    if let [Ends::Open, Ends::Open] = ends {
+        return;
+    }
+    let (mut columns, mut rows) = (Vec::new(), Vec::new());
+    for (point, source) in points.iter().zip(0..) {
+        let own = (i64::from(point.x), i64::from(point.y));
+        ends[0].images(own.0, reach as i64, &mut columns);
+        ends[1].images(own.1, reach as i64, &mut rows);
+        for &(y, mirrored_y) in &rows {
+            for &(x, mirrored_x) in columns.iter().filter(|&&(x, _)| (x, y) != own) {
+                let site =
+                    Site { x: x as i32, y: y as i32, index: (first_index + ghosts.len()) as u32 };
+                ghosts.push(Ghost { site, source, mirrored: [mirrored_x, mirrored_y] });
+            }
+        }
+    }
+}

@@ -1,0 +1,413 @@
+//! Sets a window's points up for the steps, and reads the result.
+
+use bluegibbs_model::{
+    Cached, Domain, Error, Point, Pyramid, Rect, Simd, Smoothing, Window, refill, require,
+};
+
+use crate::Relaxation;
+use crate::edges::{Ends, Ghost, haunt};
+use crate::neighbours::{Cells, LANES, Site};
+use crate::pairs::{Kernels, Portable};
+use crate::scale::{EXTRA_BITS, Scale};
+use crate::step::{Blanks, Block, GAIN_BITS, Stepper, Term, pack, rounded};
+use crate::target::{Patches, Probe, Pull, Seeker};
+
+/// Kernels per doubling of the spacing, where the density varies.
+const SCALES_PER_OCTAVE: f64 = 3.0;
+
+/// A point's spacing comes from the density over about this many points around it.
+const SURROUNDING_POINTS: f64 = 1.5;
+
+/// Where the target is sparser than this share of a kernel's nominal density, steps grow no more.
+const LEAST_FULLNESS: f64 = 0.7;
+
+/// A [`Relaxation`] prepared for one domain and range of densities.
+#[derive(Clone, Debug)]
+pub struct Relaxer {
+    settings: Relaxation,
+    domain: Domain,
+    classes: usize,
+    /// Uniform: that of the union, then one for each class. Adaptive: a ladder, finest first.
+    scales: Vec<Scale>,
+    adaptive: Option<Adaptive>,
+    bits: u32,
+    simd: Simd,
+}
+
+#[derive(Clone, Debug)]
+struct Adaptive {
+    density_per_tone: f64,
+    smoothing: Smoothing,
+    /// Surroundings lighter than the n-th tone get a scale after the n-th.
+    boundaries: Vec<f32>,
+}
+
+/// What became of a point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Moved {
+    /// Its offset from its site's centre, in [`Relaxer::unit`]s.
+    pub shift: [i16; 2],
+    /// How far from its site, along an axis, lie the sites of the points that it felt.
+    pub reach: u16,
+    /// A hash of every position that it had.
+    pub history: u64,
+}
+
+/// Working memory, reused between windows.
+#[derive(Debug, Default)]
+pub struct Workspace {
+    blocks: Vec<Block>,
+    terms: Vec<Term>,
+    /// For each term, the scale of each point.
+    scales: [Vec<u8>; 2],
+    ghosts: Vec<Ghost>,
+    cells: Vec<Cells>,
+    patches: Patches,
+    pyramid: Pyramid,
+    positions: [Vec<u32>; 2],
+    moved: Vec<Moved>,
+}
+
+impl Relaxer {
+    /// For classes with these even densities, in points per site.
+    pub fn uniform(settings: Relaxation, domain: Domain, densities: &[f64]) -> Result<Self, Error> {
+        let union = [densities.iter().sum()];
+        let classes = if densities.len() > 1 { densities } else { &[] };
+        Self::new(settings, domain, densities.len(), &[&union, classes].concat(), None)
+    }
+
+    /// For a target where a tone of 1 asks for `density_per_tone` points per site. Kernels follow
+    /// the spacing between the densities `sparsest` and `densest`.
+    pub fn adaptive(
+        settings: Relaxation,
+        domain: Domain,
+        classes: usize,
+        density_per_tone: f64,
+        [sparsest, densest]: [f64; 2],
+    ) -> Result<Self, Error> {
+        Pyramid::check_period(&domain)?;
+        require(
+            sparsest > 0.0 && sparsest <= densest,
+            "the sparsest density",
+            sparsest,
+            "positive and at most the densest",
+        )?;
+        let at = |rung: f64| densest * libm::exp2(-2.0 * rung / SCALES_PER_OCTAVE);
+        let rungs =
+            (libm::round(libm::log2(densest / sparsest) * SCALES_PER_OCTAVE / 2.0) as u8).min(64);
+        let adaptive = Adaptive {
+            density_per_tone,
+            smoothing: Smoothing::new(SURROUNDING_POINTS, density_per_tone, sparsest),
+            boundaries: (0..rungs)
+                .map(|rung| (at(f64::from(rung) + 0.5) / density_per_tone) as f32)
+                .collect(),
+        };
+        let densities: Vec<f64> = (0..=rungs).map(|rung| at(rung.into())).collect();
+        Self::new(settings, domain, classes, &densities, Some(adaptive))
+    }
+
+    fn new(
+        settings: Relaxation,
+        domain: Domain,
+        classes: usize,
+        densities: &[f64],
+        adaptive: Option<Adaptive>,
+    ) -> Result<Self, Error> {
+        for &density in densities {
+            require(
+                (1e-5..=1.0).contains(&density),
+                "a relaxed density",
+                density,
+                "from 0.00001 to 1 point per site",
+            )?;
+        }
+        let spacings: Vec<f64> =
+            densities.iter().map(|&density| 1.0 / libm::sqrt(density)).collect();
+        // Offsets between neighbours must fit 16 bits, and sums of their forces 32.
+        let span = (settings.radius + 2.0 * settings.roam).max(8.0 * settings.width)
+            * spacings.iter().copied().fold(0.0, f64::max);
+        let bits = ((32000.0 / span) as u32).ilog2();
+        let scales = spacings.iter().map(|&spacing| Scale::new(&settings, spacing, bits)).collect();
+        Ok(Self { settings, domain, classes, scales, adaptive, bits, simd: Simd::best() })
+    }
+
+    /// Picks the instruction set, if this processor has it. The result is the same.
+    pub fn with_simd(self, simd: Simd) -> Result<Self, Error> {
+        Ok(Self { simd: simd.checked()?, ..self })
+    }
+
+    /// The schedule.
+    pub fn settings(&self) -> &Relaxation {
+        &self.settings
+    }
+
+    /// The domain. Its edges are mirrors unless it is the plane or a torus.
+    pub fn domain(&self) -> &Domain {
+        &self.domain
+    }
+
+    /// The sites in one unit of [`Moved::shift`].
+    pub fn unit(&self) -> f64 {
+        1.0 / f64::from(1u32 << self.bits)
+    }
+
+    /// The smallest and the largest [`Moved::reach`].
+    pub fn reaches(&self) -> [usize; 2] {
+        let reaches = || self.scales.iter().map(Scale::reach);
+        [reaches().min().unwrap_or(0), reaches().max().unwrap_or(0)]
+    }
+
+    /// The largest spacing that a kernel is made for, in sites.
+    pub fn largest_spacing(&self) -> f64 {
+        self.scales.iter().map(|scale| scale.spacing).fold(0.0, f64::max)
+    }
+
+    /// No point ends more than this many sites from its own along an axis.
+    pub fn roam(&self) -> usize {
+        (self.settings.roam * self.largest_spacing()) as usize + 1
+    }
+
+    /// No point depends on one whose site is farther away along an axis.
+    pub fn cone_radius(&self) -> usize {
+        self.settings.steps as usize * self.reaches()[1]
+    }
+
+    /// Relaxes the `points` of `window`, and returns what became of each. An adaptive relaxer
+    /// needs the `target`, with at least the window and its [`roam`](Self::roam) loaded.
+    pub fn relax<'w>(
+        &self,
+        window: &Window,
+        points: &[Point],
+        target: Option<&Cached>,
+        workspace: &'w mut Workspace,
+    ) -> Result<&'w [Moved], Error> {
+        let rect = window.rect();
+        let inside = |p: &&Point| {
+            usize::from(p.x) < rect.width()
+                && usize::from(p.y) < rect.height()
+                && usize::from(p.class) < self.classes
+        };
+        let strays = points.len() - points.iter().filter(inside).count();
+        require(
+            strays == 0,
+            "the number of points outside the window or its classes",
+            strays,
+            "0",
+        )?;
+        let roamed = rect.grown(self.roam() as i64);
+        let target = self
+            .adaptive
+            .as_ref()
+            .zip(target)
+            .filter(|(_, target)| target.rect().intersection(&roamed) == roamed);
+        require(
+            target.is_some() == self.adaptive.is_some(),
+            "the target",
+            "missing",
+            "loaded around the window",
+        )?;
+
+        workspace.terms.resize_with(if self.classes > 1 { 2 } else { 1 }, Term::default);
+        self.choose_scales(rect, points, target, workspace)?;
+        let ends = Ends::of(window);
+        let used = workspace.scales.iter().flatten().map(|&scale| usize::from(scale));
+        let reaches: Vec<usize> = self.scales.iter().map(Scale::reach).collect();
+        let reach = used.map(|scale| reaches[scale]).max().unwrap_or(0);
+        let padded = points.len().next_multiple_of(LANES);
+        haunt(ends, points, reach, padded, &mut workspace.ghosts);
+        self.list_neighbours(points, workspace);
+        self.fill_blocks(window, ends, points, workspace);
+
+        let Workspace { blocks, terms, scales, ghosts, patches, positions, moved, .. } = workspace;
+        positions.iter_mut().for_each(|positions| refill(positions, padded + ghosts.len(), 0));
+        let mut stepper = Stepper {
+            blocks,
+            terms,
+            patches,
+            ghosts,
+            blanks: target.and_then(|(_, target)| self.blanks(rect, points, target)),
+            positions,
+            steps: self.settings.steps,
+            momentum: fixed(self.settings.momentum),
+            bits: self.bits,
+        };
+        #[cfg(target_arch = "x86_64")]
+        let done = crate::pairs::x86::run(self.simd, &mut stepper);
+        #[cfg(not(target_arch = "x86_64"))]
+        let done = self.simd != Simd::Portable;
+        if !done {
+            stepper.run(Portable);
+        }
+
+        moved.clear();
+        moved.extend((0..points.len()).map(|point| {
+            let (block, lane) = (&blocks[point / LANES], point % LANES);
+            let felt = scales
+                .iter()
+                .filter_map(|scales| scales.get(point))
+                .map(|&scale| reaches[usize::from(scale)]);
+            Moved {
+                shift: [0, 1].map(|axis| rounded(block.shifts[axis][lane]) as i16),
+                reach: felt.max().unwrap_or(0) as u16,
+                history: u64::from(block.histories[0][lane]) << 32
+                    | u64::from(block.histories[1][lane]),
+            }
+        }));
+        Ok(moved)
+    }
+
+    /// Gives each point its scale in each term, and its probe of the target if that varies.
+    fn choose_scales(
+        &self,
+        rect: Rect,
+        points: &[Point],
+        target: Option<(&Adaptive, &Cached)>,
+        workspace: &mut Workspace,
+    ) -> Result<(), Error> {
+        let Workspace { terms, scales, patches, pyramid, .. } = workspace;
+        patches.clear();
+        scales[1].clear();
+        for (index, (term, scales)) in terms.iter_mut().zip(scales).enumerate() {
+            scales.clear();
+            scales.extend(points.iter().map(|point| if index == 0 { 0 } else { point.class + 1 }));
+            refill(
+                &mut term.probes,
+                if target.is_some() { points.len() } else { 0 },
+                Probe::default(),
+            );
+            let Some((adaptive, density)) = target else { continue };
+            let group = if index == 0 { self.classes } else { 1 };
+            for classes in (0..self.classes).step_by(group).map(|first| first..first + group) {
+                pyramid.build(density, classes.clone(), &adaptive.smoothing.cells(rect))?;
+                pyramid.smooth(&adaptive.smoothing, rect);
+                let members = points
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, point)| classes.contains(&point.class.into()));
+                let seek = |(number, point): (usize, &Point)| {
+                    let (x, y) = (rect.left + i64::from(point.x), rect.top + i64::from(point.y));
+                    let around = pyramid.level(1).enlarged(x, y);
+                    let scale =
+                        adaptive.boundaries.iter().filter(|&&boundary| around < boundary).count();
+                    scales[number] = scale as u8;
+                    (number, (x, y), scale)
+                };
+                let seekers: Vec<Seeker> = members.map(seek).collect();
+                let pull = Pull { density, classes, density_per_tone: adaptive.density_per_tone };
+                patches.add(
+                    &pull,
+                    (&self.scales, self.bits),
+                    pyramid,
+                    &seekers,
+                    &mut term.probes,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn list_neighbours(&self, points: &[Point], workspace: &mut Workspace) {
+        let Workspace { terms, scales, ghosts, cells, .. } = workspace;
+        let site = |index: usize| Site {
+            x: points[index].x.into(),
+            y: points[index].y.into(),
+            index: index as u32,
+        };
+        for (index, (term, scales)) in terms.iter_mut().zip(&*scales).enumerate() {
+            let group =
+                |point: usize| if index == 0 { 0 } else { usize::from(points[point].class) };
+            let finest =
+                scales.iter().min().map_or(1, |&scale| self.scales[usize::from(scale)].reach());
+            cells.resize_with(self.classes, Cells::default);
+            for (number, cells) in
+                cells.iter_mut().enumerate().take(if index == 0 { 1 } else { self.classes })
+            {
+                let real = (0..points.len()).filter(|&point| group(point) == number).map(site);
+                let ghosts = ghosts.iter().filter(|ghost| group(ghost.source as usize) == number);
+                cells.fill(real.chain(ghosts.map(|ghost| ghost.site)), finest);
+            }
+            term.lists.clear();
+            for first in (0..points.len()).step_by(LANES) {
+                let search = |point: usize| {
+                    (
+                        site(point),
+                        self.scales[usize::from(scales[point])].squared_radius,
+                        &cells[group(point)],
+                    )
+                };
+                term.lists.push((first..points.len()).map(search));
+            }
+        }
+    }
+
+    fn fill_blocks(
+        &self,
+        window: &Window,
+        ends: [Ends; 2],
+        points: &[Point],
+        workspace: &mut Workspace,
+    ) {
+        let Workspace { blocks, terms, scales, patches, .. } = workspace;
+        refill(blocks, points.len().div_ceil(LANES), Block::default());
+        let class_weight = if self.classes > 1 { self.settings.class_weight } else { 0.0 };
+        for ((term, scales), weight) in
+            terms.iter_mut().zip(&*scales).zip([1.0 - class_weight, class_weight])
+        {
+            refill(&mut term.blocks, blocks.len(), (Kernels::default(), [0; LANES]));
+            for (point, &scale) in scales.iter().enumerate() {
+                let ((kernels, gains), lane) = (&mut term.blocks[point / LANES], point % LANES);
+                let scale = &self.scales[usize::from(scale)];
+                let fullness = term.probes.get(point).map_or(1.0, |probe| patches.fullness(probe));
+                (kernels.shifts[lane], kernels.fractions[lane]) = (scale.shift, scale.fraction);
+                gains[lane] = fixed(self.settings.rate * weight / fullness.max(LEAST_FULLNESS));
+            }
+        }
+
+        let per_site = f64::from(1u32 << self.bits);
+        let (columns, rows) = (window.columns(), window.rows());
+        for (index, point) in points.iter().enumerate() {
+            let (block, lane) = (&mut blocks[index / LANES], index % LANES);
+            let scale = &self.scales[usize::from(scales[0][index])];
+            block.homes[lane] =
+                pack(i32::from(point.x) << self.bits, i32::from(point.y) << self.bits);
+            block.strides[lane] = scale.stride;
+            for (axis, at) in [point.x, point.y].into_iter().enumerate() {
+                let jitter =
+                    || jitter(columns.world(point.x.into()), rows.world(point.y.into()), axis);
+                let roam = f64::from(scale.roam >> EXTRA_BITS) / per_site;
+                let [low, high] = ends[axis]
+                    .limits(at.into(), roam, jitter)
+                    .map(|limit| (limit * per_site) as i16);
+                (block.lows[axis][lane], block.highs[axis][lane]) = (low, high);
+            }
+        }
+    }
+
+    /// `None` where no site is blank, since nothing is then held back.
+    fn blanks<'a>(&self, rect: Rect, points: &[Point], target: &'a Cached) -> Option<Blanks<'a>> {
+        let has_blank = |class| target.tones(class).iter().copied().min() == Some(0);
+        let home = |point: &Point| {
+            (
+                target.tones(point.class.into()),
+                target.rect().index(rect.left + i64::from(point.x), rect.top + i64::from(point.y)),
+            )
+        };
+        (0..self.classes).any(has_blank).then(|| Blanks {
+            homes: points.iter().map(home).collect(),
+            stride: target.rect().width(),
+        })
+    }
+}
+
+fn fixed(value: f64) -> i32 {
+    (value * f64::from(1 << GAIN_BITS) + 0.5) as i32
+}
+
+/// A number within ±0.48 that looks random from site to site.
+fn jitter(x: i64, y: i64, axis: usize) -> f64 {
+    let mixed = (x as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        ^ (y as u64).wrapping_mul(0xc2b2_ae3d_27d4_eb4f);
+    let bits = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> (32 + 16 * axis);
+    (f64::from(bits as u16) / 65535.0 - 0.5) * 0.96
+}

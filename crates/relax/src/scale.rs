@@ -1,0 +1,91 @@
+//! The pair kernel at one local spacing, in the units that the steps use.
+//!
+//! The force between two points `d` apart is `d·(1 − |d|²/a²)¹⁶` with `a` four widths: close to a
+//! Gaussian, with compact support, and four squarings to evaluate.
+
+use std::f64::consts::PI;
+
+use bluegibbs_model::Pyramid;
+
+use crate::Relaxation;
+
+/// The power of the kernel.
+const POWER: f64 = 16.0;
+
+/// A kernel spans at least this many cells of the grid that its target is sampled on.
+const CELLS_PER_WIDTH: f64 = 1.6;
+
+/// The share of the target's blur that full detail takes away.
+const SHARPENING: f64 = 0.6;
+
+/// Shifts and velocities have this many more fractional bits than positions.
+pub(crate) const EXTRA_BITS: u32 = 6;
+
+/// The kernel for one spacing.
+#[derive(Clone, Debug)]
+pub(crate) struct Scale {
+    /// In sites.
+    pub(crate) spacing: f64,
+    /// Neighbours' sites are at most this far, squared.
+    pub(crate) squared_radius: i32,
+    /// `|d|²/a²` in 16 bits is `r + r·fraction/2¹⁶`, where `r` is `|d|² >> shift`.
+    pub(crate) shift: u32,
+    pub(crate) fraction: u32,
+    /// The largest step and the largest shift along an axis.
+    pub(crate) stride: i32,
+    pub(crate) roam: i32,
+    /// The level of the pyramid that the target is taken from, and the blur still to apply there.
+    pub(crate) level: u32,
+    pub(crate) taps: Vec<f32>,
+    /// The force, in units of a shift, of a target that rises by the nominal density in one cell.
+    pub(crate) pull: f64,
+}
+
+impl Scale {
+    /// Positions have `bits` fractional bits.
+    pub(crate) fn new(settings: &Relaxation, spacing: f64, bits: u32) -> Self {
+        let width = settings.width * spacing;
+        let support = POWER * width * width;
+        let in_units = support * f64::from(1u32 << (2 * bits));
+        let shift = (libm::ceil(libm::log2(in_units)) - 16.0).max(0.0) as u32;
+        let fine = f64::from(1u32 << (bits + EXTRA_BITS));
+
+        let level = (libm::log2(width / CELLS_PER_WIDTH).max(0.0) as u32).min(Pyramid::DEPTH);
+        let cell = f64::from(1u32 << level);
+        // The force is the gradient of a potential with this variance and integral.
+        let variance = support / (2.0 * (POWER + 3.0)) * (1.0 - SHARPENING * settings.detail);
+        let integral = PI * support * support / (2.0 * (POWER + 1.0) * (POWER + 2.0));
+        // Sites are averages over a square, and the cubic spline between cells blurs too.
+        let remaining =
+            (variance - 1.0 / 12.0 - Pyramid::variance(level)) / (cell * cell) - 1.0 / 3.0;
+        Self {
+            spacing,
+            squared_radius: (settings.radius * spacing * settings.radius * spacing) as i32,
+            shift,
+            fraction: ((65536.0 * f64::from(1u32 << shift) / in_units - 1.0) * 65536.0).min(65535.0)
+                as u32,
+            stride: (width / 4.0 * fine) as i32,
+            roam: (settings.roam * spacing * fine) as i32,
+            level,
+            taps: taps(remaining),
+            pull: integral / (spacing * spacing) / cell * fine,
+        }
+    }
+
+    /// How far neighbours' sites lie along an axis.
+    pub(crate) fn reach(&self) -> usize {
+        self.squared_radius.isqrt() as usize
+    }
+}
+
+/// A symmetric filter with this variance. A negative variance sharpens.
+fn taps(variance: f64) -> Vec<f32> {
+    if variance < 0.4 {
+        return [variance / 2.0, 1.0 - variance, variance / 2.0].map(|tap| tap as f32).to_vec();
+    }
+    let reach = libm::ceil(3.0 * libm::sqrt(variance)) as i32;
+    let bell =
+        || (-reach..=reach).map(|cell| libm::exp(-f64::from(cell * cell) / (2.0 * variance)));
+    let total: f64 = bell().sum();
+    bell().map(|tap| (tap / total) as f32).collect()
+}

@@ -1,0 +1,134 @@
+//! The parameters of a relaxation. Lengths are in local mean spacings.
+
+use std::ops::RangeInclusive;
+
+use bluegibbs_model::{Error, require};
+
+/// A schedule of heavy-ball gradient steps.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Relaxation {
+    pub(crate) steps: u32,
+    pub(crate) width: f64,
+    pub(crate) radius: f64,
+    pub(crate) rate: f64,
+    pub(crate) momentum: f64,
+    pub(crate) roam: f64,
+    pub(crate) detail: f64,
+    pub(crate) class_weight: f64,
+}
+
+impl Relaxation {
+    /// A short schedule for even density.
+    pub fn good() -> Self {
+        Self {
+            steps: 16,
+            width: 0.85,
+            radius: 2.4,
+            rate: 1.0,
+            momentum: 0.7,
+            roam: 2.0,
+            detail: 0.0,
+            class_weight: 0.5,
+        }
+    }
+
+    /// A long schedule for even density, with a far quieter spectrum.
+    pub fn best() -> Self {
+        Self {
+            steps: 160,
+            width: 1.2,
+            radius: 4.2,
+            rate: 0.5,
+            momentum: 0.9,
+            roam: 3.0,
+            ..Self::good()
+        }
+    }
+
+    /// Sets the number of steps.
+    pub fn with_steps(self, steps: u32) -> Result<Self, Error> {
+        require((1..=10_000).contains(&steps), "the number of steps", steps, "from 1 to 10000")?;
+        Ok(Self { steps, ..self })
+    }
+
+    /// Sets the width s of the pair force, which is close to `d·exp(−|d|²/s²)`.
+    pub fn with_width(self, width: f64) -> Result<Self, Error> {
+        Ok(Self { width: within("the relaxation's width", width, 0.5..=2.0)?, ..self })
+    }
+
+    /// Sets how near two points' sites must be for them to feel each other.
+    pub fn with_radius(self, radius: f64) -> Result<Self, Error> {
+        Ok(Self { radius: within("the relaxation's radius", radius, 1.0..=8.0)?, ..self })
+    }
+
+    /// Sets the size of a step for a given force.
+    pub fn with_rate(self, rate: f64) -> Result<Self, Error> {
+        Ok(Self { rate: within("the relaxation's rate", rate, 0.01..=2.0)?, ..self })
+    }
+
+    /// Sets the share of a step that carries over to the next.
+    pub fn with_momentum(self, momentum: f64) -> Result<Self, Error> {
+        Ok(Self { momentum: within("the relaxation's momentum", momentum, 0.0..=0.99)?, ..self })
+    }
+
+    /// Sets how far a point may stray from its site along each axis.
+    pub fn with_roam(self, roam: f64) -> Result<Self, Error> {
+        Ok(Self { roam: within("the relaxation's roam", roam, 0.25..=4.0)?, ..self })
+    }
+
+    /// Sets how much sharper than the points the target is seen. At 0 tones are truest; towards 1
+    /// points gather on lines and edges.
+    pub fn with_detail(self, detail: f64) -> Result<Self, Error> {
+        Ok(Self { detail: within("the detail", detail, 0.0..=1.0)?, ..self })
+    }
+
+    /// Sets the share of the force that evens out each class; the rest evens out their union.
+    pub fn with_class_weight(self, weight: f64) -> Result<Self, Error> {
+        Ok(Self { class_weight: within("the class weight", weight, 0.0..=1.0)?, ..self })
+    }
+
+    /// See [`with_steps`](Self::with_steps).
+    pub fn steps(&self) -> u32 {
+        self.steps
+    }
+
+    /// See [`with_width`](Self::with_width).
+    pub fn width(&self) -> f64 {
+        self.width
+    }
+
+    /// See [`with_radius`](Self::with_radius).
+    pub fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// See [`with_rate`](Self::with_rate).
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// See [`with_momentum`](Self::with_momentum).
+    pub fn momentum(&self) -> f64 {
+        self.momentum
+    }
+
+    /// See [`with_roam`](Self::with_roam).
+    pub fn roam(&self) -> f64 {
+        self.roam
+    }
+
+    /// See [`with_detail`](Self::with_detail).
+    pub fn detail(&self) -> f64 {
+        self.detail
+    }
+
+    /// See [`with_class_weight`](Self::with_class_weight).
+    pub fn class_weight(&self) -> f64 {
+        self.class_weight
+    }
+}
+
+fn within(name: &'static str, value: f64, range: RangeInclusive<f64>) -> Result<f64, Error> {
+    let expected = format_args!("from {} to {}", range.start(), range.end());
+    require(range.contains(&value), name, value, expected).map(|()| value)
+}
