@@ -6,7 +6,7 @@
 #pragma once
 #include "random.cuh"
 
-// Enough for a whole window up to a reach of 64. Wider ones pass through in strips of rows.
+// Enough for a whole window up to a reach of 80. Wider ones pass through in strips of rows.
 constexpr int STRIP_WORDS = 1024;
 
 // The field on a site of the binary model.

@@ -71,7 +71,8 @@ DEVICE int bath_field(const Window& window, const Step& step, Site site, int sit
     if (min(min(site.x, site.y), beyond) >= reach) return 0;
 
     for (int y = site.y - reach; y <= site.y + reach; ++y) {
-        for (u32 next = bath_points_before(step, site.x - reach, y); next < step.bath_count; ++next) {
+        u32 first = bath_points_before(step, site.x - reach, y);
+        for (u32 next = first; next < step.bath_count; ++next) {
             BathPoint point = step.bath[next];
             if (point.y != y || point.x > site.x + reach) break;
             const i16* weights = point.point_class == site_class ? rule.alike : rule.unlike;
@@ -114,7 +115,8 @@ DEVICE void finish_layer(const Window& window, const Step& step) {
     if (site.inside) {
         Cell old = {window.scratch.cells[site.index]};
         u32 state = states_of(window, step.iteration)[site.index];
-        if (window.exact && state != old.behind()) record_change(window, site, step.layer, 0, state);
+        bool changed = state != old.behind();
+        if (window.exact && changed) record_change(window, site, step.layer, 0, state);
         cell = Cell::of(old.rank(), old.level(), state);
     }
     publish(window, site, cell);

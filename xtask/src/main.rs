@@ -10,10 +10,12 @@ use clap::Parser;
 #[command(bin_name = "cargo xtask")]
 enum Command {
     BuildPtx(cuda::build_ptx::BuildPtx),
+    VerifyCuda(cuda::verify::VerifyCuda),
 }
 
 fn main() -> anyhow::Result<()> {
     match Command::parse() {
         Command::BuildPtx(args) => cuda::build_ptx::run(args),
+        Command::VerifyCuda(args) => cuda::verify::run(args),
     }
 }

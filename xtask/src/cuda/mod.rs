@@ -1,7 +1,9 @@
 //! Building the PTX and verifying the CUDA backend.
 
 pub(crate) mod build_ptx;
+mod gpu;
 mod nvrtc;
+pub(crate) mod verify;
 
 use std::path::PathBuf;
 
