@@ -103,7 +103,7 @@ impl<'a> Calibrator<'a> {
                 standard_error,
             })
         };
-        let densities = knot_densities(law.capped_below(), SPARSEST, densest);
+        let densities = knot_densities(law.capped_below(), SPARSEST, densest, self.precision);
         // Collected whole first, so that the error reported does not depend on the threads.
         let knots: Vec<Result<Knot, Error>> = densities.into_par_iter().map(knot).collect();
         Ok(Table { knots: knots.into_iter().collect::<Result<_, _>>()?, setting, law })

@@ -28,7 +28,12 @@ pub struct Table {
 }
 
 /// Knots are closest where A bends most: under the cap, and where σ is only a few sites.
-pub(crate) fn knot_densities(capped_below: f64, sparsest: f64, densest: f64) -> Vec<f64> {
+pub(crate) fn knot_densities(
+    capped_below: f64,
+    sparsest: f64,
+    densest: f64,
+    precision: f64,
+) -> Vec<f64> {
     let mut densities = Vec::new();
     let mut density = capped_below.min(densest) / 8.0;
     while density < densest * 0.99 {
@@ -40,7 +45,9 @@ pub(crate) fn knot_densities(capped_below: f64, sparsest: f64, densest: f64) -> 
             ..0.016 => 6.0,
             _ => 24.0,
         };
-        density *= libm::exp2(1.0 / per_octave);
+        density *= libm::exp2(
+            1.0 / if precision < 0.004 { per_octave } else { f64::max(per_octave / 3.0, 2.0) },
+        );
     }
     densities.push(densest);
     densities

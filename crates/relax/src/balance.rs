@@ -4,7 +4,7 @@
 //! follows the local spacing. Among the couple of dozen points left it removes the most crowded
 //! or fills the widest gap. Only the cell's own points and target are read.
 
-use bluegibbs_model::{Density, Error, Point, Rect};
+use bluegibbs_model::{Density, Error, Point, Rect, require};
 
 use crate::{Balance, Cell};
 
@@ -53,6 +53,11 @@ impl Balance {
                         .iter()
                         .filter(|point| usize::from(point.class) == class)
                         .count() as u64;
+                    let most = 4 * quota + 400;
+                    let advice = format_args!(
+                        "at most {most} for an exact count (lower α, or meet the count in expectation)"
+                    );
+                    require(count <= most, "the number of points in a cell", count, advice)?;
                     if count != quota && removing == (count > quota) {
                         editor.aim(class, quota, density.map(|density| (density, cell.rect)))?;
                         for _ in 0..count.abs_diff(quota) {

@@ -1,0 +1,149 @@
+//! How points are computed. Nothing here changes them, except a fixed halo or tile order.
+
+use std::fmt;
+use std::sync::Arc;
+
+use bluegibbs_backend_cpu::Cpu;
+use bluegibbs_backend_cuda::Cuda;
+use bluegibbs_dag::Reference;
+use bluegibbs_model::require;
+
+use crate::{Error, Halo, Order, Result, Simd};
+
+/// The most threads.
+const MAX_THREADS: usize = 1024;
+
+/// What solves the lattice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// The tuned solver.
+    #[default]
+    Cpu,
+    /// The literal definition, hundreds of times slower.
+    Reference,
+    /// The CUDA device with this ordinal. It needs the `cuda` feature.
+    Cuda(u32),
+}
+
+/// What a run is busy with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Reading the image.
+    Reading,
+    /// Finding activities that no table has.
+    Calibrating,
+    /// Solving tiles.
+    Sampling,
+}
+
+type Observer = dyn Fn(Stage, f64) + Send + Sync;
+
+/// The backend, the threads and the tiles of a run.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Execution {
+    backend: Backend,
+    simd: Option<Simd>,
+    threads: Option<usize>,
+    pub(crate) tile: Option<(usize, usize)>,
+    pub(crate) halo: Halo,
+    pub(crate) order: Order,
+    observer: Option<Arc<Observer>>,
+}
+
+impl Execution {
+    /// The CPU on all cores, with automatic tiles and halos.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the backend.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Uses this instruction set instead of the fastest.
+    pub fn simd(self, simd: Simd) -> Self {
+        Self { simd: Some(simd), ..self }
+    }
+
+    /// Sets the number of threads. With 1, the calling thread does all the work.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Sets the side of a tile, in lattice sites.
+    pub fn tile(self, side: usize) -> Self {
+        Self { tile: Some((side, side)), ..self }
+    }
+
+    /// Sets how halos are chosen.
+    pub fn halo(self, halo: Halo) -> Self {
+        Self { halo, ..self }
+    }
+
+    /// Sets the order of the points.
+    pub fn order(self, order: Order) -> Self {
+        Self { order, ..self }
+    }
+
+    /// Calls `observer` with the stage and the share of it that is done, from any thread.
+    pub fn on_progress(self, observer: impl Fn(Stage, f64) + Send + Sync + 'static) -> Self {
+        Self { observer: Some(Arc::new(observer)), ..self }
+    }
+
+    pub(crate) fn report(&self, stage: Stage, done: f64) {
+        if let Some(observer) = &self.observer {
+            observer(stage, done);
+        }
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    pub(crate) fn instruction_set(&self) -> Simd {
+        self.simd.unwrap_or_else(Simd::best)
+    }
+
+    /// Checks the values and opens the backend.
+    pub(crate) fn open(&self) -> Result<Arc<dyn bluegibbs_dag::Backend>> {
+        let threads = self.threads.unwrap_or(1);
+        require(
+            (1..=MAX_THREADS).contains(&threads),
+            "the number of threads",
+            threads,
+            format_args!("from 1 to {MAX_THREADS}"),
+        )?;
+        if let Halo::Scaled(scale) = self.halo {
+            require((0.0..=100.0).contains(&scale), "the halo's scale", scale, "from 0 to 100")?;
+        }
+        let cpu = Cpu::new().with_simd(self.instruction_set())?;
+        Ok(match self.backend {
+            Backend::Cpu => Arc::new(cpu),
+            Backend::Reference => Arc::new(Reference::default()),
+            Backend::Cuda(device) => {
+                Arc::new(Cuda::new(device).map_err(|error| Error::Device(error.into()))?)
+            }
+        })
+    }
+
+    /// Runs `work` with this many threads in rayon's current pool.
+    pub(crate) fn on_pool<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.thread_count()).build();
+        pool.map_err(|error| bluegibbs_tile::Error::Threads(error.to_string()))?.install(work)
+    }
+}
+
+impl fmt::Debug for Execution {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Execution");
+        fields
+            .field("backend", &self.backend)
+            .field("threads", &self.threads)
+            .field("tile", &self.tile);
+        fields.field("halo", &self.halo).field("order", &self.order).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,339 @@
+//! Points that follow the tones of an image.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use bluegibbs_io::{Canvas, Image, Raster, Survey, Tone};
+use bluegibbs_model::{
+    Boundary as Beyond, Density, Domain, Extended, FULL_TONE, PYRAMID_PERIOD, Rect, require,
+};
+use bluegibbs_relax::{Balance, Relaxer};
+use serde::{Deserialize, Serialize};
+
+use super::write::dot;
+use crate::activity::{Calibrating, Varying};
+use crate::engine::Engine;
+use crate::error::positive;
+use crate::frame::{Area, Edge, Frame};
+use crate::run::MAX_POINTS;
+use crate::{Boundary, Count, Execution, Point, Quality, Result, Run, Settings, Stage};
+
+/// With no count or dot size given, an all-black image gets this many dots.
+const DOTS_IN_BLACK: f64 = 120_000.0;
+
+/// The preset points per site in the darkest part, where nothing relaxes.
+const GIBBS_DENSITY: f64 = 0.06;
+
+/// The lattice goes on over the mirrored image for this many sites, where its own edge does no harm.
+const MARGIN: i64 = 64;
+
+/// The most sites along a side of the lattice, and in all.
+const MAX_SIDE: usize = 1 << 20;
+const MAX_SITES: f64 = 1e11;
+
+/// How to stipple an image.
+///
+/// ```
+/// use bluegibbs::{Stipple, io::Image};
+///
+/// let ramp = (0..64 * 64).map(|pixel| pixel % 64 * 1024).collect();
+/// let dots = Stipple::new().count(300).points(&Image::from_gray(64, 64, ramp)?)?;
+/// assert_eq!(dots.len(), 300);
+/// # Ok::<(), bluegibbs::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct Stipple {
+    #[serde(rename = "points")]
+    count: Option<u64>,
+    #[serde(skip)]
+    dot_radius: Option<f64>,
+    tone: Tone,
+    boundary: Boundary,
+    paper: bool,
+    settings: Settings,
+}
+
+/// What a stipple's points need on their way out.
+pub(crate) struct Drawing {
+    raster: Arc<Raster>,
+    tone: Tone,
+    dot_radius: f64,
+    has_blank: bool,
+}
+
+impl Stipple {
+    /// Dark dots on white, as many and as large as make the greys match.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the number of dots. Their size follows.
+    pub fn count(self, count: u64) -> Self {
+        Self { count: Some(count), ..self }
+    }
+
+    /// Without a count, makes as many dots as match the greys at this radius in pixels.
+    pub fn dot_radius(self, radius: f64) -> Self {
+        Self { dot_radius: Some(radius), ..self }
+    }
+
+    /// Sets how pixels become ink.
+    pub fn tone(self, tone: Tone) -> Self {
+        Self { tone, ..self }
+    }
+
+    /// Sets what lies beyond the image.
+    pub fn boundary(self, boundary: Boundary) -> Self {
+        Self { boundary, ..self }
+    }
+
+    /// Uses the paper's set-up: one site per pixel, σ and α from raw pixels, and dots that would
+    /// just tile the image. The paper itself also has [`Quality::Gibbs`] and [`Count::Expected`].
+    pub fn paper(self, paper: bool) -> Self {
+        Self { paper, ..self }
+    }
+
+    /// Replaces all settings, the seed and the quality among them.
+    pub fn settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// The dots in pixels of the upright image, computed on all cores.
+    pub fn points(&self, image: &Image) -> Result<Vec<Point>> {
+        Ok(self.prepare(image, &Execution::new())?.collect()?.0)
+    }
+
+    /// Checks the parameters, reads the image twice, and calibrates if no table holds.
+    pub fn prepare(&self, image: &Image, execution: &Execution) -> Result<Run> {
+        let (backend, classes) = (execution.open()?, self.tone.channels());
+        let mut settings = self.settings.clone();
+        settings.clone().resolve_chain(&vec![1.0; classes], 1.0)?;
+        let relaxation = settings.relax.resolve(settings.quality, true, classes)?;
+        if let Some(count) = self.count {
+            require(
+                (1..=MAX_POINTS as u64).contains(&count),
+                "the number of points",
+                count,
+                "from 1 to 1e12",
+            )?;
+        }
+
+        let reading = |pass: f64| {
+            move |done: f64| {
+                execution.report(Stage::Reading, (pass + done) / 2.0);
+                true
+            }
+        };
+        let threads = execution.thread_count();
+        let survey = Survey::of_with_progress(image, &self.tone, threads, &reading(0.0))?;
+        let area = Area::new([0.0; 2], [image.width().into(), image.height().into()])?;
+        let Layout { count, ink, picture, densest } = self.layout(area, &survey, &mut settings)?;
+        let (columns, rows) = (picture.width() as u32, picture.height() as u32);
+        let raster = Arc::new(Raster::build_with_progress(
+            image,
+            &self.tone,
+            &survey,
+            columns,
+            rows,
+            threads,
+            &reading(1.0),
+        )?);
+
+        let periodic = self.boundary == Boundary::Periodic;
+        let extend = if periodic { Extended::repeated } else { Extended::mirrored };
+        let density: Arc<dyn Density> = Arc::new(extend(Sites(raster.clone()), picture));
+        let arena = Domain::new(picture, if periodic { Beyond::Periodic } else { Beyond::Vacuum })?;
+        let domain = match self.boundary {
+            Boundary::Plane => Domain::new(picture.grown(MARGIN), Beyond::Vacuum)?,
+            boundary => Domain::new(picture, boundary.of_lattice())?,
+        };
+
+        let pixels_per_site = area.size[0] * area.size[1] / picture.area() as f64;
+        let full =
+            if ink > 0.0 { count as f64 * survey.peak() / ink * pixels_per_site } else { densest };
+        let shares: Vec<f64> =
+            (0..classes).map(|class| survey.total(class).max(0.01 * ink).max(1e-9)).collect();
+        let setting = settings.resolve_chain(&shares, 1.0)?;
+        let varying = Varying { density: density.clone(), extent: Some(arena), full, densest };
+        let (lattice, table) =
+            Calibrating { settings: &mut settings, setting, execution, backend: &*backend }
+                .adaptive(varying)?;
+
+        // Quotas are also what corrects the tone, so relaxed stipples always have them.
+        let balanced = settings.count == Count::Exact || settings.quality != Quality::Gibbs;
+        let balance =
+            balanced.then(|| Balance::adaptive(arena, &*density, classes, count)).transpose()?;
+        let range = [
+            table.law().capped_below().clamp(1e-4, densest.max(1e-4)),
+            (1.6 * densest).clamp(1e-4, 1.0),
+        ];
+        let relaxer = relaxation.map(|relaxation| {
+            Relaxer::adaptive(relaxation, arena, classes, full / f64::from(FULL_TONE), range)?
+                .with_simd(execution.instruction_set())
+        });
+        let relaxer = relaxer.transpose()?;
+
+        let frame = Frame::fitted(
+            area,
+            picture,
+            if periodic { Edge::Wrapped } else { Edge::Clamped },
+            relaxer.as_ref(),
+        );
+        let frame =
+            frame.with_slack(if survey.has_blank() { 32.0 + 2.0 / frame.pitch[1] } else { 0.0 });
+        let lattice = lattice.with_overhang(if balanced { Balance::CELL_SIDE } else { 0 });
+        let engine = Engine {
+            backend,
+            lattice,
+            density: Some(density),
+            picture: Some(picture),
+            balance,
+            relaxer,
+        };
+        let covered = if self.paper || ink == 0.0 { area.size[0] * area.size[1] } else { ink };
+        let drawing = Drawing {
+            raster,
+            tone: self.tone.clone(),
+            dot_radius: (covered / (PI * count as f64)).sqrt(),
+            has_blank: survey.has_blank(),
+        };
+        let run = Run::new(engine, domain, frame, count as f64, settings, execution)?;
+        Ok(Run { table: Some(table), drawing: Some(drawing), ..run })
+    }
+
+    /// This stipple with the count and the settings that `run` settled on.
+    pub(super) fn pinned(&self, run: &Run) -> Self {
+        Self {
+            count: Some(run.expected as u64),
+            dot_radius: None,
+            settings: run.settings.clone(),
+            ..self.clone()
+        }
+    }
+
+    pub(super) fn with_table(self, table: crate::Table) -> Self {
+        Self { settings: self.settings.table(table), ..self }
+    }
+
+    /// Chooses the count, and a lattice on which the darkest part has the lattice density.
+    fn layout(&self, area: Area, survey: &Survey, settings: &mut Settings) -> Result<Layout> {
+        let pixels = area.size[0] * area.size[1];
+        let ink: f64 = (0..self.tone.channels()).map(|class| survey.total(class)).sum();
+        let count = match (self.count, self.dot_radius) {
+            (Some(count), _) => count as f64,
+            (None, Some(radius)) => ink / (PI * positive("the dot radius", radius)? * radius),
+            (None, None) if self.paper => ink * GIBBS_DENSITY / survey.darkest(0).max(1e-9),
+            (None, None) => DOTS_IN_BLACK * ink / pixels,
+        };
+        let count = count.round().clamp(1.0, MAX_POINTS);
+        let per_tone = count / ink;
+
+        let (mut sides, mut darkest) = (area.size.map(|side| side as usize), survey.darkest(0));
+        if self.paper {
+            require(
+                settings.lattice_density.is_none(),
+                "the lattice density",
+                "given",
+                "left to the paper's one site per pixel",
+            )?;
+            settings.smoothing.get_or_insert(0.0);
+        } else {
+            // A speck that holds less than half a point needs no finer lattice than its surroundings.
+            let holds_a_point = |level: &u32| {
+                survey.darkest(*level) * per_tone * (1u64 << (2 * level)) as f64 >= 0.5
+            };
+            darkest = survey.darkest((0..24).find(holds_a_point).unwrap_or(24));
+            let sites =
+                pixels * darkest * per_tone / settings.resolve_lattice_density(GIBBS_DENSITY)?;
+            sides = area.lattice(if ink > 0.0 { sites } else { 1.0 });
+        }
+        if self.boundary == Boundary::Periodic && !self.paper {
+            sides = sides.map(|side| side.next_multiple_of(PYRAMID_PERIOD));
+        }
+        let sites = sides[0] as f64 * sides[1] as f64;
+        require(
+            sides[0].max(sides[1]) <= MAX_SIDE && sites <= MAX_SITES,
+            "the lattice",
+            format_args!("{}x{}", sides[0], sides[1]),
+            "at most 2^20 sites a side and 1e11 in all (ask for fewer points, or crop the image to its ink)",
+        )?;
+        let densest = if ink > 0.0 { darkest * per_tone * pixels / sites } else { GIBBS_DENSITY };
+        let advice = "at most 0.5 (ask for fewer points)";
+        require(
+            densest <= 0.5,
+            "the number of points per site in the darkest part",
+            format_args!("{densest:.2}"),
+            advice,
+        )?;
+        Ok(Layout {
+            count: count as u64,
+            ink,
+            picture: Rect::new(0, 0, sides[0], sides[1]),
+            densest,
+        })
+    }
+}
+
+struct Layout {
+    count: u64,
+    /// The summed tone of all pixels and inks.
+    ink: f64,
+    picture: Rect,
+    densest: f64,
+}
+
+impl Drawing {
+    /// Moves the points that lie on a blank pixel to the nearest ink.
+    pub(crate) fn move_onto_ink(&self, points: &mut [Point]) -> Result<()> {
+        if self.has_blank {
+            let mut dots: Vec<_> = points.iter().map(dot).collect();
+            self.raster.move_onto_ink(&mut dots)?;
+            points.iter_mut().zip(dots).for_each(|(point, dot)| point.position = [dot.x, dot.y]);
+        }
+        Ok(())
+    }
+
+    pub(super) fn dress(&self, canvas: Canvas) -> Canvas {
+        let canvas = canvas.dot_radius(self.dot_radius).light_on_dark(self.tone.is_inverted());
+        match self.tone.ink_set() {
+            Some(inks) => canvas.inks(inks),
+            None => canvas,
+        }
+    }
+}
+
+/// A raster as a density. It is only asked for its own sites.
+struct Sites(Arc<Raster>);
+
+impl Density for Sites {
+    fn read(
+        &self,
+        class: usize,
+        rect: Rect,
+        tones: &mut [u16],
+    ) -> Result<(), bluegibbs_model::Error> {
+        let [x, y, width, height] = corner_and_size(rect);
+        self.0.read(class, x, y, width, height, &mut tones[..rect.area()]).map_err(source)
+    }
+
+    fn read_blocks(
+        &self,
+        class: usize,
+        blocks: Rect,
+        _: Rect,
+        sums: &mut [u32],
+    ) -> Result<(), bluegibbs_model::Error> {
+        let [x, y, width, height] = corner_and_size(blocks);
+        self.0.read_block_sums(class, x, y, width, height, sums).map_err(source)
+    }
+}
+
+fn corner_and_size(rect: Rect) -> [u32; 4] {
+    [rect.left as u32, rect.top as u32, rect.width() as u32, rect.height() as u32]
+}
+
+fn source(error: bluegibbs_io::Error) -> bluegibbs_model::Error {
+    bluegibbs_model::Error::Source(error.into())
+}

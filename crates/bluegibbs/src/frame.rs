@@ -1,0 +1,237 @@
+//! From lattice sites to the user's units.
+
+use bluegibbs_dag::random::block;
+use bluegibbs_model::{Rect, require};
+use bluegibbs_relax::Relaxer;
+use bluegibbs_tile::Mark;
+
+use crate::Result;
+use crate::error::positive;
+
+/// A rectangle lies within this many sites of the origin, so that an `f64` still places points
+/// well inside their sites.
+const FARTHEST_SITE: f64 = (1u64 << 48) as f64;
+
+/// A point in the user's units: the world's, or an image's pixels. The y axis points down.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    pub(crate) position: [f64; 2],
+    pub(crate) mark: Mark,
+}
+
+impl Point {
+    /// The position across.
+    pub fn x(&self) -> f64 {
+        self.position[0]
+    }
+
+    /// The position down.
+    pub fn y(&self) -> f64 {
+        self.position[1]
+    }
+
+    /// The class or ink, from 0.
+    pub fn class(&self) -> usize {
+        self.mark.class.into()
+    }
+
+    /// The lattice site that the point started from, which no other point of the pattern has.
+    pub fn site(&self) -> (i64, i64) {
+        (self.mark.x, self.mark.y)
+    }
+
+    /// 64 well-mixed bits of the [`site`](Self::site), the same in every query and release. Take
+    /// attributes such as size or rotation from them.
+    pub fn id(&self) -> u64 {
+        let Mark { x, y, .. } = self.mark;
+        let [low, high, ..] =
+            block([0; 2], [x as u32, (x >> 32) as u32, y as u32, (y >> 32) as u32]);
+        u64::from(high) << 32 | u64::from(low)
+    }
+}
+
+/// A half-open rectangle in the user's units.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Area {
+    pub(crate) origin: [f64; 2],
+    pub(crate) size: [f64; 2],
+}
+
+impl Area {
+    pub(crate) fn new(origin: [f64; 2], size: [f64; 2]) -> Result<Self> {
+        for (name, side) in [("the width", size[0]), ("the height", size[1])] {
+            require(
+                (1e-9..=1e15).contains(&positive(name, side)?),
+                name,
+                side,
+                "from 1e-9 to 1e15",
+            )?;
+        }
+        for coordinate in origin {
+            require(coordinate.abs() <= 1e15, "the origin", coordinate, "within ±1e15")?;
+        }
+        Ok(Self { origin, size })
+    }
+
+    /// The site at each corner on a lattice of this pitch through the world's origin.
+    fn corners(&self, pitch: f64) -> Result<[i64; 4]> {
+        let [[x, y], [width, height]] = [self.origin, self.size];
+        let corners = [x, y, x + width, y + height].map(|edge| edge / pitch);
+        let farthest = corners.iter().fold(0.0, |farthest, edge| edge.abs().max(farthest));
+        require(
+            farthest <= FARTHEST_SITE,
+            "the distance from the origin in lattice sites",
+            farthest,
+            "at most 2^48",
+        )?;
+        Ok(corners.map(|edge| edge.floor() as i64))
+    }
+
+    /// The columns and rows of about `sites` square sites over this rectangle.
+    pub(crate) fn lattice(&self, sites: f64) -> [usize; 2] {
+        let [width, height] = self.size;
+        let short = (sites * width.min(height) / width.max(height)).sqrt().round().max(1.0);
+        let long = (sites / short).round().max(1.0);
+        (if width < height { [short, long] } else { [long, short] })
+            .map(|side| side.min(1e15) as usize)
+    }
+}
+
+/// What happens to a point that lands outside the area.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Edge {
+    Dropped,
+    Wrapped,
+    Clamped,
+}
+
+/// The place of a lattice in the user's units.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    pub(crate) area: Area,
+    pub(crate) pitch: [f64; 2],
+    /// Coordinates are rounded to this many decimals, so that text files hold them exactly.
+    pub(crate) decimals: u32,
+    edge: Edge,
+    /// This site's corner is at this position.
+    anchor: ([i64; 2], [f64; 2]),
+    /// The sites in one unit of a shift.
+    unit: f64,
+    /// How many sites above its own a point may end up.
+    rise: f64,
+    rounding: f64,
+}
+
+impl Frame {
+    /// A view of the endless lattice through the origin, and the sites whose points it can show.
+    pub(crate) fn view(area: Area, pitch: f64, relaxer: Option<&Relaxer>) -> Result<(Self, Rect)> {
+        let [left, top, right, bottom] = area.corners(pitch)?;
+        let sites = Rect { left, top, right: right + 1, bottom: bottom + 1 }
+            .grown(relaxer.map_or(0, Relaxer::roam) as i64 + 1);
+        Ok((Self::new(area, [pitch; 2], Edge::Dropped, ([0; 2], [0.0; 2]), relaxer), sites))
+    }
+
+    /// The first site of a lattice of this size that is stretched over `area`.
+    pub(crate) fn fitted_sites(area: Area, [columns, rows]: [usize; 2]) -> Result<Rect> {
+        let [left, ..] = area.corners(area.size[0] / columns as f64)?;
+        let [_, top, ..] = area.corners(area.size[1] / rows as f64)?;
+        Ok(Rect::new(left, top, columns, rows))
+    }
+
+    /// `sites` stretched over `area`.
+    pub(crate) fn fitted(area: Area, sites: Rect, edge: Edge, relaxer: Option<&Relaxer>) -> Self {
+        let pitch = [area.size[0] / sites.width() as f64, area.size[1] / sites.height() as f64];
+        let frame = Self::new(area, pitch, edge, ([sites.left, sites.top], area.origin), relaxer);
+        Self {
+            rise: if edge == Edge::Wrapped && relaxer.is_some() {
+                f64::INFINITY
+            } else {
+                frame.rise
+            },
+            ..frame
+        }
+    }
+
+    /// Turns a torus up by the distance that points roam. None then wraps from the bottom to the
+    /// top, so pictures can be written from the top down.
+    pub(crate) fn turned_up(mut self, roam: usize) -> Self {
+        self.anchor.0[1] += roam as i64;
+        Self { rise: roam as f64, ..self }
+    }
+
+    /// Allows for points that a later step moves up by this many sites.
+    #[cfg(feature = "files")]
+    pub(crate) fn with_slack(self, sites: f64) -> Self {
+        Self { rise: self.rise + sites, ..self }
+    }
+
+    fn new(
+        area: Area,
+        pitch: [f64; 2],
+        edge: Edge,
+        anchor: ([i64; 2], [f64; 2]),
+        relaxer: Option<&Relaxer>,
+    ) -> Self {
+        let steps_per_site = if relaxer.is_some() { 500.0 } else { 50.0 };
+        let decimals = libm::ceil(libm::log10(steps_per_site / pitch[0].min(pitch[1])))
+            .clamp(2.0, 15.0) as u32;
+        let (unit, rise) =
+            relaxer.map_or((0.0, 0.0), |relaxer| (relaxer.unit(), relaxer.roam() as f64));
+        Self {
+            area,
+            pitch,
+            decimals,
+            edge,
+            anchor,
+            unit,
+            rise,
+            rounding: 10u64.pow(decimals) as f64,
+        }
+    }
+
+    /// Where a mark lies, unless the area does not show it.
+    #[inline]
+    pub(crate) fn place(&self, mark: Mark) -> Option<Point> {
+        Some(Point {
+            position: [
+                self.along(0, mark.x, mark.shift[0])?,
+                self.along(1, mark.y, mark.shift[1])?,
+            ],
+            mark,
+        })
+    }
+
+    #[inline]
+    fn along(&self, axis: usize, site: i64, shift: i16) -> Option<f64> {
+        let (start, size) = (self.area.origin[axis], self.area.size[axis]);
+        let sites = (site - self.anchor.0[axis]) as f64 + 0.5 + f64::from(shift) * self.unit;
+        let mut offset = sites * self.pitch[axis];
+        if self.edge == Edge::Wrapped && !(0.0..size).contains(&offset) {
+            offset = offset.rem_euclid(size);
+        }
+        let at = self.rounded(self.anchor.1[axis] + offset);
+        match self.edge {
+            _ if (start..start + size).contains(&at) => Some(at),
+            Edge::Dropped => None,
+            _ => Some(
+                self.rounded(at + if at < start { 1.0 } else { -1.0 } / self.rounding)
+                    .min((start + size).next_down())
+                    .max(start),
+            ),
+        }
+    }
+
+    #[inline]
+    fn rounded(&self, value: f64) -> f64 {
+        // Adding and taking away 1.5·2⁵² rounds to a whole number without a call.
+        const MAGIC: f64 = 6_755_399_441_055_744.0;
+        let scaled = value * self.rounding;
+        if scaled.abs() < MAGIC / 4.0 { (scaled + MAGIC - MAGIC) / self.rounding } else { value }
+    }
+
+    /// A `y` that no point of this row of sites or a later one lies above.
+    pub(crate) fn top_of(&self, row: i64) -> f64 {
+        (self.anchor.1[1] + ((row - self.anchor.0[1]) as f64 - self.rise - 1.0) * self.pitch[1])
+            .max(self.area.origin[1])
+    }
+}

@@ -1,0 +1,58 @@
+//! Blue-noise points at any size, in constant memory, with the same bits from any tiling, thread
+//! count or backend.
+//!
+//! ```
+//! use bluegibbs::{Amount, Sample};
+//!
+//! let points = Sample::new(160.0, 90.0, Amount::Points(500)).seed(7).points()?;
+//! assert_eq!(points.len(), 500);
+//! println!("{} {}", points[0].x(), points[0].y());
+//! # Ok::<(), bluegibbs::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | fill a rectangle evenly | [`Sample`] |
+//! | scatter over an endless world, from many threads | [`Plane`] |
+//! | follow the tones of an image | `Stipple` (feature `files`) |
+//! | stream points, or write files | [`Run`] |
+//! | share a run between machines | `Plan` (feature `files`) |
+//!
+//! [`Settings`] decide which points come out. [`Execution`] decides only how they are computed.
+
+mod activity;
+mod engine;
+mod error;
+mod execution;
+mod frame;
+mod plane;
+mod relax_options;
+mod run;
+mod sample;
+mod settings;
+mod summary;
+mod tiling;
+
+#[cfg(feature = "files")]
+mod files;
+
+pub use activity::Calibration;
+pub use bluegibbs_calib::Table;
+pub use bluegibbs_model::Simd;
+pub use bluegibbs_tile::{Halo, Order, Proof};
+pub use error::{Error, Result};
+pub use execution::{Backend, Execution, Stage};
+pub use frame::Point;
+pub use plane::{Chunk, Plane, PlaneBuilder};
+pub use relax_options::RelaxOptions;
+pub use run::Run;
+pub use sample::{Amount, Sample};
+pub use settings::{Boundary, Count, Quality, Settings};
+pub use summary::Summary;
+
+#[cfg(feature = "analysis")]
+pub use bluegibbs_analysis as analysis;
+#[cfg(feature = "files")]
+pub use bluegibbs_io as io;
+#[cfg(feature = "files")]
+pub use files::{Plan, Shard, Stipple, Work, read_table};

@@ -1,0 +1,112 @@
+//! The relaxation's presets, and a user's changes to them.
+
+use std::str::FromStr;
+
+use bluegibbs_model::Error as ModelError;
+use bluegibbs_relax::Relaxation;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Quality, Result};
+
+/// Changes to the relaxation of a [`Quality`]. It parses from text such as `steps=32,rate=0.8`,
+/// with the keys `steps`, `width`, `radius`, `rate`, `momentum`, `roam`, `detail` and
+/// `class_weight`. Lengths are in local spacings.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[must_use]
+pub struct RelaxOptions {
+    steps: Option<u32>,
+    width: Option<f64>,
+    radius: Option<f64>,
+    rate: Option<f64>,
+    momentum: Option<f64>,
+    roam: Option<f64>,
+    detail: Option<f64>,
+    class_weight: Option<f64>,
+}
+
+impl RelaxOptions {
+    /// Sets how strongly points gather on lines and edges, from 0 to 1.
+    pub fn detail(self, detail: f64) -> Self {
+        Self { detail: Some(detail), ..self }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Fills in every value from the preset, and checks them. `None` means no relaxation.
+    pub(crate) fn resolve(
+        &mut self,
+        quality: Quality,
+        varying: bool,
+        classes: usize,
+    ) -> Result<Option<Relaxation>> {
+        let Some(preset) = preset(quality, varying, classes)? else {
+            let refusal =
+                "the quality gibbs does not relax, so it takes no detail or relaxation options";
+            return if self.is_empty() { Ok(None) } else { Err(Error::Invalid(refusal.into())) };
+        };
+        let relaxation = preset
+            .with_steps(*self.steps.get_or_insert(preset.steps()))?
+            .with_width(*self.width.get_or_insert(preset.width()))?
+            .with_radius(*self.radius.get_or_insert(preset.radius()))?
+            .with_rate(*self.rate.get_or_insert(preset.rate()))?
+            .with_momentum(*self.momentum.get_or_insert(preset.momentum()))?
+            .with_roam(*self.roam.get_or_insert(preset.roam()))?
+            .with_detail(*self.detail.get_or_insert(preset.detail()))?
+            .with_class_weight(*self.class_weight.get_or_insert(preset.class_weight()))?;
+        Ok(Some(relaxation))
+    }
+}
+
+fn preset(
+    quality: Quality,
+    varying: bool,
+    classes: usize,
+) -> Result<Option<Relaxation>, ModelError> {
+    let good = Relaxation::good();
+    let preset = match (quality, varying) {
+        (Quality::Gibbs, _) => return Ok(None),
+        (Quality::Good, false) => good,
+        (Quality::Best, false) => Relaxation::best(),
+        (Quality::Good, true) => good.with_steps(20)?.with_radius(2.7)?,
+        (Quality::Best, true) => good.with_steps(64)?.with_radius(3.2)?.with_momentum(0.85)?,
+    };
+    // Classes slide through each other, so the union's neighbours change more.
+    let slack = if classes > 1 { 1.0 } else { 0.0 };
+    preset.with_radius(preset.radius() + slack).map(Some)
+}
+
+impl FromStr for RelaxOptions {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let mut options = Self::default();
+        for pair in text.split(',') {
+            let wrong = |expected: &str| Error::Invalid(format!("{pair:?} is not {expected}"));
+            let (key, value) = pair.split_once('=').ok_or_else(|| wrong("like steps=32"))?;
+            let slot = match key.trim() {
+                "steps" => {
+                    options.steps =
+                        Some(value.trim().parse().map_err(|_| wrong("a whole number of steps"))?);
+                    continue;
+                }
+                "width" => &mut options.width,
+                "radius" => &mut options.radius,
+                "rate" => &mut options.rate,
+                "momentum" => &mut options.momentum,
+                "roam" => &mut options.roam,
+                "detail" => &mut options.detail,
+                "class_weight" => &mut options.class_weight,
+                _ => {
+                    return Err(wrong(
+                        "one of steps, width, radius, rate, momentum, roam, detail and class_weight",
+                    ));
+                }
+            };
+            *slot = Some(value.trim().parse().map_err(|_| wrong("a number"))?);
+        }
+        Ok(options)
+    }
+}

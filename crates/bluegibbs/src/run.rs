@@ -1,0 +1,227 @@
+//! A prepared run, and the streaming of its points.
+
+use bluegibbs_calib::Table;
+use bluegibbs_model::{Domain, require};
+use bluegibbs_tile::{Job, Mark, Schedule, Sink, TileGrid};
+
+use crate::engine::{Engine, Tiled};
+use crate::frame::Frame;
+use crate::{Error, Execution, Halo, Order, Point, Result, Settings, Stage, Summary, tiling};
+
+/// The most points of a run.
+pub(crate) const MAX_POINTS: f64 = 1e12;
+
+/// The most sites of a run.
+const MAX_SITES: f64 = 1e14;
+
+/// The most points that are collected in memory.
+const MAX_COLLECTED: f64 = 2e8;
+
+/// How often a run starts again before it gives up; each time doubles the halos.
+const MAX_RESTARTS: u32 = 8;
+
+/// A sample or a stipple that is calibrated, checked and ready to produce its points.
+pub struct Run {
+    pub(crate) engine: Engine,
+    pub(crate) grid: TileGrid,
+    pub(crate) frame: Frame,
+    pub(crate) execution: Execution,
+    pub(crate) settings: Settings,
+    pub(crate) expected: f64,
+    /// The table behind a varying density.
+    pub(crate) table: Option<Table>,
+    #[cfg(feature = "files")]
+    pub(crate) drawing: Option<crate::files::Drawing>,
+}
+
+/// Takes a run's points.
+pub(crate) trait Consumer: Send {
+    fn take(&mut self, points: &[Point]) -> Result<()>;
+
+    /// No later point lies above `y`.
+    fn advance(&mut self, _y: f64) -> Result<()> {
+        Ok(())
+    }
+
+    /// Forgets all points taken, and says whether that was possible.
+    fn restart(&mut self) -> bool;
+}
+
+impl Consumer for Vec<Point> {
+    fn take(&mut self, points: &[Point]) -> Result<()> {
+        self.extend_from_slice(points);
+        Ok(())
+    }
+
+    fn restart(&mut self) -> bool {
+        self.clear();
+        true
+    }
+}
+
+struct Callback<F>(F);
+
+impl<F: FnMut(&[Point]) -> Result<()> + Send> Consumer for Callback<F> {
+    fn take(&mut self, points: &[Point]) -> Result<()> {
+        self.0(points)
+    }
+
+    fn restart(&mut self) -> bool {
+        false
+    }
+}
+
+impl Run {
+    pub(crate) fn new(
+        engine: Engine,
+        domain: Domain,
+        frame: Frame,
+        expected: f64,
+        settings: Settings,
+        execution: &Execution,
+    ) -> Result<Self> {
+        let sites = domain.rect().width() as f64 * domain.rect().height() as f64;
+        require(
+            sites <= MAX_SITES,
+            "the number of lattice sites",
+            format_args!("{sites:.1e}"),
+            "at most 1e14",
+        )?;
+        let grid = tiling::grid(&engine, domain, expected / sites, execution.tile)?;
+        // A halo that cannot work is refused here rather than in the first tile.
+        engine.lattice.window(&grid, grid.core(grid.tile(0)), execution.halo, false, 0)?;
+        Ok(Self {
+            engine,
+            grid,
+            frame,
+            execution: execution.clone(),
+            settings,
+            expected,
+            table: None,
+            #[cfg(feature = "files")]
+            drawing: None,
+        })
+    }
+
+    /// The settings with nothing left to a preset.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The table that a varying density takes its activities from.
+    pub fn table(&self) -> Option<&Table> {
+        self.table.as_ref()
+    }
+
+    /// All the points, in memory, and the summary.
+    pub fn collect(&self) -> Result<(Vec<Point>, Summary)> {
+        let advice = "at most 2e8 to be held in memory (stream them instead)";
+        require(self.expected <= MAX_COLLECTED, "the number of points", self.expected, advice)?;
+        let mut points = Vec::new();
+        let summary = self.feed(&mut points, |tiled| tiled)?;
+        Ok((points, summary))
+    }
+
+    /// Hands the points to `sink` in batches, in constant memory. They are proven once this
+    /// returns `Ok`.
+    pub fn stream<E>(
+        &self,
+        mut sink: impl FnMut(&[Point]) -> Result<(), E> + Send,
+    ) -> Result<Summary>
+    where
+        E: Into<Box<dyn std::error::Error + Send + Sync>>,
+    {
+        self.feed(
+            &mut Callback(|points: &[Point]| {
+                sink(points).map_err(|error| Error::Sink(error.into()))
+            }),
+            |tiled| tiled,
+        )
+    }
+
+    pub(crate) fn tiled(&self) -> Tiled<'_> {
+        Tiled {
+            engine: &self.engine,
+            grid: self.grid,
+            halo: self.execution.halo,
+            cautious: self.execution.order == Order::Tiles,
+        }
+    }
+
+    /// Runs the job that `wrap` makes of this run's tiles. If a late receipt contradicts points
+    /// that were handed on, it starts again with wider halos.
+    pub(crate) fn feed<'a, J: Job<Error = Error>>(
+        &'a self,
+        consumer: &mut dyn Consumer,
+        wrap: impl Fn(Tiled<'a>) -> J,
+    ) -> Result<Summary> {
+        let threads = self.execution.thread_count();
+        let schedule = Schedule::default().with_threads(threads).with_order(self.execution.order);
+        let (mut tiled, mut restarts) = (self.tiled(), 0);
+        loop {
+            self.execution.report(Stage::Sampling, 0.0);
+            let mut relay = Relay {
+                run: self,
+                consumer,
+                points: Vec::new(),
+                counts: vec![0; self.engine.classes()],
+                tiles: 0,
+            };
+            let outcome = schedule.run(&wrap(tiled), &mut relay);
+            let contradicted =
+                matches!(outcome, Err(Error::Tiling(bluegibbs_tile::Error::Contradicted)));
+            if contradicted && restarts < MAX_RESTARTS && relay.consumer.restart() {
+                let scale = if let Halo::Scaled(scale) = tiled.halo { scale } else { 1.0 };
+                (tiled.halo, restarts) = (Halo::Scaled((2.0 * scale).max(0.5)), restarts + 1);
+                continue;
+            }
+            let (sites, tile) =
+                (self.engine.picture.unwrap_or(self.grid.domain().rect()), self.grid.tile_size());
+            return Ok(Summary {
+                proof: outcome?,
+                points: relay.counts.iter().sum(),
+                points_per_class: relay.counts,
+                size: self.frame.area.size,
+                lattice: [sites.width(), sites.height()],
+                pitch: self.frame.pitch,
+                tile: [tile.0, tile.1],
+                backend: self.engine.backend.name(),
+                threads,
+                settings: self.settings.clone(),
+            });
+        }
+    }
+}
+
+/// Turns marks into points for a consumer.
+struct Relay<'a> {
+    run: &'a Run,
+    consumer: &'a mut dyn Consumer,
+    points: Vec<Point>,
+    counts: Vec<u64>,
+    tiles: u64,
+}
+
+impl Sink<Error> for Relay<'_> {
+    fn marks(&mut self, marks: &[Mark]) -> Result<()> {
+        self.points.clear();
+        self.points.extend(marks.iter().filter_map(|&mark| self.run.frame.place(mark)));
+        #[cfg(feature = "files")]
+        if let Some(drawing) = &self.run.drawing {
+            drawing.move_onto_ink(&mut self.points)?;
+        }
+        self.points.iter().for_each(|point| self.counts[point.class()] += 1);
+        self.consumer.take(&self.points)
+    }
+
+    fn rows_done(&mut self, row: i64) -> Result<()> {
+        self.consumer.advance(self.run.frame.top_of(row))
+    }
+
+    fn tile_done(&mut self) {
+        self.tiles += 1;
+        self.run
+            .execution
+            .report(Stage::Sampling, self.tiles as f64 / self.run.grid.count() as f64);
+    }
+}

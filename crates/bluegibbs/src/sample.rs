@@ -1,0 +1,219 @@
+//! Even points in a rectangle.
+
+use bluegibbs_model::{Domain, Rect, require};
+use bluegibbs_relax::{Balance, Relaxer, apportion};
+use serde::{Deserialize, Serialize};
+
+use crate::activity::Calibrating;
+use crate::engine::Engine;
+use crate::error::positive;
+use crate::frame::{Area, Edge, Frame};
+use crate::run::MAX_POINTS;
+use crate::settings::DEFAULT_COUPLING;
+use crate::{Boundary, Count, Execution, Point, Quality, Result, Run, Settings};
+
+/// How many points there are.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Amount {
+    /// This many in all.
+    Points(u64),
+    /// One for each square of this side, on average.
+    Spacing(f64),
+    /// This many per square unit, below 1. A unit is one lattice site, unless the points are
+    /// relaxed and no setting is measured in sites, which allows a coarser lattice.
+    Density(f64),
+}
+
+/// Even blue noise in a rectangle.
+///
+/// ```
+/// use bluegibbs::{Amount, Boundary, Quality, Sample};
+///
+/// let tile = Sample::new(1.0, 1.0, Amount::Points(1024)).boundary(Boundary::Periodic).classes(2);
+/// let points = tile.quality(Quality::Best).points()?;
+/// assert_eq!(points.iter().filter(|point| point.class() == 0).count(), 512);
+/// # Ok::<(), bluegibbs::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct Sample {
+    size: [f64; 2],
+    origin: [f64; 2],
+    amount: Amount,
+    boundary: Boundary,
+    shares: Vec<f64>,
+    pub(crate) settings: Settings,
+}
+
+impl Sample {
+    /// Points in `[0, width) × [0, height)`.
+    pub fn new(width: f64, height: f64, amount: Amount) -> Self {
+        Self {
+            size: [width, height],
+            origin: [0.0; 2],
+            amount,
+            boundary: Boundary::Plane,
+            shares: vec![1.0],
+            settings: Settings::new(),
+        }
+    }
+
+    /// Moves the rectangle. On the plane, with a spacing or a density, overlapping rectangles
+    /// agree point for point.
+    pub fn origin(self, x: f64, y: f64) -> Self {
+        Self { origin: [x, y], ..self }
+    }
+
+    /// Sets what lies beyond the edges. An exact count of relaxed points turns the plane into a
+    /// torus, so that no point can leave.
+    pub fn boundary(self, boundary: Boundary) -> Self {
+        Self { boundary, ..self }
+    }
+
+    /// Splits the points into equal classes, each of them blue noise.
+    pub fn classes(self, classes: usize) -> Self {
+        self.shares(equal_shares(classes))
+    }
+
+    /// Splits the points into classes in these proportions.
+    pub fn shares(self, proportions: impl Into<Vec<f64>>) -> Self {
+        Self { shares: proportions.into(), ..self }
+    }
+
+    /// Replaces all settings, the seed and the quality among them.
+    pub fn settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// Sets the seed.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { settings: self.settings.seed(seed), ..self }
+    }
+
+    /// Sets the quality.
+    pub fn quality(self, quality: Quality) -> Self {
+        Self { settings: self.settings.quality(quality), ..self }
+    }
+
+    /// The points, computed on all cores.
+    pub fn points(&self) -> Result<Vec<Point>> {
+        Ok(self.prepare(&Execution::new())?.collect()?.0)
+    }
+
+    /// Checks the parameters, and calibrates if no table holds for them.
+    pub fn prepare(&self, execution: &Execution) -> Result<Run> {
+        let (area, backend) = (Area::new(self.origin, self.size)?, execution.open()?);
+        let mut settings = self.settings.clone();
+        let setting = settings.resolve_chain(&self.shares, DEFAULT_COUPLING)?;
+        let shares = setting.shares().to_vec();
+        let relaxation = settings.relax.resolve(settings.quality, false, shares.len())?;
+        let (expected, pitch, mut density) = self.lattice(&mut settings)?;
+        let exact = matches!(self.amount, Amount::Points(_)) && settings.count == Count::Exact;
+        let boundary = match self.boundary {
+            Boundary::Plane if exact && relaxation.is_some() => Boundary::Periodic,
+            boundary => boundary,
+        };
+
+        // A view of the endless lattice has no sites of its own; anything else is stretched to fit.
+        let mut sites = Rect::new(0, 0, 1, 1);
+        let is_view = boundary == Boundary::Plane && !exact;
+        if !is_view {
+            let sides = self.size.map(|side| side / pitch);
+            let whole = sides.iter().all(|side| side.fract() == 0.0);
+            sites = Frame::fitted_sites(
+                area,
+                if whole {
+                    sides.map(|side| side as usize)
+                } else {
+                    area.lattice(sides[0] * sides[1])
+                },
+            )?;
+            density = if whole {
+                density
+            } else {
+                expected / (sites.width() as f64 * sites.height() as f64)
+            };
+        }
+        let mut domain = Domain::new(sites, boundary.of_lattice())?;
+        let densities: Vec<f64> = shares.iter().map(|share| share * density).collect();
+        let relaxer = relaxation
+            .map(|relaxation| {
+                Relaxer::uniform(relaxation, domain, &densities)?
+                    .with_simd(execution.instruction_set())
+            })
+            .transpose()?;
+        let frame = match (boundary, &relaxer) {
+            _ if is_view => {
+                let (frame, shown) = Frame::view(area, pitch, relaxer.as_ref())?;
+                domain = Domain::new(shown, boundary.of_lattice())?;
+                frame
+            }
+            (Boundary::Periodic, Some(relaxer)) => {
+                Frame::fitted(area, sites, Edge::Wrapped, Some(relaxer)).turned_up(relaxer.roam())
+            }
+            _ => Frame::fitted(area, sites, Edge::Clamped, relaxer.as_ref()),
+        };
+
+        let weights: Vec<u64> = shares.iter().map(|share| (share * 1e15) as u64).collect();
+        let balance = exact
+            .then(|| Balance::uniform(domain, &apportion(expected as u64, &weights)))
+            .transpose()?;
+        let lattice =
+            Calibrating { settings: &mut settings, setting, execution, backend: &*backend }
+                .uniform(density)?;
+        let lattice = lattice.with_overhang(if exact { Balance::CELL_SIDE } else { 0 });
+        let engine = Engine { backend, lattice, density: None, picture: None, balance, relaxer };
+        Run::new(engine, domain, frame, expected, settings, execution)
+    }
+
+    /// The expected count, the lattice's pitch, and the points per site.
+    fn lattice(&self, settings: &mut Settings) -> Result<(f64, f64, f64)> {
+        let extent = self.size[0] * self.size[1];
+        let per_unit = match self.amount {
+            Amount::Points(count) => positive("the number of points", count as f64)? / extent,
+            Amount::Spacing(spacing) => 1.0 / (positive("the spacing", spacing)? * spacing),
+            Amount::Density(density) => {
+                require(
+                    density > 0.0 && density < 1.0,
+                    "the density",
+                    density,
+                    "between 0 and 1 point per site",
+                )?;
+                density
+            }
+        };
+        let expected =
+            if let Amount::Points(count) = self.amount { count as f64 } else { per_unit * extent };
+        require(
+            expected <= MAX_POINTS,
+            "the number of points",
+            format_args!("{expected:.1e}"),
+            "at most 1e12",
+        )?;
+
+        let on_sites =
+            settings.quality == Quality::Gibbs || settings.names_sites() || per_unit > 0.12;
+        if matches!(self.amount, Amount::Density(_))
+            && settings.lattice_density.is_none()
+            && on_sites
+        {
+            return Ok((expected, 1.0, per_unit));
+        }
+        let density = settings.resolve_lattice_density(gibbs_density(self.shares.len()))?;
+        Ok((expected, positive("the lattice's pitch", (density / per_unit).sqrt())?, density))
+    }
+}
+
+/// The preset points per site of an even Gibbs sample. Each class is sparser than their union, so
+/// several fit a coarser lattice.
+pub(crate) fn gibbs_density(classes: usize) -> f64 {
+    if classes > 1 { 0.05 } else { 0.015 }
+}
+
+/// Too many classes are refused later, by name; here they only must not allocate.
+pub(crate) fn equal_shares(classes: usize) -> Vec<f64> {
+    vec![1.0; classes.min(1 << 16)]
+}

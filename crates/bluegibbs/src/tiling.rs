@@ -1,0 +1,100 @@
+//! The sizes of tiles, halos and pieces. They decide speed and memory, never the points.
+
+use bluegibbs_model::{Domain, Rect};
+use bluegibbs_relax::Relaxation;
+use bluegibbs_tile::{Spread, TileGrid};
+
+use crate::Result;
+use crate::engine::Engine;
+
+/// The points in a row of tiles, two of which wait in memory, unless the tiles would get too flat.
+const POINTS_PER_ROW: f64 = 1.2e6;
+
+/// The largest side of a piece of lattice, in sites.
+const PIECE: usize = 768;
+
+/// How far a difference spreads in a relaxation, in spacings, fitted to the tails that
+/// `cargo xtask verify-tiling` measures.
+pub(crate) fn relaxation_spread(settings: &Relaxation) -> Spread {
+    let steps = f64::from(settings.steps());
+    let cone = (steps + 1.0) * settings.radius();
+    let usual = 3.0 * settings.width() * libm::pow(steps, 0.77) + settings.radius();
+    Spread::new(usual.min(cone), (1.2 * usual + 6.0).min(cone))
+}
+
+/// Tiles of the given size, or of one that keeps the halo's share and the memory in use small.
+/// `density` is the mean number of points per site.
+pub(crate) fn grid(
+    engine: &Engine,
+    domain: Domain,
+    density: f64,
+    size: Option<(usize, usize)>,
+) -> Result<TileGrid> {
+    if let Some((width, height)) = size {
+        return Ok(TileGrid::new(domain, width, height)?);
+    }
+    let chain = engine.lattice.chain();
+    let lattice_halo = Spread::of(chain).safe() * chain.rule().reach_at(0) as f64;
+    let side = match &engine.relaxer {
+        Some(relaxer) => {
+            let spacing = relaxer.reaches()[0] as f64 / relaxer.settings().radius();
+            (3.0 * relaxation_spread(relaxer.settings()).safe() * spacing).max(640.0)
+        }
+        None if engine.density.is_some() => 512.0,
+        None => (6.0 * lattice_halo).max(384.0),
+    };
+    let side = side.min(4096.0);
+    let flat = POINTS_PER_ROW / (density * domain.rect().width() as f64);
+    // Equal tiles waste the least, and sides in multiples of 64 rarely cut through a cell.
+    let even = |length: usize, side: f64| {
+        length.div_ceil(((length as f64 / side + 0.8) as usize).max(1)).next_multiple_of(64)
+    };
+    Ok(TileGrid::new(
+        domain,
+        even(domain.rect().width(), side),
+        even(domain.rect().height(), flat.clamp(side / 2.0, side)),
+    )?)
+}
+
+/// `centre`, then rectangles of bounded size that cover the rest of `area`.
+pub(crate) fn pieces(area: Rect, centre: Rect) -> Vec<Rect> {
+    let beside = Rect { top: centre.top, bottom: centre.bottom, ..area }.intersection(&area);
+    let ring = [
+        Rect { bottom: centre.top, ..area },
+        Rect { right: centre.left, ..beside },
+        Rect { left: centre.right, ..beside },
+        Rect { top: centre.bottom, ..area },
+    ];
+    let mut pieces = vec![centre];
+    for strip in ring.into_iter().filter(|strip| !strip.is_empty()) {
+        let [width, height] =
+            [strip.width(), strip.height()].map(|side| side.div_ceil(side.div_ceil(PIECE)));
+        for top in (strip.top..strip.bottom).step_by(height) {
+            let lefts = (strip.left..strip.right).step_by(width);
+            pieces
+                .extend(lefts.map(|left| Rect::new(left, top, width, height).intersection(&strip)));
+        }
+    }
+    pieces
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pieces_cover_every_site_once() {
+        let area = Rect::new(-900, 5, 1900, 40);
+        for centre in [Rect::new(0, 10, 30, 20), Rect::new(-950, 0, 100, 30)] {
+            let pieces = pieces(area, centre);
+            assert!(
+                area.sites().all(|(x, y)| pieces
+                    .iter()
+                    .filter(|piece| piece.contains(x, y))
+                    .count()
+                    == 1)
+            );
+            assert!(pieces.iter().all(|piece| piece.width() <= PIECE));
+        }
+    }
+}
