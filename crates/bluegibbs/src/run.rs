@@ -181,6 +181,7 @@ impl Run {
                 proof: outcome?,
                 points: relay.counts.iter().sum(),
                 points_per_class: relay.counts,
+                requested_points: self.expected,
                 size: self.frame.area.size,
                 lattice: [sites.width(), sites.height()],
                 pitch: self.frame.pitch,

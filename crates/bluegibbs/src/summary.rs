@@ -9,6 +9,7 @@ use crate::{Proof, Settings};
 pub struct Summary {
     pub(crate) points: u64,
     pub(crate) points_per_class: Vec<u64>,
+    pub(crate) requested_points: f64,
     pub(crate) size: [f64; 2],
     pub(crate) lattice: [usize; 2],
     pub(crate) pitch: [f64; 2],

@@ -1,0 +1,190 @@
+//! The command line's grammar.
+
+mod model;
+mod output;
+mod subject;
+mod values;
+mod work;
+
+use std::path::PathBuf;
+
+use bluegibbs::Shard;
+use clap::{Args, Parser, Subcommand};
+
+pub(crate) use model::ChainArgs;
+pub(crate) use output::{OutputArgs, PenArgs};
+pub(crate) use subject::{ClassArgs, SampleArgs, StippleArgs};
+pub(crate) use values::{origin, size};
+pub(crate) use work::{CutArgs, MachineArgs, ReportArgs};
+
+const LAYOUT: &str = "{about}\n\n{before-help}{usage-heading} {usage}\n\n{all-args}";
+
+const EXAMPLES: &str = "\
+Examples:
+  bluegibbs stipple photo.jpg -o dots.png
+  bluegibbs stipple photo.jpg -o plot.svg --page a4 --pen 0.5mm --order path
+  bluegibbs sample --size 1000x1000 --points 50000 -o points.csv
+  bluegibbs analyze points.csv --size 1000x1000 -o report.png";
+
+const STIPPLE_EXAMPLES: &str = "\
+Examples:
+  bluegibbs stipple photo.jpg -o dots.png
+  bluegibbs stipple photo.jpg --points 20000 -o dots.svg -o dots.csv
+  bluegibbs stipple photo.jpg -o plot.svg --page a4 --pen 0.5mm --order path
+  bluegibbs stipple photo.jpg --inks cmyk -o colour.pdf
+  bluegibbs stipple nebula.png --invert -o stars.png";
+
+const SAMPLE_EXAMPLES: &str = "\
+Examples:
+  bluegibbs sample --size 1000x1000 --points 50000 -o points.csv
+  bluegibbs sample --size 1x1 --points 1024 --boundary periodic --quality best -o tile.npy
+  bluegibbs sample --size 500x500 --origin -250,1e9 --spacing 4 -o -
+  bluegibbs sample --size 256x256 --density 0.015 --quality gibbs --beta 8 -o soft.png";
+
+const PLAN_EXAMPLES: &str = "\
+Example:
+  bluegibbs plan stipple huge.png --points 5e7 --dir job
+  mpirun -n 16 bluegibbs work job
+  bluegibbs merge job -o dots.csv";
+
+/// Blue-noise points and stipples at any size.
+#[derive(Parser)]
+#[command(name = "bluegibbs", version, help_template = LAYOUT, before_help = EXAMPLES, max_term_width = 100)]
+#[allow(clippy::large_enum_variant, reason = "there is one value, parsed once")]
+pub(crate) enum Command {
+    /// Draw an image with dots
+    #[command(help_template = LAYOUT, before_help = STIPPLE_EXAMPLES, allow_negative_numbers = true)]
+    Stipple(Direct<StippleArgs>),
+    /// Fill a rectangle with even points
+    #[command(help_template = LAYOUT, before_help = SAMPLE_EXAMPLES, allow_negative_numbers = true)]
+    Sample(Direct<SampleArgs>),
+    /// Score point sets, and draw their spectra
+    Analyze(crate::analyze::AnalyzeArgs),
+    /// Make a table of α for your own model parameters, for use with --table
+    #[command(allow_negative_numbers = true)]
+    Calibrate(CalibrateArgs),
+    /// Pin a run in a folder, so that many machines can share it
+    #[command(subcommand, help_template = LAYOUT, before_help = PLAN_EXAMPLES)]
+    Plan(PlanCommand),
+    /// Solve one shard of a plan; finished tiles are skipped
+    Work(WorkArgs),
+    /// Check a plan's parts and write the output
+    #[command(allow_negative_numbers = true)]
+    Merge(MergeArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub(crate) struct Direct<Subject: Args> {
+    #[command(flatten)]
+    pub(crate) subject: Subject,
+    #[command(flatten)]
+    pub(crate) output: OutputArgs,
+    #[command(flatten)]
+    pub(crate) cut: CutArgs,
+    #[command(flatten)]
+    pub(crate) machine: MachineArgs,
+}
+
+#[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "there is one value, parsed once")]
+pub(crate) enum PlanCommand {
+    /// Plan a stipple
+    #[command(allow_negative_numbers = true)]
+    Stipple(Planned<StippleArgs>),
+    /// Plan a sample
+    #[command(allow_negative_numbers = true)]
+    Sample(Planned<SampleArgs>),
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub(crate) struct Planned<Subject: Args> {
+    /// The folder for the plan and its parts
+    #[arg(long, value_name = "JOB")]
+    pub(crate) dir: PathBuf,
+    #[command(flatten)]
+    pub(crate) subject: Subject,
+    #[command(flatten)]
+    pub(crate) pen: PenArgs,
+    #[command(flatten)]
+    pub(crate) cut: CutArgs,
+    #[command(flatten)]
+    pub(crate) machine: MachineArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct JobArgs {
+    /// The plan's folder
+    pub(crate) job: PathBuf,
+    /// Where the planned image is, if it has moved
+    #[arg(long)]
+    pub(crate) image: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct WorkArgs {
+    #[command(flatten)]
+    pub(crate) job: JobArgs,
+    /// This worker's share; I counts from 0 [default: from Slurm or MPI, else everything]
+    #[arg(long, value_name = "I/N")]
+    pub(crate) shard: Option<Shard>,
+    #[command(flatten)]
+    pub(crate) machine: MachineArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct MergeArgs {
+    #[command(flatten)]
+    pub(crate) job: JobArgs,
+    #[command(flatten)]
+    pub(crate) output: OutputArgs,
+    #[command(flatten)]
+    pub(crate) machine: MachineArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct CalibrateArgs {
+    /// The table to write
+    #[arg(short, long, value_name = "TABLE")]
+    pub(crate) output: PathBuf,
+    /// The largest density to cover, in points per site; --sigma applies there [default: 0.18]
+    #[arg(long, value_name = "RHO")]
+    pub(crate) density: Option<f64>,
+    /// The standard error to aim at, as a share of the density
+    #[arg(long, default_value_t = 0.002)]
+    pub(crate) precision: f64,
+    #[command(flatten)]
+    pub(crate) classes: ClassArgs,
+    #[command(flatten)]
+    pub(crate) chain: ChainArgs,
+    #[command(flatten)]
+    pub(crate) machine: MachineArgs,
+}
+
+/// Applies a builder method if its option was given.
+pub(crate) trait Optionally: Sized {
+    fn with<V>(self, value: Option<V>, set: impl FnOnce(Self, V) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
+        }
+    }
+}
+
+impl<T> Optionally for T {}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_grammar_is_consistent() {
+        super::Command::command().debug_assert();
+    }
+}

@@ -1,0 +1,174 @@
+//! What to draw: an image, or an even rectangle.
+
+use std::path::{Path, PathBuf};
+
+use bluegibbs::io::{Image, Inks, Style, Tone};
+use bluegibbs::{Amount, Count, Quality, Sample, Settings, Stipple};
+use clap::{ArgGroup, Args};
+
+use super::Optionally;
+use super::model::{MODEL, SettingsArgs};
+use super::values::{count, origin, size};
+
+const TONE: &str = "Tone";
+
+#[derive(Args)]
+pub(crate) struct StippleArgs {
+    /// A PNG, JPEG, TIFF, WebP, BMP, GIF, PNM or .npy file; - is standard input
+    pub(crate) image: PathBuf,
+    /// The number of dots [default: from the pen or the dot radius, else about 60,000 for a photo]
+    #[arg(long, value_name = "N", value_parser = count)]
+    points: Option<u64>,
+    /// How strongly dots gather on lines and edges, from 0 to 1
+    #[arg(long)]
+    detail: Option<f64>,
+    /// Follow brightness, and draw light dots on black
+    #[arg(long, help_heading = TONE)]
+    invert: bool,
+    /// Stipple in colour: cmyk, or a list such as navy,#d4a017
+    #[arg(long, help_heading = TONE)]
+    inks: Option<Inks>,
+    /// Raise the tone to this power; above 1 lightens the mid-tones
+    #[arg(long, value_name = "G", help_heading = TONE)]
+    gamma: Option<f64>,
+    /// The brightness, from 0 to 1, at and below which the image counts as black
+    #[arg(long, alias = "black-point", value_name = "LEVEL", help_heading = TONE)]
+    black: Option<f64>,
+    /// The brightness, from 0 to 1, at and above which it counts as white
+    #[arg(long, alias = "white-point", value_name = "LEVEL", help_heading = TONE)]
+    white: Option<f64>,
+    /// Measure tone in linear light, as a print seen from afar mixes it
+    #[arg(long, help_heading = TONE)]
+    linear: bool,
+    #[command(flatten)]
+    settings: SettingsArgs,
+    /// The share γ of the repulsion that dots of different inks feel [default: 1]
+    #[arg(long, value_name = "G", help_heading = MODEL)]
+    coupling: Option<f64>,
+    /// Take σ and α from the image averaged over this many dots [default: 1]
+    #[arg(long, value_name = "DOTS", help_heading = MODEL)]
+    smoothing: Option<f64>,
+    /// The paper's set-up: one site per pixel, raw pixels, its dot radius, gibbs, expected count
+    #[arg(long, help_heading = MODEL)]
+    paper: bool,
+}
+
+impl StippleArgs {
+    pub(crate) fn inputs(&self) -> Vec<&Path> {
+        [Some(&self.image), self.settings.table.as_ref()]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+            .collect()
+    }
+
+    pub(crate) fn open(&self) -> bluegibbs::io::Result<Image> {
+        if self.image == Path::new("-") {
+            Image::from_reader(std::io::stdin().lock(), "standard input")
+        } else {
+            Image::open(&self.image)
+        }
+    }
+
+    /// `radius` in pixels, or else the style's pen, sets the count if that was not given.
+    pub(crate) fn stipple(
+        &self,
+        image: &Image,
+        style: &Style,
+        radius: Option<f64>,
+        count: Count,
+    ) -> bluegibbs::Result<Stipple> {
+        let (quality, count) = if self.paper {
+            (Quality::Gibbs, Count::Expected)
+        } else {
+            (Quality::default(), count)
+        };
+        let settings = self.settings.settings(quality, count, self.detail)?;
+        let tone = (Tone::new().invert(self.invert).linear(self.linear))
+            .with(self.inks.clone(), Tone::inks)
+            .with(self.gamma, Tone::gamma)
+            .with(self.black, Tone::black)
+            .with(self.white, Tone::white);
+        Ok((Stipple::new().tone(tone).boundary(self.settings.boundary).paper(self.paper))
+            .with(self.points, Stipple::count)
+            .with(
+                radius.or(style.pen_radius(image.width().into(), image.height().into())),
+                Stipple::dot_radius,
+            )
+            .settings(
+                settings
+                    .with(self.coupling, Settings::coupling)
+                    .with(self.smoothing, Settings::smoothing),
+            ))
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct ClassArgs {
+    /// Split the points into this many equal classes, each of them blue noise
+    #[arg(long, value_name = "Q", value_parser = clap::value_parser!(u8).range(1..=32))]
+    classes: Option<u8>,
+    /// Split them in these proportions instead, such as 3,1,1
+    #[arg(long, value_delimiter = ',')]
+    shares: Vec<f64>,
+    /// The share γ of the repulsion that points of different classes feel [default: 0.5]
+    #[arg(long, alias = "coupling", value_name = "G", help_heading = MODEL)]
+    pub(crate) gamma: Option<f64>,
+}
+
+impl ClassArgs {
+    pub(crate) fn shares(&self) -> bluegibbs::Result<Vec<f64>> {
+        match (self.classes.map(usize::from), self.shares.len()) {
+            (classes, 0) => Ok(vec![1.0; classes.unwrap_or(1)]),
+            (Some(classes), shares) if classes != shares => Err(bluegibbs::Error::Invalid(
+                format!("there are {classes} classes but {shares} shares"),
+            )),
+            _ => Ok(self.shares.clone()),
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("amount").required(true)))]
+pub(crate) struct SampleArgs {
+    /// The rectangle's width and height
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    size: [f64; 2],
+    /// This many points in all
+    #[arg(long, value_name = "N", value_parser = count, group = "amount")]
+    points: Option<u64>,
+    /// One point for each square of this side
+    #[arg(long, value_name = "S", group = "amount")]
+    spacing: Option<f64>,
+    /// This many points per square unit, where a unit is a lattice site
+    #[arg(long, value_name = "RHO", group = "amount")]
+    density: Option<f64>,
+    /// The rectangle's top left corner
+    #[arg(long, value_name = "X,Y", value_parser = origin, default_value = "0,0", allow_hyphen_values = true)]
+    origin: [f64; 2],
+    #[command(flatten)]
+    classes: ClassArgs,
+    #[command(flatten)]
+    settings: SettingsArgs,
+}
+
+impl SampleArgs {
+    pub(crate) fn inputs(&self) -> Vec<&Path> {
+        self.settings.table.as_deref().into_iter().collect()
+    }
+
+    pub(crate) fn sample(&self, count: Count) -> bluegibbs::Result<Sample> {
+        let amounts = [
+            self.points.map(Amount::Points),
+            self.spacing.map(Amount::Spacing),
+            self.density.map(Amount::Density),
+        ];
+        let amount = amounts.into_iter().flatten().next().expect("the grammar requires one");
+        let settings = self.settings.settings(Quality::default(), count, None)?;
+        Ok(Sample::new(self.size[0], self.size[1], amount)
+            .origin(self.origin[0], self.origin[1])
+            .boundary(self.settings.boundary)
+            .shares(self.classes.shares()?)
+            .settings(settings.with(self.classes.gamma, Settings::coupling)))
+    }
+}

@@ -1,0 +1,83 @@
+//! How the work is cut, what does it, and what is said about it.
+
+use bluegibbs::{Backend, Execution, Halo, Simd};
+use clap::Args;
+
+use super::Optionally;
+use super::values::named;
+
+const WORK: &str = "Work (these change no point, except --halo N)";
+
+#[derive(Args)]
+pub(crate) struct CutArgs {
+    /// The side of a tile in lattice sites
+    #[arg(long, value_name = "N", help_heading = WORK)]
+    tile: Option<usize>,
+    /// auto proves every seam; certified needs --iterations; N sites is used as given
+    #[arg(long, value_name = "auto|certified|N", default_value = "auto", value_parser = halo, help_heading = WORK)]
+    halo: Halo,
+}
+
+fn halo(text: &str) -> Result<Halo, &'static str> {
+    let halo = match text {
+        "auto" => Some(Halo::Auto),
+        "certified" => Some(Halo::Certified),
+        _ => match text.strip_prefix("auto:") {
+            Some(scale) => scale.parse().ok().map(Halo::Scaled),
+            None => text.parse().ok().map(Halo::Fixed),
+        },
+    };
+    halo.ok_or("expected auto, certified, a number of sites, or auto:FACTOR")
+}
+
+impl CutArgs {
+    pub(crate) fn apply(&self, execution: Execution) -> Execution {
+        execution.with(self.tile, Execution::tile).halo(self.halo)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct MachineArgs {
+    /// The number of threads [default: all cores]
+    #[arg(long, value_name = "N", help_heading = WORK)]
+    threads: Option<usize>,
+    /// What solves the lattice
+    #[arg(long, default_value = "cpu", help_heading = WORK, value_parser = named(&[
+        ("cpu", Backend::Cpu), ("reference", Backend::Reference), ("cuda", Backend::Cuda(0)),
+    ]))]
+    backend: Backend,
+    /// The CUDA device
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = WORK)]
+    device: u32,
+    /// The instruction set [default: the fastest here]
+    #[arg(long, help_heading = WORK, value_parser = named(&[
+        ("portable", Simd::Portable), ("avx2", Simd::Avx2), ("avx512", Simd::Avx512),
+    ]))]
+    simd: Option<Simd>,
+    #[command(flatten)]
+    pub(crate) report: ReportArgs,
+}
+
+impl MachineArgs {
+    pub(crate) fn execution(&self) -> Execution {
+        let backend = if let Backend::Cuda(_) = self.backend {
+            Backend::Cuda(self.device)
+        } else {
+            self.backend
+        };
+        Execution::new()
+            .backend(backend)
+            .with(self.threads, Execution::threads)
+            .with(self.simd, Execution::simd)
+    }
+}
+
+#[derive(Args, Clone, Copy)]
+pub(crate) struct ReportArgs {
+    /// Print the summary as JSON on standard output, with every parameter explicit
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Show no progress and no summary line
+    #[arg(short, long)]
+    pub(crate) quiet: bool,
+}

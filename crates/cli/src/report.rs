@@ -1,0 +1,128 @@
+//! Progress on standard error, and the summary.
+
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Context;
+use bluegibbs::{Execution, Stage, Summary};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde_json::{Value, json};
+
+use crate::args::ReportArgs;
+
+const TICKS: f64 = 1000.0;
+
+pub(crate) struct Reporter {
+    args: ReportArgs,
+    started: Instant,
+    bar: ProgressBar,
+}
+
+impl Reporter {
+    /// The bar shows only on a terminal.
+    pub(crate) fn new(args: ReportArgs) -> Self {
+        let bar = if args.quiet { ProgressBar::hidden() } else { ProgressBar::new(TICKS as u64) };
+        let style = ProgressStyle::with_template("{msg:11} [{bar:40}] {percent:>3}%")
+            .expect("the template is valid");
+        Self {
+            args,
+            started: Instant::now(),
+            bar: bar.with_style(style.progress_chars("=> ")).with_finish(ProgressFinish::AndClear),
+        }
+    }
+
+    pub(crate) fn watch(&self, execution: Execution) -> Execution {
+        let bar = self.bar.clone();
+        execution.on_progress(move |stage, done| {
+            let message = match stage {
+                Stage::Reading => "reading",
+                Stage::Calibrating => "calibrating",
+                _ => "sampling",
+            };
+            bar.set_position((done * TICKS) as u64);
+            if bar.message() != message {
+                bar.set_message(message);
+            }
+        })
+    }
+
+    /// Ends the run with a line for people, or with JSON.
+    pub(crate) fn finish(&self, line: &str, mut details: Value) -> anyhow::Result<()> {
+        self.bar.finish_and_clear();
+        let seconds = self.started.elapsed().as_secs_f64();
+        if self.args.json {
+            details["seconds"] = json!((seconds * 1e4).round() / 1e4);
+            return print(&format!("{details:#}\n"));
+        }
+        if !self.args.quiet {
+            let _ = writeln!(std::io::stderr(), "{line} in {seconds:.2} s");
+        }
+        Ok(())
+    }
+
+    pub(crate) fn summarise(&self, summary: &Summary, outputs: &[PathBuf]) -> anyhow::Result<()> {
+        let proof = summary.proof();
+        let names: Vec<String> = outputs.iter().map(|path| path.display().to_string()).collect();
+        let mut details = serde_json::to_value(summary)?;
+        details["arguments"] = json!(arguments(&details["settings"]));
+        details["outputs"] = json!(names);
+        let line = format!(
+            "{}: {} ({}, {} checked, {})",
+            names.join(", "),
+            counted(summary.points(), "point", "points"),
+            counted(proof.tiles(), "tile", "tiles"),
+            counted(proof.seams(), "seam", "seams"),
+            counted(proof.retries(), "retry", "retries"),
+        );
+        self.finish(&line, details)?;
+        if proof.disagreements() > 0 {
+            let (bad, all) = (proof.disagreements(), proof.seams());
+            let advice = "the points depend on the tiles; use --halo auto or a wider halo";
+            let _ =
+                writeln!(std::io::stderr(), "warning: {bad} of {all} seams disagree, so {advice}");
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Reporter {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}
+
+pub(crate) fn counted(count: u64, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+/// Writes to standard output. A reader that has gone away is not an error.
+pub(crate) fn print(text: &str) -> anyhow::Result<()> {
+    let mut stdout = std::io::stdout();
+    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome.context("cannot write standard output"),
+    }
+}
+
+/// The options that spell out resolved settings, whose keys are the options' names.
+fn arguments(settings: &Value) -> Vec<String> {
+    fn spell(value: &Value) -> String {
+        match value {
+            Value::Null => "exact".into(),
+            Value::String(text) => text.clone(),
+            Value::Array(values) => values.iter().map(spell).collect::<Vec<_>>().join(","),
+            Value::Object(pairs) => pairs
+                .iter()
+                .map(|(key, value)| format!("{key}={value}"))
+                .collect::<Vec<_>>()
+                .join(","),
+            number => number.to_string(),
+        }
+    }
+    let option = |(key, value): (&String, &Value)| {
+        let name = if key == "gamma" { "coupling".into() } else { key.replace('_', "-") };
+        format!("--{name}={}", spell(value))
+    };
+    settings.as_object().into_iter().flatten().map(option).collect()
+}
