@@ -13,7 +13,7 @@ use crate::settings::DEFAULT_COUPLING;
 use crate::{Execution, Result, Settings, Stage};
 
 /// The preset number of points that a varying density is averaged over.
-const SMOOTHING: f64 = 1.0;
+const SMOOTHING: f64 = 0.35;
 
 /// A table for a varying density reaches this far above its densest part, since the lattice sees
 /// sharper peaks than the estimate of that part.

@@ -199,7 +199,7 @@ impl Attempt<'_> {
     fn relaxed_window(&self, relaxer: &Relaxer) -> Result<Window> {
         let Tiled { engine, halo, .. } = self.job;
         let (reach, longest) = (relaxer.reaches()[1], relaxer.largest_spacing());
-        let hops = halo.hops(relaxation_spread(relaxer.settings()), self.exposed, self.number);
+        let hops = halo.hops(relaxation_spread(relaxer), self.exposed, self.number);
         let wanted = match (halo, engine.lattice.terrain()) {
             (Halo::Fixed(sites), _) => self.own.grown((*sites).min(1 << 40) as i64),
             (Halo::Certified, _) => self.own.grown((relaxer.cone_radius() + reach) as i64),
@@ -208,9 +208,13 @@ impl Attempt<'_> {
                     (density * (longest * longest) as f32 > 0.1)
                         .then(|| density.sqrt().recip().min(longest as f32))
                 };
-                terrain.grow(self.own, hops, longest.ceil() as usize, |densities| {
-                    densities.iter().filter_map(spacing).fold(0.0, f32::max)
-                })?
+                let reads = relaxer.reach_in_spacings().min(hops);
+                terrain.grow(
+                    self.own,
+                    [reads, hops - reads],
+                    longest.ceil() as usize,
+                    |densities| densities.iter().filter_map(spacing).fold(0.0, f32::max),
+                )?
             }
             _ => self.own.grown((hops * longest).ceil() as i64),
         };

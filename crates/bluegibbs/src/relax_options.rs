@@ -66,16 +66,16 @@ fn preset(
     classes: usize,
 ) -> Result<Option<Relaxation>, ModelError> {
     let good = Relaxation::good();
-    let preset = match (quality, varying) {
+    let _ = classes;
+    Ok(Some(match (quality, varying) {
         (Quality::Gibbs, _) => return Ok(None),
         (Quality::Good, false) => good,
         (Quality::Best, false) => Relaxation::best(),
-        (Quality::Good, true) => good.with_steps(20)?.with_radius(2.7)?,
-        (Quality::Best, true) => good.with_steps(64)?.with_radius(3.2)?.with_momentum(0.85)?,
-    };
-    // Classes slide through each other, so the union's neighbours change more.
-    let slack = if classes > 1 { 1.0 } else { 0.0 };
-    preset.with_radius(preset.radius() + slack).map(Some)
+        (Quality::Good, true) => good.with_width(0.9)?.with_radius(2.5)?.with_roam(1.0)?,
+        (Quality::Best, true) => {
+            good.with_width(0.93)?.with_radius(2.8)?.with_steps(48)?.with_roam(1.0)?
+        }
+    }))
 }
 
 impl FromStr for RelaxOptions {

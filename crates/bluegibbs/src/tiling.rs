@@ -1,7 +1,7 @@
 //! The sizes of tiles, halos and pieces. They decide speed and memory, never the points.
 
 use bluegibbs_model::{Domain, Rect};
-use bluegibbs_relax::Relaxation;
+use bluegibbs_relax::Relaxer;
 use bluegibbs_tile::{Spread, TileGrid};
 
 use crate::Result;
@@ -15,10 +15,11 @@ const PIECE: usize = 768;
 
 /// How far a difference spreads in a relaxation, in spacings, fitted to the tails that
 /// `cargo xtask verify-tiling` measures.
-pub(crate) fn relaxation_spread(settings: &Relaxation) -> Spread {
-    let steps = f64::from(settings.steps());
-    let cone = (steps + 1.0) * settings.radius();
-    let usual = 3.0 * settings.width() * libm::pow(steps, 0.77) + settings.radius();
+pub(crate) fn relaxation_spread(relaxer: &Relaxer) -> Spread {
+    let settings = relaxer.settings();
+    let (steps, band) = (f64::from(settings.steps()), relaxer.reach_in_spacings());
+    let cone = (steps + 1.0) * band;
+    let usual = 3.0 * settings.width() * libm::pow(steps, 0.77) + band;
     Spread::new(usual.min(cone), (1.2 * usual + 6.0).min(cone))
 }
 
@@ -37,8 +38,8 @@ pub(crate) fn grid(
     let lattice_halo = Spread::of(chain).safe() * chain.rule().reach_at(0) as f64;
     let side = match &engine.relaxer {
         Some(relaxer) => {
-            let spacing = relaxer.reaches()[0] as f64 / relaxer.settings().radius();
-            (3.0 * relaxation_spread(relaxer.settings()).safe() * spacing).max(640.0)
+            let spacing = relaxer.reaches()[0] as f64 / relaxer.reach_in_spacings();
+            (3.0 * relaxation_spread(relaxer).safe() * spacing).max(640.0)
         }
         None if engine.density.is_some() => 512.0,
         None => (6.0 * lattice_halo).max(384.0),

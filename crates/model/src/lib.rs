@@ -48,5 +48,5 @@ pub use pyramid::{Grid, PYRAMID_PERIOD, Pyramid, Smoothing};
 pub use rect::Rect;
 pub use rule::Rule;
 pub use scales::{SCALE_PER_SPACING, ScaleLaw, Scales};
-pub use simd::Simd;
+pub use simd::{SET_BITS, Simd};
 pub use stencil::{Offset, Stencil, Truncation};

@@ -155,7 +155,8 @@ impl Pyramid {
 
     /// Replaces level 1 by the surrounding tone, for the sites of `rect`; the pyramid must hold
     /// [`Smoothing::cells`] of it. From the coarsest level down, a cell's own value takes over
-    /// from the coarser estimate as far as the cell holds enough points.
+    /// from the coarser estimate as far as that estimate gives the cell enough points. Asking the
+    /// cell itself would favour dark specks and over-ink texture.
     pub fn smooth(&mut self, smoothing: &Smoothing, rect: Rect) {
         let (cells, mut lines) = (smoothing.cells(rect), Default::default());
         for level in (1..smoothing.top as usize).rev() {
@@ -165,7 +166,7 @@ impl Pyramid {
             for y in top..bottom {
                 let wider = coarser[0].enlarged_row(y, left..right, &mut lines);
                 for (own, &wider) in finer[level].row_mut(y, left..right).iter_mut().zip(wider) {
-                    let trust = ((*own * fullness - 0.5) * (1.0 / 1.5)).clamp(0.0, 1.0);
+                    let trust = ((wider * fullness - 0.5) * (1.0 / 1.5)).clamp(0.0, 1.0);
                     *own = wider + trust * (*own - wider);
                 }
             }

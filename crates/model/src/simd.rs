@@ -61,3 +61,19 @@ impl fmt::Display for Simd {
         })
     }
 }
+
+/// For each byte, the positions of its set bits: how AVX2 packs chosen lanes together.
+#[doc(hidden)]
+pub static SET_BITS: [[u8; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let (mut rest, mut slot) = (byte as u8, 0);
+        while rest != 0 {
+            table[byte][slot] = rest.trailing_zeros() as u8;
+            (rest, slot) = (rest & (rest - 1), slot + 1);
+        }
+        byte += 1;
+    }
+    table
+};

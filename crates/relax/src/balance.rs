@@ -18,7 +18,7 @@ const BINS_PER_SPACING: f64 = 4.0;
 const WIDTH: f64 = 0.7;
 
 /// The cell's neighbours are unseen, so a new point avoids coming within this many spacings of them.
-const CLEARANCE: f64 = 0.6;
+const CLEARANCE: f64 = 0.72;
 
 impl Balance {
     /// Edits `points`, which lie in `area` row by row and stay in that order, so that each of
@@ -88,7 +88,7 @@ struct Editor {
     points: Vec<Point>,
     class: u8,
     /// The target's summed-area table; empty if it is even.
-    table: Vec<u32>,
+    table: Vec<u64>,
     tones: Vec<u16>,
     points_per_mass: f64,
     members: Vec<Point>,
@@ -120,19 +120,19 @@ impl Editor {
                 let mut sum = 0;
                 self.table.push(0);
                 for &tone in row {
-                    sum += u32::from(tone);
+                    sum += u64::from(tone);
                     self.table.push(self.table[self.table.len() - stride] + sum);
                 }
             }
         }
-        self.points_per_mass = quota as f64 / f64::from(self.mass(self.rect).max(1));
+        self.points_per_mass = quota as f64 / self.mass(self.rect).max(1) as f64;
         Ok(())
     }
 
     #[inline]
-    fn mass(&self, rect: Rect) -> u32 {
+    fn mass(&self, rect: Rect) -> u64 {
         if self.table.is_empty() {
-            return rect.area() as u32;
+            return rect.area() as u64;
         }
         let at = |x: i64, y: i64| {
             self.table[(y - self.rect.top) as usize * (self.rect.width() + 1)
@@ -143,7 +143,7 @@ impl Editor {
     }
 
     fn expected(&self, rect: Rect) -> f64 {
-        f64::from(self.mass(rect)) * self.points_per_mass
+        self.mass(rect) as f64 * self.points_per_mass
     }
 
     fn remove(&mut self) -> Option<Point> {
@@ -242,7 +242,7 @@ impl Editor {
 
     fn widest_gap(&mut self, around: Rect) -> Option<(i64, i64)> {
         let surplus = self.smooth_surplus(around);
-        let clear = self.rect.grown(-((CLEARANCE * surplus.spacing) as i64));
+        let clear = self.rect.grown(-((CLEARANCE * surplus.spacing - 0.5) as i64));
         let mut gaps: Vec<(f32, Rect)> = Vec::new();
         for (bin, &value) in surplus.rect.sites().zip(&self.bins[0]) {
             let sites = self.sites_of(surplus.side, bin).intersection(&around);

@@ -1,16 +1,17 @@
 //! Cuts a domain into cells and gives each a whole number of points.
 //!
-//! The cells are the leaves of quadtrees over square roots. A cell's quota is the difference of
+//! The cells are the leaves of k-d trees over a grid of roots. A cell's quota is the difference of
 //! two rounded running totals of the target, so the quotas add up to the count exactly, and each
 //! is known without sampling anything.
 
 use bluegibbs_model::{BLOCK_SHIFT, Boundary, Density, Domain, Error, Rect, require};
 
-/// A root is 2 to this power sites wide.
+/// A root is 2 to this power sites wide. The last of a row or column takes the remainder, since a
+/// sliver would leave a new point no room.
 const ROOT_SHIFT: u32 = 8;
 
 /// A cell is split while it should hold more than this many points of each class.
-const MOST_POINTS: f64 = 400.0;
+const MOST_POINTS: u64 = 320;
 
 /// The most roots of a varying density, whose running totals are kept in memory.
 const MAX_ROOTS: usize = 1 << 24;
@@ -41,7 +42,7 @@ impl Cell {
 
 impl Balance {
     /// The most sites along a side of a cell.
-    pub const CELL_SIDE: usize = 1 << ROOT_SHIFT;
+    pub const CELL_SIDE: usize = 3 << (ROOT_SHIFT - 1);
 
     /// Spreads `counts[c]` points of each class `c` evenly over `domain`.
     pub fn uniform(domain: Domain, counts: &[u64]) -> Result<Self, Error> {
@@ -81,13 +82,11 @@ impl Balance {
                 let band = balance
                     .root(0, row)
                     .hull(&balance.root(roots.right - 1, row))
-                    .intersection(&rect)
                     .coarsened(BLOCK_SHIFT);
                 sums.resize(band.area(), 0);
                 density.read_blocks(class, band, rect, &mut sums)?;
                 for column in roots.left..roots.right {
-                    let mass = Masses::Blocks(band, &sums)
-                        .of(balance.root(column, row).intersection(&rect));
+                    let mass = Masses::Blocks(band, &sums).of(balance.root(column, row));
                     running.push(running[running.len() - 1] + mass);
                 }
             }
@@ -132,15 +131,27 @@ impl Balance {
         Ok(cells)
     }
 
+    /// The roots that hold `sites` of the domain.
     fn roots(&self, sites: Rect) -> Rect {
-        sites.shifted(-self.domain.rect().left, -self.domain.rect().top).coarsened(ROOT_SHIFT)
+        let rect = self.domain.rect();
+        let roots = sites.shifted(-rect.left, -rect.top).coarsened(ROOT_SHIFT);
+        let [columns, rows] = [rect.width(), rect.height()].map(root_count);
+        Rect {
+            left: roots.left.min(columns - 1),
+            top: roots.top.min(rows - 1),
+            right: roots.right.min(columns),
+            bottom: roots.bottom.min(rows),
+        }
     }
 
-    /// A root's square, which may reach past the domain.
     fn root(&self, column: i64, row: i64) -> Rect {
-        Rect::new(column, row, 1, 1)
-            .refined(ROOT_SHIFT)
-            .shifted(self.domain.rect().left, self.domain.rect().top)
+        let rect = self.domain.rect();
+        let square = Rect::new(column, row, 1, 1).refined(ROOT_SHIFT).shifted(rect.left, rect.top);
+        Rect {
+            right: if column + 1 == root_count(rect.width()) { rect.right } else { square.right },
+            bottom: if row + 1 == root_count(rect.height()) { rect.bottom } else { square.bottom },
+            ..square
+        }
     }
 
     fn mass(&self, class: usize) -> u64 {
@@ -158,12 +169,11 @@ impl Balance {
         cells: &mut Vec<Cell>,
     ) -> Result<(), Error> {
         let (rect, root) = (self.domain.rect(), self.root(column, row));
-        let (sites, classes) = (root.intersection(&rect), self.counts.len());
-        let blocks = sites.coarsened(BLOCK_SHIFT);
+        let (blocks, classes) = (root.coarsened(BLOCK_SHIFT), self.counts.len());
         let mut sums = vec![Vec::new(); classes];
         let mut before = vec![
             ((root.top - rect.top) * rect.width() as i64
-                + (root.left - rect.left) * sites.height() as i64)
+                + (root.left - rect.left) * root.height() as i64)
                 as u64;
             classes
         ];
@@ -175,9 +185,8 @@ impl Balance {
             }
         }
 
-        let mut squares = vec![root];
-        while let Some(square) = squares.pop() {
-            let sites = square.intersection(&rect);
+        let mut pending = vec![root];
+        while let Some(sites) = pending.pop() {
             let masses = sums.iter().map(|sums| {
                 if sums.is_empty() { Masses::Even } else { Masses::Blocks(blocks, sums) }.of(sites)
             });
@@ -188,20 +197,12 @@ impl Balance {
             let quotas: Vec<u64> = (0..classes)
                 .map(|class| so_far(class, after[class]) - so_far(class, before[class]))
                 .collect();
-            let (wanted, half) = (!sites.intersection(&area).is_empty(), square.width() / 2);
+            let wanted = !sites.intersection(&area).is_empty();
             if wanted
-                && half >= 1 << BLOCK_SHIFT
-                && quotas.iter().sum::<u64>() as f64 > MOST_POINTS * classes as f64
+                && quotas.iter().sum::<u64>() > MOST_POINTS * classes as u64
+                && let Some([first, second]) = halves(sites)
             {
-                let corners = [(1, 1), (0, 1), (1, 0), (0, 0)];
-                squares.extend(corners.map(|(x, y)| {
-                    Rect::new(
-                        square.left + x * half as i64,
-                        square.top + y * half as i64,
-                        half,
-                        half,
-                    )
-                }));
+                pending.extend([second, first]);
                 continue;
             }
             before = after;
@@ -209,6 +210,22 @@ impl Balance {
         }
         Ok(())
     }
+}
+
+fn root_count(sites: usize) -> i64 {
+    ((sites + (1 << (ROOT_SHIFT - 1))) >> ROOT_SHIFT).max(1) as i64
+}
+
+/// Cuts the longer side near its middle, between blocks and on a large power of two.
+fn halves(sites: Rect) -> Option<[Rect; 2]> {
+    let length = sites.width().max(sites.height());
+    let grain = 1 << (length / 3).max(1 << BLOCK_SHIFT).ilog2();
+    let cut = ((length + grain) / 2 / grain * grain) as i64;
+    let (x, y) = (sites.left + cut, sites.top + cut);
+    (length >= 2 << BLOCK_SHIFT).then(|| match length == sites.width() {
+        true => [Rect { right: x, ..sites }, Rect { left: x, ..sites }],
+        false => [Rect { bottom: y, ..sites }, Rect { top: y, ..sites }],
+    })
 }
 
 enum Masses<'a> {

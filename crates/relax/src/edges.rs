@@ -2,7 +2,7 @@
 
 use bluegibbs_model::{Axis, Boundary, Point, Window};
 
-use crate::neighbours::Site;
+use crate::neighbours::Place;
 
 /// A point near a wall may change its distance from it by this share. Left free, such points
 /// would all settle half a spacing from the wall and draw a frame.
@@ -11,9 +11,17 @@ const WALL_FREEDOM: f64 = 0.3;
 /// An image of a point across a wall or round a torus.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ghost {
-    pub(crate) site: Site,
+    pub(crate) site: Place,
     pub(crate) source: u32,
-    pub(crate) mirrored: [bool; 2],
+    mirrored: [bool; 2],
+}
+
+impl Ghost {
+    /// The ghost's shift, from that of its source.
+    #[inline]
+    pub(crate) fn reflect(&self, [x, y]: [i32; 2]) -> [i32; 2] {
+        [if self.mirrored[0] { -x } else { x }, if self.mirrored[1] { -y } else { y }]
+    }
 }
 
 /// The ends of one axis, in the window's coordinates.
@@ -99,7 +107,7 @@ pub(crate) fn haunt(
         for &(y, mirrored_y) in &rows {
             for &(x, mirrored_x) in columns.iter().filter(|&&(x, _)| (x, y) != own) {
                 let site =
-                    Site { x: x as i32, y: y as i32, index: (first_index + ghosts.len()) as u32 };
+                    Place { x: x as i32, y: y as i32, index: (first_index + ghosts.len()) as u32 };
                 ghosts.push(Ghost { site, source, mirrored: [mirrored_x, mirrored_y] });
             }
         }

@@ -1,9 +1,12 @@
-//! The sum of pair forces on a block of points, once per instruction set.
+//! Finding neighbours and summing their forces, once per instruction set.
 //!
 //! A position is two wrapping 16-bit coordinates in one word, so one read fetches a neighbour and
 //! one subtraction gives the offset. Sums are integers, so their order does not matter.
 
-use crate::neighbours::LANES;
+use crate::neighbours::Search;
+
+/// Points in a block: one for each SIMD lane.
+pub(crate) const LANES: usize = 16;
 
 /// One value for each point of a block.
 pub(crate) type Lanes<T> = [T; LANES];
@@ -28,6 +31,33 @@ pub(crate) trait Isa: Copy {
         list: &[Lanes<u32>],
         kernels: &Kernels,
     ) -> [Lanes<i32>; 2];
+
+    /// Of the first `count` indices, positions and strayings, writes the indices that `search`
+    /// takes to the front of `out`, and returns how many.
+    #[inline(always)]
+    fn select(
+        self,
+        [indices, positions, strayings]: [&Lanes<u32>; 3],
+        count: usize,
+        search: &Search,
+        out: &mut Lanes<u32>,
+    ) -> usize {
+        let mut taken = 0;
+        for lane in 0..count.min(LANES) {
+            let [dx, dy] = offset(search.position, positions[lane]);
+            let near = ((dx * dx) as u32 + (dy * dy) as u32) <= search.squared_radius;
+            out[taken % LANES] = indices[lane];
+            taken += usize::from(
+                near & (strayings[lane] <= search.straying) & (indices[lane] != search.index),
+            );
+        }
+        taken
+    }
+}
+
+#[inline(always)]
+fn offset(to: u32, from: u32) -> [i32; 2] {
+    [i32::from(to.wrapping_sub(from) as i16), i32::from((to >> 16).wrapping_sub(from >> 16) as i16)]
 }
 
 /// The definition.
@@ -47,9 +77,7 @@ impl Isa for Portable {
         for row in list {
             let others = row.map(|index| positions[(index as usize).min(positions.len() - 1)]);
             for lane in 0..LANES {
-                let [dx, dy] = [0, 16].map(|bits| {
-                    i32::from((own[lane] >> bits).wrapping_sub(others[lane] >> bits) as i16)
-                });
+                let [dx, dy] = offset(own[lane], others[lane]);
                 let coarse =
                     (((dx * dx) as u32 + (dy * dy) as u32) >> kernels.shifts[lane]).min(65535);
                 let mut weight =
@@ -71,18 +99,18 @@ pub(crate) mod x86 {
     use std::arch::x86_64::*;
     use std::mem::transmute;
 
-    use bluegibbs_model::Simd;
+    use bluegibbs_model::{SET_BITS, Simd};
 
-    use super::{Isa, Kernels, Lanes};
+    use super::{Isa, Kernels, Lanes, Search};
     use crate::step::Stepper;
 
     /// Runs the steps, and returns whether `simd` is an available x86 set.
     pub(crate) fn run(simd: Simd, stepper: &mut Stepper<'_>) -> bool {
-        #[target_feature(enable = "avx2")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
         fn avx2(stepper: &mut Stepper<'_>) {
             stepper.run(Avx2);
         }
-        #[target_feature(enable = "avx2,avx512f,avx512bw,avx512dq,avx512vl")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
         fn avx512(stepper: &mut Stepper<'_>) {
             stepper.run(Avx512);
         }
@@ -100,6 +128,50 @@ pub(crate) mod x86 {
     struct Avx2;
 
     impl Isa for Avx2 {
+        #[inline(always)]
+        fn select(
+            self,
+            candidates: [&Lanes<u32>; 3],
+            count: usize,
+            search: &Search,
+            out: &mut Lanes<u32>,
+        ) -> usize {
+            let (mut taken, valid) = (0, (1u32 << count.min(16)) - 1);
+            for half in 0..2 {
+                // SAFETY: only `run` makes this type, where AVX2  is present. The loads
+                // cover half of an array each, and at most 8 indices come before the store of 8.
+                unsafe {
+                    let load = |column: usize| {
+                        _mm256_loadu_si256(candidates[column].as_ptr().add(8 * half).cast())
+                    };
+                    let offsets =
+                        _mm256_sub_epi16(_mm256_set1_epi32(search.position as i32), load(1));
+                    let excess = _mm256_sub_epi32(
+                        _mm256_set1_epi32(search.squared_radius as i32),
+                        _mm256_madd_epi16(offsets, offsets),
+                    );
+                    let strayed =
+                        _mm256_cmpgt_epi32(load(2), _mm256_set1_epi32(search.straying as i32));
+                    let itself =
+                        _mm256_cmpeq_epi32(load(0), _mm256_set1_epi32(search.index as i32));
+                    let refused = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_or_si256(
+                        excess,
+                        _mm256_or_si256(strayed, itself),
+                    )));
+                    let mask = (valid >> (8 * half)) as u8 & !(refused as u8);
+                    let order = _mm256_cvtepu8_epi32(_mm_loadl_epi64(
+                        SET_BITS[usize::from(mask)].as_ptr().cast(),
+                    ));
+                    _mm256_storeu_si256(
+                        out.as_mut_ptr().add(taken).cast(),
+                        _mm256_permutevar8x32_epi32(load(0), order),
+                    );
+                    taken += mask.count_ones() as usize;
+                }
+            }
+            taken
+        }
+
         #[inline(always)]
         fn forces(
             self,
@@ -154,6 +226,34 @@ pub(crate) mod x86 {
     struct Avx512;
 
     impl Isa for Avx512 {
+        #[inline(always)]
+        fn select(
+            self,
+            candidates: [&Lanes<u32>; 3],
+            count: usize,
+            search: &Search,
+            out: &mut Lanes<u32>,
+        ) -> usize {
+            // SAFETY: only `run` makes this type, where AVX-512 is present. The loads and the
+            // store cover exactly one array each.
+            unsafe {
+                let load = |column: usize| _mm512_loadu_si512(candidates[column].as_ptr().cast());
+                let offsets = _mm512_sub_epi16(_mm512_set1_epi32(search.position as i32), load(1));
+                let mask = ((1u32 << count.min(16)) - 1) as u16
+                    & _mm512_cmple_epu32_mask(
+                        _mm512_madd_epi16(offsets, offsets),
+                        _mm512_set1_epi32(search.squared_radius as i32),
+                    )
+                    & _mm512_cmple_epu32_mask(load(2), _mm512_set1_epi32(search.straying as i32))
+                    & _mm512_cmpneq_epu32_mask(load(0), _mm512_set1_epi32(search.index as i32));
+                _mm512_storeu_si512(
+                    out.as_mut_ptr().cast(),
+                    _mm512_maskz_compress_epi32(mask, load(0)),
+                );
+                mask.count_ones() as usize
+            }
+        }
+
         #[inline(always)]
         fn forces(
             self,

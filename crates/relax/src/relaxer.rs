@@ -6,9 +6,9 @@ use bluegibbs_model::{
 
 use crate::Relaxation;
 use crate::edges::{Ends, Ghost, haunt};
-use crate::neighbours::{Cells, LANES, Site};
-use crate::pairs::{Kernels, Portable};
-use crate::scale::{EXTRA_BITS, Scale};
+use crate::neighbours::Cells;
+use crate::pairs::{Kernels, LANES, Portable};
+use crate::scale::Scale;
 use crate::step::{Blanks, Block, GAIN_BITS, Stepper, Term, pack, rounded};
 use crate::target::{Patches, Probe, Pull, Seeker};
 
@@ -20,6 +20,10 @@ const SURROUNDING_POINTS: f64 = 1.5;
 
 /// Where the target is sparser than this share of a kernel's nominal density, steps grow no more.
 const LEAST_FULLNESS: f64 = 0.7;
+
+/// Where the density varies, a point still feels a neighbour whose spacing is this many times its
+/// own, however far that has roamed.
+const SPARSER_NEIGHBOURS: f64 = 3.0;
 
 /// A [`Relaxation`] prepared for one domain and range of densities.
 #[derive(Clone, Debug)]
@@ -59,8 +63,7 @@ pub struct Moved {
 pub struct Workspace {
     blocks: Vec<Block>,
     terms: Vec<Term>,
-    /// For each term, the scale of each point.
-    scales: [Vec<u8>; 2],
+
     ghosts: Vec<Ghost>,
     cells: Vec<Cells>,
     patches: Patches,
@@ -124,11 +127,18 @@ impl Relaxer {
         }
         let spacings: Vec<f64> =
             densities.iter().map(|&density| 1.0 / libm::sqrt(density)).collect();
-        // Offsets between neighbours must fit 16 bits, and sums of their forces 32.
-        let span = (settings.radius + 2.0 * settings.roam).max(8.0 * settings.width)
+        // Offsets within the cells searched, and between neighbours however they roam, must fit 16
+        // bits, and sums of forces 32.
+        let span = (settings.radius + 4.0 * settings.roam)
+            .max(2.0 * settings.radius + 2.0)
+            .max(8.0 * settings.width)
             * spacings.iter().copied().fold(0.0, f64::max);
         let bits = ((32000.0 / span) as u32).ilog2();
-        let scales = spacings.iter().map(|&spacing| Scale::new(&settings, spacing, bits)).collect();
+        let straying = settings.roam * if adaptive.is_some() { SPARSER_NEIGHBOURS } else { 1.0 };
+        let scales = spacings
+            .iter()
+            .map(|&spacing| Scale::new(&settings, spacing, straying, bits))
+            .collect();
         Ok(Self { settings, domain, classes, scales, adaptive, bits, simd: Simd::best() })
     }
 
@@ -154,8 +164,15 @@ impl Relaxer {
 
     /// The smallest and the largest [`Moved::reach`].
     pub fn reaches(&self) -> [usize; 2] {
-        let reaches = || self.scales.iter().map(Scale::reach);
+        let reaches = || self.scales.iter().map(|scale| scale.reach);
         [reaches().min().unwrap_or(0), reaches().max().unwrap_or(0)]
+    }
+
+    /// A point's [`Moved::reach`] in its own spacings.
+    pub fn reach_in_spacings(&self) -> f64 {
+        self.settings.radius
+            + self.settings.roam
+                * if self.adaptive.is_some() { 1.0 + SPARSER_NEIGHBOURS } else { 2.0 }
     }
 
     /// The largest spacing that a kernel is made for, in sites.
@@ -211,19 +228,22 @@ impl Relaxer {
         workspace.terms.resize_with(if self.classes > 1 { 2 } else { 1 }, Term::default);
         self.choose_scales(rect, points, target, workspace)?;
         let ends = Ends::of(window);
-        let used = workspace.scales.iter().flatten().map(|&scale| usize::from(scale));
-        let reaches: Vec<usize> = self.scales.iter().map(Scale::reach).collect();
-        let reach = used.map(|scale| reaches[scale]).max().unwrap_or(0);
+        let reach_of = |&scale: &u8| self.scales[usize::from(scale)].reach;
+        let reach =
+            workspace.terms.iter().flat_map(|term| &term.scales).map(reach_of).max().unwrap_or(0);
         let padded = points.len().next_multiple_of(LANES);
         haunt(ends, points, reach, padded, &mut workspace.ghosts);
-        self.list_neighbours(points, workspace);
+        workspace.cells.resize_with(self.classes, Cells::default);
         self.fill_blocks(window, ends, points, workspace);
 
-        let Workspace { blocks, terms, scales, ghosts, patches, positions, moved, .. } = workspace;
+        let Workspace { blocks, terms, cells, ghosts, patches, positions, moved, .. } = workspace;
         positions.iter_mut().for_each(|positions| refill(positions, padded + ghosts.len(), 0));
         let mut stepper = Stepper {
             blocks,
+            points,
+            scales: &self.scales,
             terms,
+            cells,
             patches,
             ghosts,
             blanks: target.and_then(|(_, target)| self.blanks(rect, points, target)),
@@ -243,10 +263,7 @@ impl Relaxer {
         moved.clear();
         moved.extend((0..points.len()).map(|point| {
             let (block, lane) = (&blocks[point / LANES], point % LANES);
-            let felt = scales
-                .iter()
-                .filter_map(|scales| scales.get(point))
-                .map(|&scale| reaches[usize::from(scale)]);
+            let felt = terms.iter().map(|term| reach_of(&term.scales[point]));
             Moved {
                 shift: [0, 1].map(|axis| rounded(block.shifts[axis][lane]) as i16),
                 reach: felt.max().unwrap_or(0) as u16,
@@ -265,17 +282,13 @@ impl Relaxer {
         target: Option<(&Adaptive, &Cached)>,
         workspace: &mut Workspace,
     ) -> Result<(), Error> {
-        let Workspace { terms, scales, patches, pyramid, .. } = workspace;
+        let Workspace { terms, patches, pyramid, .. } = workspace;
         patches.clear();
-        scales[1].clear();
-        for (index, (term, scales)) in terms.iter_mut().zip(scales).enumerate() {
+
+        for (index, Term { scales, probes, .. }) in terms.iter_mut().enumerate() {
             scales.clear();
             scales.extend(points.iter().map(|point| if index == 0 { 0 } else { point.class + 1 }));
-            refill(
-                &mut term.probes,
-                if target.is_some() { points.len() } else { 0 },
-                Probe::default(),
-            );
+            refill(probes, if target.is_some() { points.len() } else { 0 }, Probe::default());
             let Some((adaptive, density)) = target else { continue };
             let group = if index == 0 { self.classes } else { 1 };
             for classes in (0..self.classes).step_by(group).map(|first| first..first + group) {
@@ -295,50 +308,10 @@ impl Relaxer {
                 };
                 let seekers: Vec<Seeker> = members.map(seek).collect();
                 let pull = Pull { density, classes, density_per_tone: adaptive.density_per_tone };
-                patches.add(
-                    &pull,
-                    (&self.scales, self.bits),
-                    pyramid,
-                    &seekers,
-                    &mut term.probes,
-                )?;
+                patches.add(&pull, (&self.scales, self.bits), pyramid, &seekers, probes)?;
             }
         }
         Ok(())
-    }
-
-    fn list_neighbours(&self, points: &[Point], workspace: &mut Workspace) {
-        let Workspace { terms, scales, ghosts, cells, .. } = workspace;
-        let site = |index: usize| Site {
-            x: points[index].x.into(),
-            y: points[index].y.into(),
-            index: index as u32,
-        };
-        for (index, (term, scales)) in terms.iter_mut().zip(&*scales).enumerate() {
-            let group =
-                |point: usize| if index == 0 { 0 } else { usize::from(points[point].class) };
-            let finest =
-                scales.iter().min().map_or(1, |&scale| self.scales[usize::from(scale)].reach());
-            cells.resize_with(self.classes, Cells::default);
-            for (number, cells) in
-                cells.iter_mut().enumerate().take(if index == 0 { 1 } else { self.classes })
-            {
-                let real = (0..points.len()).filter(|&point| group(point) == number).map(site);
-                let ghosts = ghosts.iter().filter(|ghost| group(ghost.source as usize) == number);
-                cells.fill(real.chain(ghosts.map(|ghost| ghost.site)), finest);
-            }
-            term.lists.clear();
-            for first in (0..points.len()).step_by(LANES) {
-                let search = |point: usize| {
-                    (
-                        site(point),
-                        self.scales[usize::from(scales[point])].squared_radius,
-                        &cells[group(point)],
-                    )
-                };
-                term.lists.push((first..points.len()).map(search));
-            }
-        }
     }
 
     fn fill_blocks(
@@ -348,14 +321,12 @@ impl Relaxer {
         points: &[Point],
         workspace: &mut Workspace,
     ) {
-        let Workspace { blocks, terms, scales, patches, .. } = workspace;
+        let Workspace { blocks, terms, patches, .. } = workspace;
         refill(blocks, points.len().div_ceil(LANES), Block::default());
         let class_weight = if self.classes > 1 { self.settings.class_weight } else { 0.0 };
-        for ((term, scales), weight) in
-            terms.iter_mut().zip(&*scales).zip([1.0 - class_weight, class_weight])
-        {
+        for (term, weight) in terms.iter_mut().zip([1.0 - class_weight, class_weight]) {
             refill(&mut term.blocks, blocks.len(), (Kernels::default(), [0; LANES]));
-            for (point, &scale) in scales.iter().enumerate() {
+            for (point, &scale) in term.scales.iter().enumerate() {
                 let ((kernels, gains), lane) = (&mut term.blocks[point / LANES], point % LANES);
                 let scale = &self.scales[usize::from(scale)];
                 let fullness = term.probes.get(point).map_or(1.0, |probe| patches.fullness(probe));
@@ -368,14 +339,14 @@ impl Relaxer {
         let (columns, rows) = (window.columns(), window.rows());
         for (index, point) in points.iter().enumerate() {
             let (block, lane) = (&mut blocks[index / LANES], index % LANES);
-            let scale = &self.scales[usize::from(scales[0][index])];
+            let scale = &self.scales[usize::from(terms[0].scales[index])];
             block.homes[lane] =
                 pack(i32::from(point.x) << self.bits, i32::from(point.y) << self.bits);
             block.strides[lane] = scale.stride;
             for (axis, at) in [point.x, point.y].into_iter().enumerate() {
                 let jitter =
                     || jitter(columns.world(point.x.into()), rows.world(point.y.into()), axis);
-                let roam = f64::from(scale.roam >> EXTRA_BITS) / per_site;
+                let roam = f64::from(scale.roam) / per_site;
                 let [low, high] = ends[axis]
                     .limits(at.into(), roam, jitter)
                     .map(|limit| (limit * per_site) as i16);

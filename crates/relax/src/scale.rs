@@ -8,6 +8,7 @@ use std::f64::consts::PI;
 use bluegibbs_model::Pyramid;
 
 use crate::Relaxation;
+use crate::neighbours::Search;
 
 /// The power of the kernel.
 const POWER: f64 = 16.0;
@@ -26,14 +27,16 @@ pub(crate) const EXTRA_BITS: u32 = 6;
 pub(crate) struct Scale {
     /// In sites.
     pub(crate) spacing: f64,
-    /// Neighbours' sites are at most this far, squared.
-    pub(crate) squared_radius: i32,
+    pub(crate) search: Search,
+    /// How far the sites of neighbours lie along an axis.
+    pub(crate) reach: usize,
     /// `|d|²/a²` in 16 bits is `r + r·fraction/2¹⁶`, where `r` is `|d|² >> shift`.
     pub(crate) shift: u32,
     pub(crate) fraction: u32,
-    /// The largest step and the largest shift along an axis.
+    /// The largest step along an axis.
     pub(crate) stride: i32,
-    pub(crate) roam: i32,
+    /// The largest shift along an axis, in units of a position.
+    pub(crate) roam: u32,
     /// The level of the pyramid that the target is taken from, and the blur still to apply there.
     pub(crate) level: u32,
     pub(crate) taps: Vec<f32>,
@@ -42,13 +45,16 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    /// Positions have `bits` fractional bits.
-    pub(crate) fn new(settings: &Relaxation, spacing: f64, bits: u32) -> Self {
+    /// Neighbours count if they strayed at most `straying` spacings. Positions have `bits`
+    /// fractional bits.
+    pub(crate) fn new(settings: &Relaxation, spacing: f64, straying: f64, bits: u32) -> Self {
         let width = settings.width * spacing;
         let support = POWER * width * width;
         let in_units = support * f64::from(1u32 << (2 * bits));
         let shift = (libm::ceil(libm::log2(in_units)) - 16.0).max(0.0) as u32;
-        let fine = f64::from(1u32 << (bits + EXTRA_BITS));
+        let (per_site, fine) = (f64::from(1u32 << bits), f64::from(1u32 << (bits + EXTRA_BITS)));
+        let [radius, roam, straying] =
+            [settings.radius, settings.roam, straying].map(|length| length * spacing * per_site);
 
         let level = (libm::log2(width / CELLS_PER_WIDTH).max(0.0) as u32).min(Pyramid::DEPTH);
         let cell = f64::from(1u32 << level);
@@ -60,21 +66,23 @@ impl Scale {
             (variance - 1.0 / 12.0 - Pyramid::variance(level)) / (cell * cell) - 1.0 / 3.0;
         Self {
             spacing,
-            squared_radius: (settings.radius * spacing * settings.radius * spacing) as i32,
+            search: Search {
+                squared_radius: (radius * radius) as u32,
+                straying: straying as u32,
+                reach: (settings.radius * spacing) as i32 + 1,
+                ..Search::default()
+            },
+            reach: ((radius + roam + straying) / per_site) as usize,
+            roam: roam as u32,
             shift,
             fraction: ((65536.0 * f64::from(1u32 << shift) / in_units - 1.0) * 65536.0).min(65535.0)
                 as u32,
             stride: (width / 4.0 * fine) as i32,
-            roam: (settings.roam * spacing * fine) as i32,
+
             level,
             taps: taps(remaining),
             pull: integral / (spacing * spacing) / cell * fine,
         }
-    }
-
-    /// How far neighbours' sites lie along an axis.
-    pub(crate) fn reach(&self) -> usize {
-        self.squared_radius.isqrt() as usize
     }
 }
 

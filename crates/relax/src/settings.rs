@@ -22,11 +22,11 @@ impl Relaxation {
     pub fn good() -> Self {
         Self {
             steps: 16,
-            width: 0.85,
-            radius: 2.4,
+            width: 0.83,
+            radius: 2.3,
             rate: 1.0,
             momentum: 0.7,
-            roam: 2.0,
+            roam: 1.25,
             detail: 0.0,
             class_weight: 0.5,
         }
@@ -40,7 +40,7 @@ impl Relaxation {
             radius: 4.2,
             rate: 0.5,
             momentum: 0.9,
-            roam: 3.0,
+            roam: 2.0,
             ..Self::good()
         }
     }
@@ -56,7 +56,7 @@ impl Relaxation {
         Ok(Self { width: within("the relaxation's width", width, 0.5..=2.0)?, ..self })
     }
 
-    /// Sets how near two points' sites must be for them to feel each other.
+    /// Sets how near two points must be, when neighbours are listed, to feel each other.
     pub fn with_radius(self, radius: f64) -> Result<Self, Error> {
         Ok(Self { radius: within("the relaxation's radius", radius, 1.0..=8.0)?, ..self })
     }

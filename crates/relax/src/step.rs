@@ -1,13 +1,20 @@
 //! The gradient steps, in integers. Every point moves at once, from the positions of the step before.
 
+use bluegibbs_model::Point;
+
 use crate::edges::Ghost;
-use crate::neighbours::{LANES, Lists};
-use crate::pairs::{Isa, Kernels, Lanes, WEIGHT_BITS};
-use crate::scale::EXTRA_BITS;
+use crate::neighbours::{Cells, Lists, Place, Search};
+use crate::pairs::{Isa, Kernels, LANES, Lanes, WEIGHT_BITS};
+use crate::scale::{EXTRA_BITS, Scale};
 use crate::target::{Patches, Probe};
 
 /// The fractional bits of gains and of the momentum.
 pub(crate) const GAIN_BITS: u32 = 9;
+
+/// Lists are made before the first step, again after this many, when points have made their large
+/// moves, and then at every multiple of the period.
+const SETTLING_STEPS: u32 = 4;
+const LIST_PERIOD: u32 = 16;
 
 /// Forces saturate here, so that their product with any gain fits.
 const MAX_FORCE: i32 = (1 << 19) - 1;
@@ -30,6 +37,8 @@ pub(crate) struct Block {
 #[derive(Debug, Default)]
 pub(crate) struct Term {
     pub(crate) lists: Lists,
+    /// The scale of each point.
+    pub(crate) scales: Vec<u8>,
     /// For each block, its kernels and its gains.
     pub(crate) blocks: Vec<(Kernels, Lanes<i32>)>,
     /// For each point; empty where the target is uniform.
@@ -45,7 +54,11 @@ pub(crate) struct Blanks<'a> {
 
 pub(crate) struct Stepper<'a> {
     pub(crate) blocks: &'a mut [Block],
-    pub(crate) terms: &'a [Term],
+    pub(crate) points: &'a [Point],
+    pub(crate) scales: &'a [Scale],
+    pub(crate) terms: &'a mut [Term],
+    /// One for each class.
+    pub(crate) cells: &'a mut [Cells],
     pub(crate) patches: &'a Patches,
     pub(crate) ghosts: &'a [Ghost],
     pub(crate) blanks: Option<Blanks<'a>>,
@@ -59,6 +72,12 @@ pub(crate) struct Stepper<'a> {
 #[inline(always)]
 pub(crate) fn rounded(shift: i32) -> i32 {
     (shift + (1 << (EXTRA_BITS - 1))) >> EXTRA_BITS
+}
+
+/// The sites that a rounded shift crosses.
+#[inline(always)]
+fn whole_sites(shift: i32, bits: u32) -> i32 {
+    (shift + (1 << bits >> 1)) >> bits
 }
 
 /// Two coordinates as a position.
@@ -79,6 +98,78 @@ impl Stepper<'_> {
             }
             self.move_ghosts();
             self.positions.swap(0, 1);
+            if step < self.steps && (step == SETTLING_STEPS || step % LIST_PERIOD == 0) {
+                self.list_neighbours(isa);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn list_neighbours(&mut self, isa: impl Isa) {
+        let (blocks, points, ghosts) = (&*self.blocks, self.points, self.ghosts);
+        let (scales, bits) = (self.scales, self.bits);
+        let (positions, first_ghost) = (&self.positions[0], blocks.len() * LANES);
+        let shift = |point: usize| {
+            let shifts = &blocks[point / LANES].shifts;
+            [rounded(shifts[0][point % LANES]), rounded(shifts[1][point % LANES])]
+        };
+        let place = |site: Place, [x, y]: [i32; 2]| Place {
+            x: site.x + whole_sites(x, bits),
+            y: site.y + whole_sites(y, bits),
+            ..site
+        };
+        let real = |index: usize| {
+            place(
+                Place { x: points[index].x.into(), y: points[index].y.into(), index: index as u32 },
+                shift(index),
+            )
+        };
+        let state = |index: usize| {
+            let [x, y] = shift(if index < first_ghost {
+                index
+            } else {
+                ghosts[index - first_ghost].source as usize
+            });
+            [positions[index], x.unsigned_abs().max(y.unsigned_abs())]
+        };
+
+        let mut places = Vec::with_capacity(points.len() + ghosts.len());
+        for (number, term) in self.terms.iter_mut().enumerate() {
+            let group =
+                |point: usize| if number == 0 { 0 } else { usize::from(points[point].class) };
+            let finest = term
+                .scales
+                .iter()
+                .min()
+                .map_or(1, |&scale| scales[usize::from(scale)].search.reach);
+            for (member, cells) in
+                self.cells.iter_mut().enumerate().take(if number == 0 { 1 } else { usize::MAX })
+            {
+                places.clear();
+                places.extend((0..points.len()).filter(|&point| group(point) == member).map(real));
+                let own_ghosts =
+                    ghosts.iter().filter(|ghost| group(ghost.source as usize) == member);
+                places.extend(
+                    own_ghosts.map(|ghost| {
+                        place(ghost.site, ghost.reflect(shift(ghost.source as usize)))
+                    }),
+                );
+                cells.fill(&places, finest, state);
+            }
+            term.lists.clear();
+            for first in (0..points.len()).step_by(LANES) {
+                term.lists.push(
+                    isa,
+                    (first..points.len().min(first + LANES)).map(|point| {
+                        let search = Search {
+                            index: point as u32,
+                            position: positions[point],
+                            ..scales[usize::from(term.scales[point])].search
+                        };
+                        (real(point), search, &self.cells[group(point)])
+                    }),
+                );
+            }
         }
     }
 
@@ -87,7 +178,7 @@ impl Stepper<'_> {
         let (block, positions) = (&mut self.blocks[index], &self.positions[0][..]);
         let own = &positions.as_chunks::<LANES>().0[index];
         let mut pushes = [[0; LANES]; 2];
-        for term in self.terms {
+        for term in &*self.terms {
             let (kernels, gains) = &term.blocks[index];
             let sums = isa.forces(positions, own, term.lists.of(index), kernels);
             let mut pulls = [[0; LANES]; 2];
@@ -154,12 +245,13 @@ impl Stepper<'_> {
         for ghost in self.ghosts {
             let (block, lane) =
                 (&self.blocks[ghost.source as usize / LANES], ghost.source as usize % LANES);
-            let along = |axis: usize, site: i32| {
-                let shift = rounded(block.shifts[axis][lane]);
-                (site << self.bits) + if ghost.mirrored[axis] { -shift } else { shift }
-            };
-            self.positions[1][ghost.site.index as usize] =
-                pack(along(0, ghost.site.x), along(1, ghost.site.y));
+            let [x, y] =
+                ghost.reflect([rounded(block.shifts[0][lane]), rounded(block.shifts[1][lane])]);
+            let position = pack(
+                (ghost.site.x << self.bits).wrapping_add(x),
+                (ghost.site.y << self.bits).wrapping_add(y),
+            );
+            self.positions[1][ghost.site.index as usize] = position;
         }
     }
 }
@@ -168,7 +260,7 @@ impl Blanks<'_> {
     /// Undoes moves onto blank sites, along one axis if that is enough.
     #[inline(always)]
     fn hold_back(&self, index: usize, block: &mut Block, before: &[Lanes<i32>; 2], bits: u32) {
-        let site = |shift: i32| ((rounded(shift) + (1 << bits >> 1)) >> bits) as isize;
+        let site = |shift: i32| whole_sites(rounded(shift), bits) as isize;
         for (&(tones, home), lane) in self.homes.iter().skip(index * LANES).zip(0..LANES) {
             let inked = |[x, y]: [i32; 2]| {
                 tones[home.wrapping_add_signed(site(y) * self.stride as isize + site(x))] != 0

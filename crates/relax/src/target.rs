@@ -110,7 +110,7 @@ impl Patches {
         let mut wanted = [Rect::default(); Pyramid::DEPTH as usize + 1];
         for (scale, cells) in &mut patches {
             let Scale { level, roam, taps, .. } = &scales[*scale];
-            *cells = cells.grown(i64::from(roam >> (bits + EXTRA_BITS + level)) + 3);
+            *cells = cells.grown(i64::from(roam >> (bits + level)) + 3);
             wanted[*level as usize] =
                 wanted[*level as usize].hull(&cells.grown(taps.len() as i64 / 2));
         }

@@ -41,7 +41,7 @@ impl Seams {
     ) -> Result<Self, Error> {
         let mut ladder = vec![farthest as i64];
         while ladder[0] > nearest.max(1) as i64 {
-            ladder.insert(0, (ladder[0] * 2 / 3).max(nearest as i64));
+            ladder.insert(0, (ladder[0] * 4 / 5).max(nearest as i64));
         }
         let (column_groups, columns) = strips(&grid.across, tile.column, window.columns(), &ladder);
         let (row_groups, rows) = strips(&grid.down, tile.row, window.rows(), &ladder);

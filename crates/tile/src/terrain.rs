@@ -9,7 +9,10 @@ use std::collections::BinaryHeap;
 use bluegibbs_model::{BLOCK_SHIFT, Boundary, Density, Domain, Error, Rect};
 
 /// The time to travel one hop.
-const HOP: f32 = 4096.0;
+const HOP: u32 = 4096;
+
+/// Receipts round the distance read up to a rung, and blocks only estimate it.
+const READ_SLACK: f64 = 1.25;
 
 /// A density as seen by travelling differences.
 #[derive(Clone, Copy)]
@@ -31,62 +34,72 @@ impl<'a> Terrain<'a> {
         Self { density, extent, classes, density_per_tone }
     }
 
-    /// The smallest rectangle around `core` that no path of `hops` hops leaves. `hop_length` maps
-    /// the density of each class to the length of a hop in sites, which is at most `longest`, or
-    /// to 0 where points are too rare to pass anything on.
+    /// The rectangle in which differences can arise that `core` would notice. The core reads
+    /// `reads` hops beyond itself, and a difference travels `hops` more.
+    ///
+    /// `hop_length` maps the density of each class to the length of a hop in sites, which is at
+    /// most `longest`, or to 0 where points are too rare to pass anything on.
     pub fn grow(
         &self,
         core: Rect,
-        hops: f64,
+        [reads, hops]: [f64; 2],
         longest: usize,
         hop_length: impl Fn(&[f32]) -> f32,
     ) -> Result<Rect, Error> {
-        let (limit, side) =
-            (core.grown((hops * longest as f64).ceil() as i64), 1i64 << BLOCK_SHIFT);
-        let useful = self.extent.rect().hull(&core).grown(match self.extent.boundary() {
-            Boundary::Periodic => self.extent.rect().width().max(self.extent.rect().height()),
-            _ => longest,
-        } as i64);
-        let (blocks, start) =
-            (limit.intersection(&useful).coarsened(BLOCK_SHIFT), core.coarsened(BLOCK_SHIFT));
-        let planes = self.densities(blocks.grown(1))?;
-        let mut around = vec![0.0; self.classes];
-        let mut hop_at = |x: i64, y: i64| {
+        let (limit, all) =
+            (core.grown(((reads + hops) * longest as f64).ceil() as i64), self.extent.rect());
+        let beyond = if self.extent.boundary() == Boundary::Periodic {
+            all.width().max(all.height())
+        } else {
+            longest
+        };
+        let blocks =
+            limit.intersection(&all.hull(&core).grown(beyond as i64)).coarsened(BLOCK_SHIFT);
+        let (planes, mut around) = (self.densities(blocks.grown(1))?, vec![0.0; self.classes]);
+        let mut hop_at = |(x, y): (i64, i64)| {
             for (mean, plane) in around.iter_mut().zip(&planes) {
-                let near = Rect::new(x - 1, y - 1, 3, 3).sites();
-                *mean = near.map(|(x, y)| plane[blocks.grown(1).index(x, y)]).sum::<f32>() / 9.0;
+                let row = |y| plane[blocks.grown(1).index(x - 1, y)..][..3].iter().sum::<f32>();
+                *mean = (row(y - 1) + row(y) + row(y + 1)) / 9.0;
             }
             hop_length(&around)
         };
+        let sites = |(x, y): (i64, i64)| Rect::new(x, y, 1, 1).refined(BLOCK_SHIFT);
 
-        let budget = (hops as f32 * HOP) as u32;
-        let mut entered = vec![false; blocks.area()];
-        let mut front = BinaryHeap::new();
-        for (x, y) in start.sites() {
-            entered[blocks.index(x, y)] = true;
-            if !start.grown(-1).contains(x, y) {
-                front.push(Reverse((0, x, y)));
-            }
-        }
         let mut reached = core;
-        while let Some(Reverse((time, x, y))) = front.pop() {
-            let hop = hop_at(x, y);
-            if hop <= 0.0 {
-                continue;
-            }
-            let block = Rect::new(x, y, 1, 1).refined(BLOCK_SHIFT);
-            let (ground, left) = if start.contains(x, y) {
-                (block.intersection(&core).grown(hop.ceil() as i64), 0)
-            } else {
-                (block, time + (HOP * side as f32 / hop) as u32)
+        for block in core.coarsened(BLOCK_SHIFT).sites() {
+            let read = (f64::from(hop_at(block)) * reads * READ_SLACK).ceil() as i64;
+            reached = reached.hull(&sites(block).intersection(&core).grown(read));
+        }
+
+        // Each entry is the time, the block, the sites of blank ground that may still be crossed,
+        // and the hop that is being taken over it.
+        let start = reached.coarsened(BLOCK_SHIFT).intersection(&blocks);
+        let mut front: BinaryHeap<_> = start
+            .sites()
+            .filter(|&(x, y)| !start.grown(-2).contains(x, y))
+            .map(|block| Reverse((0, block, 0, 0)))
+            .collect();
+        let mut entered: Vec<bool> = blocks.sites().map(|(x, y)| start.contains(x, y)).collect();
+        let side = 1 << BLOCK_SHIFT;
+        while let Some(Reverse((time, (x, y), gap, last_hop))) = front.pop() {
+            let (hop, gap) = match hop_at((x, y)) {
+                0.0 if gap <= 0 => continue,
+                0.0 => (last_hop, gap - side),
+                hop => {
+                    reached = reached.hull(&sites((x, y)));
+                    ((hop * 256.0) as u32, (f64::from(hop) * reads) as i32 - side)
+                }
             };
-            reached = reached.hull(&ground);
-            if left >= budget {
-                continue;
-            }
-            for (x, y) in Rect::new(x - 1, y - 1, 3, 3).intersection(&blocks).sites() {
-                if !std::mem::replace(&mut entered[blocks.index(x, y)], true) {
-                    front.push(Reverse((left, x, y)));
+            let left = if start.contains(x, y) {
+                0
+            } else {
+                time + (HOP * side as u32 * 256) / hop.max(1)
+            };
+            if f64::from(left) < hops * f64::from(HOP) {
+                for (x, y) in Rect::new(x - 1, y - 1, 3, 3).intersection(&blocks).sites() {
+                    if !std::mem::replace(&mut entered[blocks.index(x, y)], true) {
+                        front.push(Reverse((left, (x, y), gap, hop)));
+                    }
                 }
             }
         }
@@ -150,7 +163,7 @@ mod tests {
         let hop =
             |density: &[f32]| if density[0] > 0.0 { density[0].powf(-0.5).min(32.0) } else { 0.0 };
         let terrain = Terrain::new(&density, extent, 1, 1e-5);
-        let grown = terrain.grow(Rect::new(640, 1024, 640, 320), 10.0, 40, hop).unwrap();
+        let grown = terrain.grow(Rect::new(640, 1024, 640, 320), [0.0, 10.0], 40, hop).unwrap();
         // Ten hops are 40 sites on the left and 316 on the right.
         assert!((592..=600).contains(&grown.left), "{grown:?}");
         assert!((1596..=1612).contains(&grown.right), "{grown:?}");

@@ -4,8 +4,8 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use bluegibbs_dag::random::RandomField;
-use bluegibbs_model::Simd;
 use bluegibbs_model::units::NoiseTable;
+use bluegibbs_model::{SET_BITS, Simd};
 
 use super::{BATCH, Isa, LANES, Portable, Task};
 
@@ -55,21 +55,6 @@ fn shares_high_word(column: i64) -> bool {
 
 #[derive(Clone, Copy)]
 struct Avx2;
-
-/// For each byte, the positions of its set bits.
-static BIT_POSITIONS: [[u8; 8]; 256] = {
-    let mut table = [[0; 8]; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        let (mut rest, mut slot) = (byte as u8, 0);
-        while rest != 0 {
-            table[byte][slot] = rest.trailing_zeros() as u8;
-            (rest, slot) = (rest & (rest - 1), slot + 1);
-        }
-        byte += 1;
-    }
-    table
-};
 
 impl Isa for Avx2 {
     #[inline(always)]
@@ -128,7 +113,7 @@ impl Isa for Avx2 {
             // most 8 the store of eight words stays inside `out`.
             unsafe {
                 let positions = _mm256_cvtepu8_epi32(_mm_loadl_epi64(
-                    BIT_POSITIONS[usize::from(byte)].as_ptr().cast(),
+                    SET_BITS[usize::from(byte)].as_ptr().cast(),
                 ));
                 let values =
                     _mm256_add_epi32(positions, _mm256_set1_epi32(first.wrapping_add(lane) as i32));

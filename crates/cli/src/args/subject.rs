@@ -45,7 +45,7 @@ pub(crate) struct StippleArgs {
     /// The share γ of the repulsion that dots of different inks feel [default: 1]
     #[arg(long, value_name = "G", help_heading = MODEL)]
     coupling: Option<f64>,
-    /// Take σ and α from the image averaged over this many dots [default: 1]
+    /// Take σ and α from the image averaged over this many dots [default: 0.35]
     #[arg(long, value_name = "DOTS", help_heading = MODEL)]
     smoothing: Option<f64>,
     /// The paper's set-up: one site per pixel, raw pixels, its dot radius, gibbs, expected count
