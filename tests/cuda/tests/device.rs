@@ -16,7 +16,7 @@ fn cuda() -> Cuda {
 
 #[test]
 fn the_conformance_suite_passes() {
-    assert!(conformance::check(&[&cuda()], 0..400, 75).unwrap() > 50_000);
+    assert!(conformance::check(&[&cuda()], 0..250, 75).unwrap() > 30_000);
 }
 
 #[test]

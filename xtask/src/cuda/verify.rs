@@ -4,6 +4,7 @@ use std::env;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::thread;
 
 use anyhow::{Context, Result, ensure};
 
@@ -14,9 +15,17 @@ const BACKEND: &str = "--package bluegibbs-backend-cuda --features cuda";
 const TESTS: &str = "--package bluegibbs-cuda-tests --features cuda";
 const CLI: &str = "--package bluegibbs-cli --features cuda";
 
+/// The packages in which the checks spend their time. Optimising the others, the command line's
+/// codecs above all, would take several times as long as everything else here.
+const OPTIMISED: [&str; 4] =
+    ["bluegibbs-cuda-tests", "bluegibbs-model", "bluegibbs-dag", "bluegibbs-backend-cpu"];
+
 /// Runs of the command line whose output must not depend on the backend.
-const RUNS: [&str; 1] =
-    ["sample --size 96x64 --density 0.03 --quality gibbs --tile 48 --threads 2"];
+const RUNS: [&str; 3] = [
+    "sample --size 96x64 --density 0.03 --quality gibbs --tile 48 --threads 2",
+    "sample --size 96x64 --density 0.03 --alpha 6 --tile 48 --boundary periodic --classes 3",
+    "stipple ramp.pgm --points 300",
+];
 
 /// Test the CUDA backend, on a GPU if there is one and otherwise on a test-only driver.
 #[derive(clap::Args)]
@@ -40,9 +49,18 @@ pub(crate) fn run(args: VerifyCuda) -> Result<()> {
 
     let rig = Rig::build(gpu.is_ok())?;
     rig.cargo(&format!("clippy {BACKEND} {TESTS} --no-deps --all-targets -- -D warnings"))?;
-    rig.cargo(&format!("test {TESTS} --no-fail-fast --test emulated --test device"))?;
-    rig.cargo(&format!("run {BACKEND} --example rustacuda"))?;
-    rig.compare_command_lines()?;
+    let packages = format!("{BACKEND} {TESTS} {CLI}");
+    rig.quick_cargo(&format!(
+        "build {packages} --test emulated --test device --example rustacuda --bin bluegibbs"
+    ))?;
+    // The test driver uses one core, so the longest suite runs beside the rest.
+    thread::scope(|scope| {
+        let emulated = scope.spawn(|| rig.quick_cargo(&format!("test {packages} --test emulated")));
+        rig.compare_command_lines()?;
+        shell::run(&mut rig.command(&rig.built.join("examples/rustacuda"), ""))?;
+        rig.quick_cargo(&format!("test {packages} --test device"))?;
+        emulated.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })?;
     if args.benchmark {
         rig.cargo(&format!("run --release {TESTS} --example benchmark"))?;
     }
@@ -75,7 +93,7 @@ impl Rig {
                 .arg("-o")
                 .arg(rig.folder.join("kernels.so")),
         )?;
-        rig.cargo(
+        rig.quick_cargo(
             "rustc --package bluegibbs-cuda-tests --lib --crate-type cdylib \
              -- -C link-arg=-Wl,-soname,libcuda.so.1",
         )?;
@@ -102,16 +120,25 @@ impl Rig {
         shell::run(&mut self.command(Path::new(env!("CARGO")), arguments))
     }
 
+    /// Cargo in the dev profile, optimising only the packages of [`OPTIMISED`].
+    fn quick_cargo(&self, arguments: &str) -> Result<()> {
+        let optimised =
+            OPTIMISED.map(|name| format!("--config profile.dev.package.{name}.opt-level=2"));
+        self.cargo(&format!("--config profile.dev.opt-level=0 {} {arguments}", optimised.join(" ")))
+    }
+
     fn compare_command_lines(&self) -> Result<()> {
-        self.cargo(&format!("build {CLI} --bin bluegibbs"))?;
         // This binary cannot start without a driver, so it does not stay where the usual one goes.
         let binary = self.folder.join("bluegibbs");
         fs::rename(self.built.join("bluegibbs"), &binary).context("the binary was not built")?;
+        let ramp = (0..48 * 48).map(|pixel| (pixel % 48 * 5) as u8);
+        let image: Vec<u8> = b"P5 48 48 255\n".iter().copied().chain(ramp).collect();
+        fs::write(self.folder.join("ramp.pgm"), image)?;
         for run in RUNS {
             let points = |backend: &str| -> Result<Vec<u8>> {
                 let file = self.folder.join(format!("{backend}.csv"));
                 let arguments = format!("{run} --quiet --backend {backend} -o");
-                shell::run(self.command(&binary, &arguments).arg(&file))?;
+                shell::run(self.command(&binary, &arguments).arg(&file).current_dir(&self.folder))?;
                 Ok(fs::read(file)?)
             };
             let (cuda, cpu) = (points("cuda")?, points("cpu")?);

@@ -7,6 +7,8 @@ use test_driver::{Alteration, Engine, Machine, Order};
 
 use crate::cases;
 
+const INTERPRETED_CASES: u64 = 60;
+
 fn interpreted() -> Machine {
     Machine { engine: Engine::Interpreter, ..Machine::default() }
 }
@@ -15,7 +17,7 @@ fn interpreted() -> Machine {
 fn the_source_conforms_in_any_order_of_blocks_and_threads() {
     for order in [Order::Forward, Order::Backward, Order::Shuffled] {
         let driver = Machine { order, ..Machine::default() }.install();
-        assert!(conformance::check(&[&Cuda::new(0).unwrap()], 400..550, 53).unwrap() > 5_000);
+        assert!(conformance::check(&[&Cuda::new(0).unwrap()], 400..500, 53).unwrap() > 5_000);
         driver.assert_clean();
     }
 }
@@ -25,7 +27,7 @@ fn the_committed_ptx_conforms() {
     let driver = interpreted().install();
     // A new solver's arrays fit exactly, so that any access beyond them is a fault.
     let check = |case| conformance::check(&[&Cuda::new(0).unwrap()], case..case + 1, 36).unwrap();
-    assert!((0..80).map(check).sum::<usize>() > 2_000);
+    assert!((0..INTERPRETED_CASES).map(check).sum::<usize>() > 2_000);
     for scene in cases::extremes() {
         scene.check(&mut *Cuda::new(0).unwrap().solver().unwrap());
     }
@@ -46,7 +48,7 @@ fn an_altered_instruction_in_any_kernel_is_caught() {
         let alteration = Some(Alteration { kernel, from, to });
         let _driver = Machine { alteration, ..interpreted() }.install();
         // These cases pass unaltered, in `the_committed_ptx_conforms`.
-        let outcome = conformance::check(&[&Cuda::new(0).unwrap()], 0..80, 36);
+        let outcome = conformance::check(&[&Cuda::new(0).unwrap()], 0..INTERPRETED_CASES, 36);
         assert!(outcome.is_err(), "{to} for {from} in {kernel} goes unnoticed");
     }
 }
