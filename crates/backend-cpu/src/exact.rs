@@ -8,14 +8,18 @@ use bluegibbs_model::Point;
 
 use crate::footprint::{Footprint, Source};
 use crate::isa::Isa;
-use crate::margins::{Margin, Margins, Sites};
-use crate::queue::{Queue, Visit};
+use crate::margins::{Margin, Margins};
+use crate::queue::{Numbering, Queue, Visit};
+use crate::sites::Sites;
+
+/// A point's margin is fetched this many points before its turn.
+const LOOKAHEAD: usize = 8;
 
 #[derive(Default)]
 pub(crate) struct Sweeper {
     queue: Queue,
     sites: Sites,
-    pending: Vec<Visit>,
+
     /// The points of the layer behind, and of the layer being swept, in sweep order.
     behind: Vec<Visit>,
     ahead: Vec<Visit>,
@@ -31,12 +35,17 @@ impl Sweeper {
         (margins, footprint): (&mut Margins<M>, &Footprint),
         (points, digests): (&mut Vec<Point>, &mut [u64]),
     ) {
-        self.ahead.clear();
-        self.ahead.extend(points.iter().map(|point| {
-            let (x, y) = (usize::from(point.x), usize::from(point.y));
-            Visit::new(problem, margins.ranks[y * margins.stride + x], x, y, point.class + 1)
+        let numbering = Numbering::new(problem, margins.stride);
+        self.behind.clear();
+        self.behind.extend(points.iter().map(|point| {
+            let index = usize::from(point.y) * margins.stride + usize::from(point.x);
+            Visit::new(numbering, margins.ranks[index], index, point.class + 1)
         }));
-        self.ahead.sort_unstable();
+        // Rows are in order already, unless the window has a seam; then the last sort has work to do.
+        counting_sort(&self.behind, &mut self.ahead, 256, |visit| visit.rank() & 0xFF);
+        counting_sort(&self.ahead, &mut self.behind, 256, |visit| visit.rank() >> 8);
+        self.ahead.clone_from(&self.behind);
+        self.ahead.sort();
 
         for layer in (0..problem.chain().depth()).rev() {
             std::mem::swap(&mut self.behind, &mut self.ahead);
@@ -46,14 +55,14 @@ impl Sweeper {
             margins.enter(isa, problem, footprint, layer);
             for y in 0..problem.rows().size() {
                 margins.redraw_row(isa, problem, y, &mut self.sites);
-                self.enqueue(isa, problem, margins, Visit::default());
+                self.enqueue(isa, numbering, margins, Visit::default());
             }
             self.sweep(isa, problem, (margins, footprint), layer, digests);
             if margins.overflowed() {
                 return;
             }
         }
-        sort_by_rows(problem, &self.ahead, points);
+        sort_by_rows(problem, numbering, &self.ahead, points);
     }
 
     #[inline(always)]
@@ -65,13 +74,11 @@ impl Sweeper {
         layer: u32,
         digests: &mut [u64],
     ) {
-        let (mut next_point, mut done) = (0, Visit::END);
+        let (mut next_point, mut done, numbering) =
+            (0, Visit::END, Numbering::new(problem, margins.stride));
         while let Some(end) = self.queue.open(
             #[inline(always)]
-            |visit| {
-                let (x, y) = visit.place(problem);
-                margins.decide(y * margins.stride + x) != 0
-            },
+            |visit| margins.decide(visit.index(numbering)) != 0,
         ) {
             loop {
                 let (point, empty) = (self.behind[next_point], self.queue.peek());
@@ -79,21 +86,27 @@ impl Sweeper {
                 if visit >= end {
                     break;
                 }
-                if point < empty {
-                    next_point += 1;
-                } else {
-                    self.queue.pop();
+                next_point += usize::from(point < empty);
+                self.queue.pop_if(point >= empty);
+                if let Some(coming) = self.behind.get(next_point + LOOKAHEAD) {
+                    isa.prefetch(&margins.values, coming.number());
                 }
                 if std::mem::replace(&mut done, visit.with_state(0)) == visit {
                     continue;
                 }
-                let (x, y) = visit.place(problem);
-                let (old, new) = (visit.state(), margins.decide(y * margins.stride + x));
-                if new != 0 {
-                    self.ahead.push(visit.with_state(new));
-                }
-                if new == old {
+                let index = visit.index(numbering);
+                let (old, new) = (visit.state(), margins.decide(index));
+                self.ahead.push(visit.with_state(new));
+                if new == old && new != 0 {
                     continue;
+                }
+                let (x, y) = numbering.place(index);
+                // After an overflow the padding may want points too.
+                if new == 0 || x >= problem.columns().size() {
+                    self.ahead.pop();
+                    if old == 0 {
+                        continue;
+                    }
                 }
                 problem.record(digests, (x, y), (layer, 0), new);
                 let source = Source::at(problem, x, y);
@@ -102,7 +115,7 @@ impl Sweeper {
                 }
                 if old != 0 {
                     margins.remove(isa, problem, footprint, (source, old - 1), &mut self.sites);
-                    self.enqueue(isa, problem, margins, done);
+                    self.enqueue(isa, numbering, margins, done);
                 }
             }
         }
@@ -113,51 +126,49 @@ impl Sweeper {
     fn enqueue<M: Margin>(
         &mut self,
         isa: impl Isa,
-        problem: &Problem<'_>,
+        numbering: Numbering<'_>,
         margins: &Margins<M>,
         done: Visit,
     ) {
-        let places = self.sites.take(isa);
-        if self.pending.len() < places.len() {
-            self.pending.resize(places.len(), Visit::END);
-        }
-        let mut later = 0;
-        for &place in places {
-            let (x, y) = ((place & 0xFFFF) as usize, (place >> 16) as usize);
-            let visit = Visit::new(problem, margins.ranks[y * margins.stride + x], x, y, 0);
-            self.pending[later] = visit;
-            // After an overflow the padding may want points too.
-            later += usize::from((visit > done) & (x < problem.columns().size()));
-        }
-        for &visit in &self.pending[..later] {
-            self.queue.push(visit);
+        for &index in self.sites.take(isa, &margins.ranks, done.rank()) {
+            let visit = Visit::new(numbering, margins.ranks[index as usize], index as usize, 0);
+            if visit > done {
+                self.queue.push(visit);
+            }
         }
     }
 }
 
 /// Two counting sorts: by column, then by row.
-fn sort_by_rows(problem: &Problem<'_>, visits: &[Visit], points: &mut Vec<Point>) {
+fn sort_by_rows(
+    problem: &Problem<'_>,
+    numbering: Numbering<'_>,
+    visits: &[Visit],
+    points: &mut Vec<Point>,
+) {
     points.clear();
     points.extend(visits.iter().map(|visit| {
-        let (x, y) = visit.place(problem);
+        let (x, y) = numbering.place(visit.index(numbering));
         Point { x: x as u16, y: y as u16, class: visit.state() - 1 }
     }));
-    let mut by_columns = points.clone();
+    let mut by_columns = Vec::new();
     counting_sort(points, &mut by_columns, problem.columns().size(), |point| point.x);
     counting_sort(&by_columns, points, problem.rows().size(), |point| point.y);
 }
 
-fn counting_sort(from: &[Point], to: &mut [Point], keys: usize, key: impl Fn(&Point) -> u16) {
+fn counting_sort<T: Copy>(from: &[T], to: &mut Vec<T>, keys: usize, key: impl Fn(&T) -> u16) {
     let mut starts = vec![0u32; keys + 1];
-    for point in from {
-        starts[usize::from(key(point)) + 1] += 1;
+    for item in from {
+        starts[usize::from(key(item)) + 1] += 1;
     }
     for index in 1..keys {
         starts[index] += starts[index - 1];
     }
-    for point in from {
-        let start = &mut starts[usize::from(key(point))];
-        to[*start as usize] = *point;
+    to.clear();
+    to.extend_from_slice(from);
+    for item in from {
+        let start = &mut starts[usize::from(key(item))];
+        to[*start as usize] = *item;
         *start += 1;
     }
 }

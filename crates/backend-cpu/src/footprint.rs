@@ -31,6 +31,16 @@ pub(crate) struct Footprint {
     /// The weights at level 0 for unlike and for like points.
     weights: [Vec<i16>; 2],
     runs: Vec<u32>,
+    /// For each level, the chunks of a footprint that no edge cuts.
+    whole: Vec<Vec<Piece>>,
+}
+
+/// A chunk of a footprint: its offset from the point, and where its weights start.
+#[derive(Clone, Copy)]
+struct Piece {
+    dx: i16,
+    dy: i16,
+    start: u32,
 }
 
 impl Footprint {
@@ -52,7 +62,23 @@ impl Footprint {
                 half_widths.push(dx as u16);
             }
         }
+        let pieces = |(half_widths, level): (&[u16], u8)| {
+            let rows = -(rule.reach_at(level) as i16)..=rule.reach_at(level) as i16;
+            let row = |dy: i16| {
+                let (half_width, row) = (
+                    half_widths[usize::from(dy.unsigned_abs())] as i16,
+                    usize::from(dy.unsigned_abs()) * stride + reach,
+                );
+                (-half_width..=half_width).step_by(LANES).map(move |dx| Piece {
+                    dx,
+                    dy,
+                    start: row.wrapping_add_signed(dx.into()) as u32,
+                })
+            };
+            rows.flat_map(row).collect()
+        };
         Self {
+            whole: half_widths.chunks(reach + 1).zip(0..=u8::MAX).map(pieces).collect(),
             chain: chain.clone(),
             reach,
             stride,
@@ -65,6 +91,13 @@ impl Footprint {
 
     pub(crate) fn is_for(&self, chain: &Chain) -> bool {
         std::ptr::eq(self.chain.rule(), chain.rule())
+    }
+
+    /// No visit has more chunks than this. Periodic images are cut into more pieces the narrower
+    /// the torus is, but never into more than one for each offset.
+    #[inline(always)]
+    pub(crate) fn most_chunks(&self) -> usize {
+        (2 * self.reach + 1).pow(2)
     }
 
     /// Hands `visitor` chunks that cover the weights of `source` on the window. A chunk may run
@@ -84,6 +117,38 @@ impl Footprint {
         let reach = rule.reach_at(source.level) as i64;
         let half_widths = &self.half_widths[usize::from(source.level) * (self.reach + 1)..];
         let (uniform, table) = (&self.weights[usize::from(alike)][..], rule.weights(alike));
+        if (reach..width - reach).contains(&source.x) && (reach..height - reach).contains(&source.y)
+        {
+            let pieces = &self.whole[usize::from(source.level)];
+            let place = |piece: &Piece| {
+                (
+                    (source.x + i64::from(piece.dx)) as usize,
+                    (source.y + i64::from(piece.dy)) as usize,
+                )
+            };
+            if levels.is_empty() {
+                for piece in pieces {
+                    let (x, y) = place(piece);
+                    visitor.chunk(x, y, *chunk(uniform, piece.start as usize));
+                }
+            } else {
+                for piece in pieces {
+                    let (x, y) = place(piece);
+                    let levels = padded_chunk(levels, y * width as usize + x);
+                    visitor.chunk(
+                        x,
+                        y,
+                        isa.weights(
+                            table,
+                            chunk(&self.runs, piece.start as usize),
+                            &levels,
+                            source.level,
+                        ),
+                    );
+                }
+            }
+            return;
+        }
         for centre_y in rows.images(source.y, reach) {
             for centre_x in columns.images(source.x, reach) {
                 let is_image = (centre_x, centre_y) != (source.x, source.y);

@@ -9,7 +9,8 @@ use bluegibbs_model::{Point, refill};
 
 use crate::footprint::{Footprint, Source, Visitor};
 use crate::isa::{Isa, LANES, chunk, chunk_mut, lanes};
-use crate::margins::{Margins, Sites};
+use crate::margins::Margins;
+use crate::sites::Sites;
 
 #[derive(Default)]
 pub(crate) struct Iterates {

@@ -26,6 +26,7 @@ mod isa;
 mod jacobi;
 mod margins;
 mod queue;
+mod sites;
 mod solver;
 
 use bluegibbs_dag::{Backend, Error, Problem, Solver};

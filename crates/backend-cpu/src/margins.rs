@@ -2,12 +2,13 @@
 
 use bluegibbs_dag::Problem;
 use bluegibbs_dag::random::{RandomField, Stream};
-use bluegibbs_model::units::{gumbel_noise, logistic_noise, threshold};
+use bluegibbs_model::units::{even_threshold, gumbel_noise, logistic, threshold};
 use bluegibbs_model::{Point, refill};
 
 use crate::draw::{Rows, slots};
 use crate::footprint::{Footprint, Source, Visitor};
-use crate::isa::{Isa, LANES, bits, chunk, chunk_mut, lanes, padded_chunk};
+use crate::isa::{Isa, LANES, bits, chunk, chunk_mut, lanes};
+use crate::sites::{Notes, Sites};
 
 /// The integer type of margins.
 pub(crate) trait Margin: Copy + Default + Ord {
@@ -80,7 +81,9 @@ pub(crate) struct Margins<M> {
     peak: [M; LANES],
     coins: Vec<Rows>,
     coin_fields: Vec<RandomField>,
-    empty_noise: Vec<i32>,
+    /// One row of the noise of the empty state, and of the thresholds of a class.
+    empty_noise: Vec<i16>,
+    fresh: Vec<i16>,
 }
 
 impl<M: Margin> Margins<M> {
@@ -90,12 +93,13 @@ impl<M: Margin> Margins<M> {
         let (width, height, fields) =
             (problem.columns().size(), problem.rows().size(), problem.fields());
         // An odd number of cache lines to a row keeps a column from crowding into few cache sets.
-        self.stride = (width + LANES).next_multiple_of(32) | 32;
+        self.stride = (width + LANES).next_multiple_of(2 * LANES) | 32;
         self.plane = self.stride * height;
         refill(&mut self.values, self.plane * fields.classes(), M::ZERO);
         refill(&mut self.thresholds, self.plane * fields.classes(), 0);
         refill(&mut self.ranks, self.plane, 0);
         self.empty_noise.resize(self.stride, 0);
+        self.fresh.resize(self.stride, 0);
         self.peak = [M::ZERO; LANES];
         self.coins.resize_with(slots(problem) as usize + 1, Rows::default);
         self.coins.iter_mut().for_each(|rows| rows.reset(problem));
@@ -141,7 +145,8 @@ impl<M: Margin> Margins<M> {
         source: Source,
         class: u8,
     ) {
-        for (other, values) in self.values.chunks_exact_mut(self.plane).enumerate() {
+        for other in 0..problem.fields().classes() {
+            let values = &mut self.values[other * self.plane..];
             let mut adder = Adder { values, stride: self.stride, peak: self.peak };
             footprint.visit(isa, problem, source, other == usize::from(class), &mut adder);
             self.peak = adder.peak;
@@ -159,8 +164,14 @@ impl<M: Margin> Margins<M> {
         (source, class): (Source, u8),
         freed: &mut Sites,
     ) {
-        for (other, values) in self.values.chunks_exact_mut(self.plane).enumerate() {
-            let mut remover = Remover { isa, values, stride: self.stride, freed };
+        for other in 0..problem.fields().classes() {
+            let values = &mut self.values[other * self.plane..];
+            let mut remover = Remover {
+                isa,
+                values,
+                stride: self.stride,
+                freed: freed.notes(footprint.most_chunks()),
+            };
             footprint.visit(isa, problem, source, other == usize::from(class), &mut remover);
         }
     }
@@ -205,104 +216,75 @@ impl<M: Margin> Margins<M> {
         wanting: &mut Sites,
     ) {
         let (width, fields) = (problem.columns().size(), problem.fields());
-        let binary = fields.classes() == 1;
-        let table = if binary { logistic_noise() } else { gumbel_noise() };
+        let (binary, padded) = (fields.classes() == 1, width.next_multiple_of(2 * LANES));
         if !binary {
-            let coins = self.coins[0].row(isa, problem, &self.coin_fields[0], y);
-            for x in (0..width).step_by(LANES) {
-                *chunk_mut(&mut self.empty_noise, x) = isa.noise(table, chunk(coins, x));
-            }
+            let (coins, table) =
+                (self.coins[0].row(isa, problem, &self.coin_fields[0], y), gumbel_noise());
+            self.empty_noise
+                .iter_mut()
+                .zip(&coins[..width])
+                .for_each(|(noise, &coin)| *noise = table[usize::from(coin)]);
         }
-        let mut peak = self.peak;
         for class in 0..fields.classes() {
             let slot = class + usize::from(!binary);
-            let coins = self.coins[slot].row(isa, problem, &self.coin_fields[slot], y);
-            let (base, offsets) = (fields.base(class), fields.offsets(class));
-            let row = class * self.plane + y * self.stride;
-            let values = &mut self.values[row..][..self.stride];
-            let thresholds = &mut self.thresholds[row..][..self.stride];
-            for x in (0..width).step_by(LANES) {
-                let mut noise = isa.noise(table, chunk(coins, x));
-                if !binary {
-                    let empty = chunk(&self.empty_noise, x);
-                    noise = lanes(|lane| noise[lane].wrapping_sub(empty[lane]));
+            let (coins, fresh) = (
+                self.coins[slot].row(isa, problem, &self.coin_fields[slot], y),
+                &mut self.fresh[..padded],
+            );
+            if binary {
+                for (noise, &coin) in fresh.iter_mut().zip(coins) {
+                    *noise = logistic(coin);
                 }
-                let mut new = if offsets.is_empty() {
-                    lanes(|lane| threshold(base, 0, noise[lane]) as i16)
-                } else {
-                    let offsets = padded_chunk(offsets, y * width + x);
-                    lanes(|lane| threshold(base, offsets[lane], noise[lane]) as i16)
-                };
-                if x + LANES > width {
-                    new = lanes(
-                        |lane| if (lane as i16) < (width - x) as i16 { new[lane] } else { 0 },
-                    );
+            } else {
+                let table = gumbel_noise();
+                for ((noise, &coin), &empty) in fresh.iter_mut().zip(coins).zip(&self.empty_noise) {
+                    *noise = table[usize::from(coin)].wrapping_sub(empty);
                 }
-                let (old, before) =
-                    (std::mem::replace(chunk_mut(thresholds, x), new), *chunk(values, x));
-                let after = lanes(|lane| before[lane].plus(old[lane].wrapping_sub(new[lane])));
-                *chunk_mut(values, x) = after;
-                peak = lanes(|lane| peak[lane].max(after[lane]));
-                wanting.note(x, y, M::negative(isa, &after));
             }
+            let (base, offsets) = (fields.base(class), fields.offsets(class));
+            if offsets.is_empty() {
+                for value in &mut *fresh {
+                    *value = even_threshold(base, *value);
+                }
+            } else {
+                for (value, &offset) in fresh.iter_mut().zip(&offsets[y * width..]) {
+                    *value = threshold(base, offset, (*value).into()) as i16;
+                }
+            }
+            fresh[width..].fill(0);
+
+            let row = class * self.plane + y * self.stride;
+            let values = self.values[row..][..padded].as_chunks_mut::<LANES>().0;
+            let thresholds = self.thresholds[row..][..padded].as_chunks_mut::<LANES>().0;
+            let (mut peak, mut noted) = (self.peak, wanting.notes(padded / LANES));
+            for (((values, old), new), index) in values
+                .iter_mut()
+                .zip(thresholds)
+                .zip(fresh.as_chunks::<LANES>().0)
+                .zip((y * self.stride..).step_by(LANES))
+            {
+                let (before, was, new) = (*values, *old, *new);
+                let after = lanes(|lane| before[lane].plus(was[lane].wrapping_sub(new[lane])));
+                (*values, *old) = (after, new);
+                peak = lanes(|lane| peak[lane].max(after[lane]));
+                noted.note(index, M::negative(isa, &after));
+            }
+            self.peak = peak;
         }
-        self.peak = peak;
     }
 
     /// The state that the site at this index wants: 0 for empty, else 1 + the class.
     #[inline(always)]
     pub(crate) fn decide(&self, mut index: usize) -> u8 {
+        if self.values.len() == self.plane {
+            return u8::from(self.values[index] < M::ZERO);
+        }
         let (mut lowest, mut state, mut candidate) = (M::ZERO, 0, 1);
         while let Some(&margin) = self.values.get(index) {
             state = if margin < lowest { candidate } else { state };
             (lowest, candidate, index) = (lowest.min(margin), candidate + 1, index + self.plane);
         }
         state
-    }
-}
-
-/// A set of sites, gathered chunk by chunk without a branch on whether the chunk has any.
-#[derive(Default)]
-pub(crate) struct Sites {
-    /// The place `y << 16 | x` of a chunk, and a bit for each of its sites.
-    chunks: Vec<(u32, u16)>,
-    len: usize,
-    places: Vec<u32>,
-}
-
-impl Sites {
-    #[inline(always)]
-    fn note(&mut self, x: usize, y: usize, mask: u16) {
-        let entry = ((y << 16 | x) as u32, mask);
-        match self.chunks.get_mut(self.len) {
-            Some(slot) => *slot = entry,
-            None => self.grow(entry),
-        }
-        self.len += usize::from(mask != 0);
-    }
-
-    #[cold]
-    fn grow(&mut self, entry: (u32, u16)) {
-        self.chunks.push(entry);
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.len = 0;
-    }
-
-    /// Empties the set into a list of places `y << 16 | x`.
-    #[inline(always)]
-    pub(crate) fn take(&mut self, isa: impl Isa) -> &[u32] {
-        if self.places.len() < self.len * LANES {
-            self.places.resize(self.len * LANES, 0);
-        }
-        let mut found = 0;
-        for &(place, mask) in &self.chunks[..self.len] {
-            isa.expand(mask, place, chunk_mut(&mut self.places, found));
-            found += mask.count_ones() as usize;
-        }
-        self.len = 0;
-        &self.places[..found]
     }
 }
 
@@ -326,7 +308,7 @@ struct Remover<'a, I, M> {
     isa: I,
     values: &'a mut [M],
     stride: usize,
-    freed: &'a mut Sites,
+    freed: Notes<'a>,
 }
 
 impl<I: Isa, M: Margin> Visitor for Remover<'_, I, M> {
@@ -336,6 +318,9 @@ impl<I: Isa, M: Margin> Visitor for Remover<'_, I, M> {
         let before = *values;
         let after = lanes(|lane| before[lane].minus(weights[lane]));
         *values = after;
-        self.freed.note(x, y, M::negative(self.isa, &after) & !M::negative(self.isa, &before));
+        self.freed.note(
+            y * self.stride + x,
+            M::negative(self.isa, &after) & !M::negative(self.isa, &before),
+        );
     }
 }

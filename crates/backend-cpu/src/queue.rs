@@ -1,6 +1,37 @@
 //! The sites that a sweep must visit, in rank order.
 
 use bluegibbs_dag::Problem;
+use bluegibbs_model::Axis;
+
+/// Converts between a site's index in a plane and its number in the order of world coordinates.
+/// They differ only in a window that runs over the edge of a torus.
+#[derive(Clone, Copy)]
+pub(crate) struct Numbering<'a> {
+    stride: u32,
+    seamed: Option<(&'a Axis, &'a Axis)>,
+}
+
+impl<'a> Numbering<'a> {
+    pub(crate) fn new(problem: &'a Problem<'_>, stride: usize) -> Self {
+        let (columns, rows) = (problem.columns(), problem.rows());
+        let seamed = columns.seam() < columns.size() || rows.seam() < rows.size();
+        Self { stride: stride as u32, seamed: seamed.then_some((columns, rows)) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn place(self, index: usize) -> (usize, usize) {
+        ((index as u32 % self.stride) as usize, (index as u32 / self.stride) as usize)
+    }
+
+    /// Padding keeps its column.
+    #[inline(always)]
+    fn convert(self, value: usize, along: impl Fn(&Axis, usize) -> usize) -> usize {
+        let Some((columns, rows)) = self.seamed else { return value };
+        let (x, y) = self.place(value);
+        along(rows, y) * self.stride as usize
+            + if x < columns.size() { along(columns, x) } else { x }
+    }
+}
 
 /// A visit, ordered as the sweep is: by rank, world row and world column. The low byte is the
 /// complement of the site's state, so that a point comes before any other entry for its site.
@@ -12,15 +43,24 @@ impl Visit {
     pub(crate) const END: Self = Self(u64::MAX);
 
     #[inline(always)]
-    pub(crate) fn new(problem: &Problem<'_>, rank: u16, x: usize, y: usize, state: u8) -> Self {
-        let place = (problem.rows().order(y) as u64) << 16 | problem.columns().order(x) as u64;
-        Self(u64::from(rank) << 40 | place << 8).with_state(state)
+    pub(crate) fn new(numbering: Numbering<'_>, rank: u16, index: usize, state: u8) -> Self {
+        Self(u64::from(rank) << 40 | (numbering.convert(index, Axis::order) as u64) << 8)
+            .with_state(state)
     }
 
     #[inline(always)]
-    pub(crate) fn place(self, problem: &Problem<'_>) -> (usize, usize) {
-        let (column, row) = (usize::from((self.0 >> 8) as u16), usize::from((self.0 >> 24) as u16));
-        (problem.columns().index_in_order(column), problem.rows().index_in_order(row))
+    pub(crate) fn index(self, numbering: Numbering<'_>) -> usize {
+        numbering.convert(self.number(), Axis::index_in_order)
+    }
+
+    #[inline(always)]
+    pub(crate) fn number(self) -> usize {
+        (self.0 >> 8) as u32 as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn rank(self) -> u16 {
+        (self.0 >> 40) as u16
     }
 
     #[inline(always)]
@@ -81,7 +121,7 @@ impl Queue {
             kept += usize::from(wants(visit));
         }
         self.open.extend_from_slice(&bucket[..kept]);
-        self.open.sort_unstable_by(|a, b| b.cmp(a));
+        sort_latest_first(&mut self.open);
         bucket.clear();
         self.next += 1;
         Some(Visit((self.next as u64) << self.shift))
@@ -94,8 +134,26 @@ impl Queue {
     }
 
     #[inline(always)]
-    pub(crate) fn pop(&mut self) {
-        self.open.pop();
+    pub(crate) fn pop_if(&mut self, taken: bool) {
+        self.open.truncate(self.open.len() - usize::from(taken));
+    }
+}
+
+/// Short lists are placed by counting, which vectorises and has no branch to mispredict.
+#[inline(always)]
+fn sort_latest_first(visits: &mut [Visit]) {
+    const SHORT: usize = 16;
+    if visits.len() > SHORT {
+        return visits.sort_unstable_by(|a, b| b.cmp(a));
+    }
+    // The low byte is the same in all, so a position there makes repeats distinct.
+    let mut keys = [-1i64; SHORT];
+    for ((key, visit), position) in keys.iter_mut().zip(&*visits).zip(0..) {
+        *key = visit.0 as i64 - position;
+    }
+    for &key in &keys[..visits.len()] {
+        let later: usize = keys.iter().map(|&other| usize::from(other > key)).sum();
+        visits[later] = Visit(key as u64 | 0xFF);
     }
 }
 

@@ -40,9 +40,8 @@ impl RelaxOptions {
         &mut self,
         quality: Quality,
         varying: bool,
-        classes: usize,
     ) -> Result<Option<Relaxation>> {
-        let Some(preset) = preset(quality, varying, classes)? else {
+        let Some(preset) = preset(quality, varying)? else {
             let refusal =
                 "the quality gibbs does not relax, so it takes no detail or relaxation options";
             return if self.is_empty() { Ok(None) } else { Err(Error::Invalid(refusal.into())) };
@@ -60,13 +59,9 @@ impl RelaxOptions {
     }
 }
 
-fn preset(
-    quality: Quality,
-    varying: bool,
-    classes: usize,
-) -> Result<Option<Relaxation>, ModelError> {
+fn preset(quality: Quality, varying: bool) -> Result<Option<Relaxation>, ModelError> {
     let good = Relaxation::good();
-    let _ = classes;
+
     Ok(Some(match (quality, varying) {
         (Quality::Gibbs, _) => return Ok(None),
         (Quality::Good, false) => good,

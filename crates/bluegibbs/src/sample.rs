@@ -9,7 +9,7 @@ use crate::engine::Engine;
 use crate::error::positive;
 use crate::frame::{Area, Edge, Frame};
 use crate::run::MAX_POINTS;
-use crate::settings::DEFAULT_COUPLING;
+use crate::settings::{DEFAULT_COUPLING, RELAXED_DENSITY};
 use crate::{Boundary, Count, Execution, Point, Quality, Result, Run, Settings};
 
 /// How many points there are.
@@ -109,7 +109,7 @@ impl Sample {
         let mut settings = self.settings.clone();
         let setting = settings.resolve_chain(&self.shares, DEFAULT_COUPLING)?;
         let shares = setting.shares().to_vec();
-        let relaxation = settings.relax.resolve(settings.quality, false, shares.len())?;
+        let relaxation = settings.relax.resolve(settings.quality, false)?;
         let (expected, pitch, mut density) = self.lattice(&mut settings)?;
         let exact = matches!(self.amount, Amount::Points(_)) && settings.count == Count::Exact;
         let boundary = match self.boundary {
@@ -194,8 +194,9 @@ impl Sample {
             "at most 1e12",
         )?;
 
-        let on_sites =
-            settings.quality == Quality::Gibbs || settings.names_sites() || per_unit > 0.12;
+        let on_sites = settings.quality == Quality::Gibbs
+            || settings.names_sites()
+            || per_unit > RELAXED_DENSITY;
         if matches!(self.amount, Amount::Density(_))
             && settings.lattice_density.is_none()
             && on_sites

@@ -11,6 +11,10 @@ use crate::{RelaxOptions, Result};
 /// γ for classes that share one density.
 pub(crate) const DEFAULT_COUPLING: f64 = 0.5;
 
+/// Points per site where a relaxation follows. It is the coarsest lattice that leaves no trace in
+/// the spectrum; its neighbours near 0.12 and 0.18 favour the axes.
+pub(crate) const RELAXED_DENSITY: f64 = 0.16;
+
 /// How much work goes into evenness.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -216,7 +220,7 @@ impl Settings {
         let density = *self.lattice_density.get_or_insert(if self.quality == Quality::Gibbs {
             gibbs
         } else {
-            0.12
+            RELAXED_DENSITY
         });
         require(
             (1e-4..=0.4).contains(&density),

@@ -25,34 +25,56 @@ pub const FORBIDDEN: i16 = i16::MIN;
 /// Noise for each 16-bit coin. The spare last entry lets SIMD code read entries as 32-bit words.
 pub type NoiseTable = [i16; 65537];
 
-/// `−logit ω` for each coin, in activity units.
+/// `−logit ω` of a coin, in activity units, to within one of them.
+///
+/// It is a polynomial in 16-bit integers, which SIMD code evaluates several times faster than it
+/// can read a table. With `x/2¹⁷` the smaller of ω and 1 − ω, the magnitude is
+/// `17 ln 2 − ln x + ln(1 − x/2¹⁷)`.
+#[inline(always)]
+pub fn logistic(coin: u16) -> i16 {
+    #[inline(always)]
+    fn times(a: u16, b: u16) -> u16 {
+        ((u32::from(a) * u32::from(b)) >> 16) as u16
+    }
+    let upper = (coin as i16) >> 15;
+    let x = (coin ^ upper as u16) << 1 | 1;
+    // A float's exponent and mantissa are log₂ x, straight between powers of two.
+    let straight = (f32::from(x).to_bits().wrapping_sub(127 << 23) >> 11) as u16;
+    let part = straight << 4;
+    let bend = times(
+        times(part, !part),
+        19994u16.wrapping_sub(times(part, 11029u16.wrapping_sub(times(part, 3899)))),
+    );
+    let mut rest = 3425;
+    for coefficient in [180, 9154, 32657] {
+        rest = times(x, rest).wrapping_add(coefficient);
+    }
+    let small = bend.wrapping_add(times(x, rest)) >> 4;
+    let magnitude = (48265u16.wrapping_sub(times(straight, 45426)).wrapping_sub(small) >> 2) as i16;
+    (magnitude ^ upper).wrapping_sub(upper)
+}
+
+/// [`logistic`] for each coin.
 pub fn logistic_noise() -> &'static NoiseTable {
-    static TABLE: LazyLock<Box<NoiseTable>> = LazyLock::new(|| {
-        let mut table = Box::new([0; 65537]);
-        for coin in 0..32768 {
-            let uniform = midpoint(coin);
-            table[coin] = activity(libm::log((1.0 - uniform) / uniform)) as i16;
-            table[65535 - coin] = -table[coin];
-        }
-        table
-    });
+    static TABLE: LazyLock<Box<NoiseTable>> = LazyLock::new(|| tabulate(logistic));
     &TABLE
 }
 
 /// `−ln(−ln ω)` for each coin, in activity units.
 pub fn gumbel_noise() -> &'static NoiseTable {
-    static TABLE: LazyLock<Box<NoiseTable>> = LazyLock::new(|| {
-        let mut table = Box::new([0; 65537]);
-        for coin in 0..65536 {
-            table[coin] = activity(-libm::log(-libm::log(midpoint(coin)))) as i16;
-        }
-        table
-    });
+    static TABLE: LazyLock<Box<NoiseTable>> =
+        LazyLock::new(|| tabulate(|coin| activity(-libm::log(-libm::log(midpoint(coin)))) as i16));
     &TABLE
 }
 
-fn midpoint(coin: usize) -> f64 {
-    (coin as f64 + 0.5) / 65536.0
+fn tabulate(noise: impl Fn(u16) -> i16) -> Box<NoiseTable> {
+    let mut table = Box::new([0; 65537]);
+    table.iter_mut().zip(0..=u16::MAX).for_each(|(entry, coin)| *entry = noise(coin));
+    table
+}
+
+fn midpoint(coin: u16) -> f64 {
+    (f64::from(coin) + 0.5) / 65536.0
 }
 
 /// Nats in activity units.
@@ -69,12 +91,20 @@ pub fn threshold(base: i32, offset: i16, noise: i32) -> i32 {
     if offset == FORBIDDEN { 0 } else { ((sum + STEP - 1) >> STEP.ilog2()).max(0) }
 }
 
+/// [`threshold`] without an offset, in 16 bits, for noise within ±15 nats.
+#[inline(always)]
+pub fn even_threshold(base: i32, noise: i16) -> i16 {
+    const STEP: i32 = ACTIVITY_PER_NAT / WEIGHT_PER_NAT;
+    let fine = noise.wrapping_add(((base & (STEP - 1)) + STEP - 1) as i16) >> STEP.ilog2();
+    fine.wrapping_add((base >> STEP.ilog2()) as i16).max(0)
+}
+
 /// The most that integer arithmetic moves a binary site's conditional probability when
-/// `neighbours` points lie within its stencil: half a step of each weight, of the activity and of
-/// the noise, through a slope of at most ¼, plus half a step of the coin.
+/// `neighbours` points lie within its stencil: half a step of each weight and of the activity and
+/// one of the noise, through a slope of at most ¼, plus half a step of the coin.
 pub fn quantisation_error(neighbours: usize) -> f64 {
     let weights = neighbours as f64 * 0.5 / f64::from(WEIGHT_PER_NAT);
-    (weights + 1.0 / f64::from(ACTIVITY_PER_NAT)) / 4.0 + 0.5 / 65536.0
+    (weights + 1.5 / f64::from(ACTIVITY_PER_NAT)) / 4.0 + 0.5 / 65536.0
 }
 
 #[cfg(test)]
@@ -88,6 +118,20 @@ mod tests {
             let share = logistic_noise()[..65536].iter().filter(accepts).count() as f64 / 65536.0;
             let exact = 1.0 / (1.0 + (f64::from(field) / 128.0 - alpha).exp());
             assert!((share - exact).abs() <= quantisation_error(0), "{share} against {exact}");
+        }
+    }
+
+    #[test]
+    fn the_polynomial_is_within_a_step_of_the_logit_for_every_coin() {
+        for coin in 0..=u16::MAX {
+            let exact = libm::log(1.0 / midpoint(coin) - 1.0) * 1024.0;
+            assert!((f64::from(logistic(coin)) - exact).abs() < 1.0, "coin {coin}");
+            for base in [-204_800, -3, 6_301, 204_800] {
+                assert_eq!(
+                    i32::from(even_threshold(base, logistic(coin))),
+                    threshold(base, 0, logistic(coin).into())
+                );
+            }
         }
     }
 

@@ -35,11 +35,11 @@ impl Relaxation {
     /// A long schedule for even density, with a far quieter spectrum.
     pub fn best() -> Self {
         Self {
-            steps: 160,
-            width: 1.2,
-            radius: 4.2,
-            rate: 0.5,
-            momentum: 0.9,
+            steps: 200,
+            width: 1.05,
+            radius: 3.3,
+            rate: 0.7,
+            momentum: 0.94,
             roam: 2.0,
             ..Self::good()
         }

@@ -9,7 +9,6 @@ mod x86;
 
 use bluegibbs_dag::random::RandomField;
 use bluegibbs_model::Simd;
-use bluegibbs_model::units::NoiseTable;
 
 /// Sites in a chunk. A row of the default stencil fits one or two.
 pub(crate) const LANES: usize = 16;
@@ -31,12 +30,6 @@ pub(crate) trait Isa: Copy {
         rows
     }
 
-    /// `table[coin]` for each lane.
-    #[inline(always)]
-    fn noise(self, table: &NoiseTable, coins: &[u16; LANES]) -> [i32; LANES] {
-        lanes(|lane| table[usize::from(coins[lane])].into())
-    }
-
     /// `table[run + min(level, limit)]` for each lane.
     #[inline(always)]
     fn weights(
@@ -54,6 +47,10 @@ pub(crate) trait Isa: Copy {
     fn below(self, values: &[i16; LANES], bound: i16) -> u16 {
         bits(lanes(|lane| values[lane] < bound))
     }
+
+    /// Hints that `values[index]` will be needed.
+    #[inline(always)]
+    fn prefetch<T>(self, _values: &[T], _index: usize) {}
 
     /// Writes `first + lane` for each bit of `mask` to the front of `out`.
     #[inline(always)]

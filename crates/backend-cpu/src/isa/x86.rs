@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use bluegibbs_dag::random::RandomField;
-use bluegibbs_model::units::NoiseTable;
+
 use bluegibbs_model::{SET_BITS, Simd};
 
 use super::{BATCH, Isa, LANES, Portable, Task};
@@ -53,10 +53,21 @@ fn shares_high_word(column: i64) -> bool {
     column >> 32 == (column + BATCH as i64 / 2 - 1) >> 32
 }
 
+#[inline(always)]
+fn prefetch<T>(values: &[T], index: usize) {
+    // SAFETY: every x86-64 has the instruction, and it reads nothing, whatever the address.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(index).cast()) }
+}
+
 #[derive(Clone, Copy)]
 struct Avx2;
 
 impl Isa for Avx2 {
+    #[inline(always)]
+    fn prefetch<T>(self, values: &[T], index: usize) {
+        prefetch(values, index);
+    }
+
     #[inline(always)]
     fn philox(self, field: &RandomField, column: i64, row: i64) -> [[u16; BATCH]; 4] {
         if !shares_high_word(column) {
@@ -128,6 +139,11 @@ struct Avx512;
 
 impl Isa for Avx512 {
     #[inline(always)]
+    fn prefetch<T>(self, values: &[T], index: usize) {
+        prefetch(values, index);
+    }
+
+    #[inline(always)]
     fn philox(self, field: &RandomField, column: i64, row: i64) -> [[u16; BATCH]; 4] {
         if !shares_high_word(column) {
             return Portable.philox(field, column, row);
@@ -155,19 +171,6 @@ impl Isa for Avx512 {
                 *row = _mm512_mask_shuffle_epi32::<0xA0>(*row, 0xAAAA, odd);
             }
             transmute::<[__m512i; 4], [[u16; BATCH]; 4]>(rows)
-        }
-    }
-
-    #[inline(always)]
-    fn noise(self, table: &NoiseTable, coins: &[u16; LANES]) -> [i32; LANES] {
-        // SAFETY: `self` proves AVX-512. The table has an entry after that of the largest coin,
-        // so every 32-bit read is inside it.
-        unsafe {
-            let coins = _mm512_cvtepu16_epi32(_mm256_loadu_si256(coins.as_ptr().cast()));
-            let words = _mm512_i32gather_epi32::<2>(coins, table.as_ptr().cast());
-            transmute::<__m512i, [i32; LANES]>(_mm512_srai_epi32::<16>(_mm512_slli_epi32::<16>(
-                words,
-            )))
         }
     }
 
