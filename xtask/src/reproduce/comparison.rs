@@ -63,7 +63,6 @@ fn read_folder(folder: &Path) -> Result<Ensemble> {
         set.with_context(|| format!("cannot read {}", name(path)))
     };
     let report = Analysis::new().report(&paths.iter().map(read).collect::<Result<Vec<_>>>()?)?;
-    report.notes().iter().for_each(|note| println!("{}: {note}", name(folder)));
     Ok(Ensemble { label: name(folder), report })
 }
 

@@ -21,7 +21,10 @@ impl Peak {
         else {
             return Self { frequency: f64::NAN, height: f64::NAN, trough: f64::NAN };
         };
-        let [frequency, height] = curve[top];
+        let height = curve[top][1];
+        // The highest ring of a broad peak wanders; the centre of its top tenth does not.
+        let cap = |ring: &[f64; 2]| (ring[1] - 0.9 * height).max(0.0);
+        let frequency = mean(curve.iter().map(|r| r[0] * cap(r))) / mean(curve.iter().map(cap));
         Self { frequency, height, trough: least(curve[top..].iter().map(|ring| ring[1])) }
     }
 }
@@ -76,7 +79,7 @@ mod tests {
         let wave = (1..190).map(|i| f64::from(i) / 100.0);
         let wave: Vec<_> = wave.map(|f| [f, 1.0 + (f * std::f64::consts::PI).sin()]).collect();
         let peak = Peak::of(&wave);
-        assert_eq!(peak.frequency, 0.5);
+        assert!((peak.frequency - 0.5).abs() < 1e-9);
         assert!((peak.height - 2.0).abs() < 0.01 && peak.trough < 0.01);
         assert!(Peak::of(&wave[..4]).height.is_nan());
     }
