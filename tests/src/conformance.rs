@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bluegibbs_dag::random::{RandomField, Stream};
 use bluegibbs_dag::{Backend, Bins, Chain, Problem, Reference, Resolution, Solution};
 use bluegibbs_model::{
     Boundary, Domain, FieldMap, FieldScratch, Fields, Interaction, Rect, Rule, ScaleLaw, Scales,
@@ -28,6 +29,9 @@ impl Case {
     /// Cases vary the kernel, β from 0 to infinity, the truncations, densities up to 0.5, the
     /// number of classes, the boundary, the origin, partial windows and adaptive fields.
     pub fn new(number: u64, side: usize) -> Self {
+        if number % 50 == 49 {
+            return Self::tie_across_a_seam(number / 50 % 2 == 0);
+        }
         let dice = &mut Dice::new(number);
         let interaction = interaction(dice);
         let window = window(dice, side);
@@ -56,6 +60,23 @@ impl Case {
         let bins =
             Bins::new(groups(window.rect().width()), groups(window.rect().height())).unwrap();
         Self { chain, window, fields, bins }
+    }
+
+    /// Two rival sites of one rank, on either side of a torus's seam, which chance would not find.
+    fn tie_across_a_seam(vertical: bool) -> Self {
+        let (dx, dy) = if vertical { (0, 1) } else { (1, 0) };
+        let ties = |&seed: &u64| {
+            let ranks = RandomField::new(seed, Stream::Rank);
+            ranks.at(0, 0) == ranks.at(29 * dx, 29 * dy)
+        };
+        let rule = Rule::new(Interaction::default(), Scales::uniform(6.0).unwrap()).unwrap();
+        let torus = Domain::new(Rect::new(0, 0, 30, 30), Boundary::Periodic).unwrap();
+        Self {
+            chain: Chain::new(rule).with_seed((0..).find(ties).unwrap()),
+            window: torus.window(Rect { left: -dx, top: -dy, right: 1, bottom: 1 }).unwrap(),
+            fields: Fields::uniform(&[12.0], &[0.0]).unwrap(),
+            bins: Bins::new(vec![0; 1 + dx as usize], vec![0; 1 + dy as usize]).unwrap(),
+        }
     }
 
     /// What a backend is given.

@@ -1,8 +1,14 @@
 //! Development tasks, run as `cargo xtask COMMAND`.
 
+mod bench;
+mod calibrate;
+mod cluster;
 mod cuda;
+mod images;
+mod package;
 mod reproduce;
 mod shell;
+mod tiling;
 
 use clap::Parser;
 
@@ -10,6 +16,12 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Command {
+    Bench(bench::Bench),
+    Calibrate(calibrate::Calibrate),
+    VerifyTiling(tiling::VerifyTiling),
+    VerifyCluster(cluster::VerifyCluster),
+    VerifyImages(images::VerifyImages),
+    VerifyPackage(package::VerifyPackage),
     BuildPtx(cuda::build_ptx::BuildPtx),
     Reproduce(reproduce::Reproduce),
     VerifyCuda(cuda::verify::VerifyCuda),
@@ -17,6 +29,12 @@ enum Command {
 
 fn main() -> anyhow::Result<()> {
     match Command::parse() {
+        Command::Bench(args) => bench::run(args),
+        Command::Calibrate(args) => calibrate::run(args),
+        Command::VerifyTiling(args) => tiling::run(args),
+        Command::VerifyCluster(args) => cluster::run(args),
+        Command::VerifyImages(args) => images::run(args),
+        Command::VerifyPackage(args) => package::run(args),
         Command::BuildPtx(args) => cuda::build_ptx::run(args),
         Command::Reproduce(args) => reproduce::run(args),
         Command::VerifyCuda(args) => cuda::verify::run(args),

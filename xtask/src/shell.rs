@@ -17,3 +17,21 @@ pub(crate) fn run(command: &mut Command) -> Result<()> {
     ensure!(status.success(), "{command:?} ended with {status}");
     Ok(())
 }
+
+/// Builds the `bluegibbs` binary for release, and returns its path.
+pub(crate) fn release_binary() -> Result<PathBuf> {
+    run(cargo().args(["build", "--release", "--quiet", "--package", "bluegibbs-cli"]))?;
+    Ok(target().join("release").join(format!("bluegibbs{}", std::env::consts::EXE_SUFFIX)))
+}
+
+/// The folder that Cargo builds in.
+pub(crate) fn target() -> PathBuf {
+    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// The Cargo that started this task, in the workspace's top folder.
+pub(crate) fn cargo() -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(root());
+    command
+}

@@ -206,7 +206,7 @@ impl Attempt<'_> {
             (_, Some(terrain)) if !self.exposed && self.number < 3 => {
                 let spacing = |density: &f32| {
                     (density * (longest * longest) as f32 > 0.1)
-                        .then(|| density.sqrt().recip().min(longest as f32))
+                        .then(|| (relaxer.widening() as f32 / density.sqrt()).min(longest as f32))
                 };
                 let reads = relaxer.reach_in_spacings().min(hops);
                 terrain.grow(

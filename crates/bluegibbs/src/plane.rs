@@ -235,7 +235,7 @@ impl PlaneBuilder {
         let setting = settings
             .resolve_chain(&shares, if field.is_some() { 1.0 } else { DEFAULT_COUPLING })?;
         let shares = setting.shares().to_vec();
-        let relaxation = settings.relax.resolve(settings.quality, field.is_some())?;
+        let relaxation = settings.relax.resolve(settings.quality, field.is_some(), shares.len())?;
         let density = settings.resolve_lattice_density(if field.is_some() {
             0.06
         } else {

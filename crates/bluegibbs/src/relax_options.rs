@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, Quality, Result};
 
 /// Changes to the relaxation of a [`Quality`]. It parses from text such as `steps=32,rate=0.8`,
-/// with the keys `steps`, `width`, `radius`, `rate`, `momentum`, `roam`, `detail` and
-/// `class_weight`. Lengths are in local spacings.
+/// with the keys `steps`, `width`, `radius`, `rate`, `momentum`, `roam`, `detail`,
+/// `class_weight` and `wide_weight`. Lengths are in local spacings.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[must_use]
@@ -23,6 +23,7 @@ pub struct RelaxOptions {
     roam: Option<f64>,
     detail: Option<f64>,
     class_weight: Option<f64>,
+    wide_weight: Option<f64>,
 }
 
 impl RelaxOptions {
@@ -40,8 +41,9 @@ impl RelaxOptions {
         &mut self,
         quality: Quality,
         varying: bool,
+        classes: usize,
     ) -> Result<Option<Relaxation>> {
-        let Some(preset) = preset(quality, varying)? else {
+        let Some(preset) = preset(quality, varying, classes)? else {
             let refusal =
                 "the quality gibbs does not relax, so it takes no detail or relaxation options";
             return if self.is_empty() { Ok(None) } else { Err(Error::Invalid(refusal.into())) };
@@ -54,23 +56,39 @@ impl RelaxOptions {
             .with_momentum(*self.momentum.get_or_insert(preset.momentum()))?
             .with_roam(*self.roam.get_or_insert(preset.roam()))?
             .with_detail(*self.detail.get_or_insert(preset.detail()))?
-            .with_class_weight(*self.class_weight.get_or_insert(preset.class_weight()))?;
+            .with_class_weight(*self.class_weight.get_or_insert(preset.class_weight()))?
+            .with_wide_weight(*self.wide_weight.get_or_insert(preset.wide_weight()))?;
         Ok(Some(relaxation))
     }
 }
 
-fn preset(quality: Quality, varying: bool) -> Result<Option<Relaxation>, ModelError> {
+fn preset(
+    quality: Quality,
+    varying: bool,
+    classes: usize,
+) -> Result<Option<Relaxation>, ModelError> {
     let good = Relaxation::good();
-
-    Ok(Some(match (quality, varying) {
+    let preset = match (quality, varying) {
         (Quality::Gibbs, _) => return Ok(None),
         (Quality::Good, false) => good,
         (Quality::Best, false) => Relaxation::best(),
-        (Quality::Good, true) => good.with_width(0.9)?.with_radius(2.5)?.with_roam(1.0)?,
-        (Quality::Best, true) => {
-            good.with_width(0.93)?.with_radius(2.8)?.with_steps(48)?.with_roam(1.0)?
+        (Quality::Good, true) => {
+            good.with_steps(14)?.with_width(0.9)?.with_radius(2.4)?.with_roam(1.0)?
         }
-    }))
+        (Quality::Best, true) => good
+            .with_steps(48)?
+            .with_width(0.82)?
+            .with_radius(2.4)?
+            .with_roam(1.0)?
+            .with_wide_weight(0.55)?
+            .with_rate(1.7)?,
+    };
+    if classes == 1 {
+        return Ok(Some(preset));
+    }
+    // Classes must slide through each other, which takes time and room.
+    let preset = preset.with_steps(preset.steps().max(32))?.with_roam(preset.roam() + 0.5)?;
+    preset.with_class_weight(0.5 / preset.rate().max(1.0)).map(Some)
 }
 
 impl FromStr for RelaxOptions {
@@ -94,9 +112,10 @@ impl FromStr for RelaxOptions {
                 "roam" => &mut options.roam,
                 "detail" => &mut options.detail,
                 "class_weight" => &mut options.class_weight,
+                "wide_weight" => &mut options.wide_weight,
                 _ => {
                     return Err(wrong(
-                        "one of steps, width, radius, rate, momentum, roam, detail and class_weight",
+                        "one of steps, width, radius, rate, momentum, roam, detail, class_weight and wide_weight",
                     ));
                 }
             };

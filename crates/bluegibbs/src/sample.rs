@@ -109,7 +109,7 @@ impl Sample {
         let mut settings = self.settings.clone();
         let setting = settings.resolve_chain(&self.shares, DEFAULT_COUPLING)?;
         let shares = setting.shares().to_vec();
-        let relaxation = settings.relax.resolve(settings.quality, false)?;
+        let relaxation = settings.relax.resolve(settings.quality, false, shares.len())?;
         let (expected, pitch, mut density) = self.lattice(&mut settings)?;
         let exact = matches!(self.amount, Amount::Points(_)) && settings.count == Count::Exact;
         let boundary = match self.boundary {

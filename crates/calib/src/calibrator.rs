@@ -16,6 +16,9 @@ use crate::{Error, Setting, Table};
 /// The search stays this far inside the accepted activities, to leave room for the refinement.
 const SEARCH_LIMIT: f64 = MAX_ACTIVITY - 50.0;
 
+/// The most Newton steps for unequal shares.
+const MAX_ROUNDS: u32 = 40;
+
 /// The sparsest density that patches of a sensible size can measure.
 const SPARSEST: f64 = 1e-6;
 
@@ -146,26 +149,39 @@ impl<'a> Calibrator<'a> {
             }
         }
 
-        let rough_rounds = if share_slopes.is_empty() { 1 } else { 12 };
-        let (mut used, mut count, mut error) = (few.end, 8, 0.0);
-        for round in 0..=rough_rounds {
+        // Rough rounds go on until the shares are right to within their noise. The last round has as
+        // many patches as the precision needs.
+        let (mut used, mut count) = (few.end, 8);
+        let mut rounds_left = if share_slopes.is_empty() { 2 } else { MAX_ROUNDS };
+        loop {
             let seen = patches.measure(&activities, used..used + count)?;
-            (used, error) = (used + count, seen.error);
+            (used, rounds_left) = (used + count, rounds_left - 1);
+            let mut settled = true;
             for (class, activity) in activities.iter_mut().enumerate() {
                 let imbalance = seen.class_surpluses[class] - seen.surplus;
-                // A slope measured far from the root may be too small, so shares move by halves.
+                settled &= imbalance.abs()
+                    * libm::sqrt(setting.shares[class] * patches.expected() * count as f64)
+                    < 0.7;
+                // The slopes were measured far from the root, so shares move cautiously.
                 let own = share_slopes
                     .get(class)
-                    .map_or(0.0, |slope| (0.5 * imbalance / slope).clamp(-2.0, 2.0));
+                    .map_or(0.0, |slope| (0.7 * imbalance / slope).clamp(-2.0, 2.0));
                 let common = (seen.surplus / slope).clamp(-2.0 * step, 2.0 * step);
                 *activity = (*activity - common - own).clamp(-MAX_ACTIVITY, MAX_ACTIVITY);
             }
-            if round + 1 == rough_rounds {
-                let ratio = error / self.precision;
-                count = ((count as f64 * ratio * ratio) as u64).clamp(8, affordable);
+            if rounds_left == 0 {
+                return Ok(Estimate {
+                    activities,
+                    standard_error: seen.error / slope,
+                    density_error: seen.error,
+                });
+            }
+            if settled || rounds_left == 1 {
+                let ratio = seen.error / self.precision;
+                (rounds_left, count) =
+                    (1, ((count as f64 * ratio * ratio) as u64).clamp(8, affordable));
             }
         }
-        Ok(Estimate { activities, standard_error: error / slope, density_error: error })
     }
 }
 

@@ -14,8 +14,10 @@ const BOX_POINTS: f64 = 24.0;
 /// The final choice is made on bins of which this many span a spacing.
 const BINS_PER_SPACING: f64 = 4.0;
 
-/// The width of the kernel that judges crowding, in spacings.
-const WIDTH: f64 = 0.7;
+/// The widths, in spacings, of the kernels that judge crowding and gaps. A gap is judged by its
+/// nearest points, or one with a single close neighbour would win.
+const CROWD_WIDTH: f64 = 0.7;
+const GAP_WIDTH: f64 = 0.45;
 
 /// The cell's neighbours are unseen, so a new point avoids coming within this many spacings of them.
 const CLEARANCE: f64 = 0.72;
@@ -148,7 +150,7 @@ impl Editor {
 
     fn remove(&mut self) -> Option<Point> {
         let around = self.narrow_down(1.0);
-        let surplus = self.smooth_surplus(around);
+        let surplus = self.smooth_surplus(around, CROWD_WIDTH);
         let crowding =
             |point: &Point| self.bins[0][self.bin(&surplus, point.x.into(), point.y.into())];
         let chosen = *self.members.iter().max_by(|a, b| crowding(a).total_cmp(&crowding(b)))?;
@@ -161,7 +163,7 @@ impl Editor {
         let (x, y) = self
             .widest_gap(around)
             .or_else(|| self.widest_gap(self.rect))
-            .or_else(|| self.free_site(self.rect, false))?;
+            .or_else(|| self.any_site())?;
         let point = Point { x: x as u16, y: y as u16, class: self.class };
         self.points.push(point);
         Some(point)
@@ -199,11 +201,11 @@ impl Editor {
     }
 
     /// Leaves in `bins[0]` the points less the target, blurred at the spacing of `around`.
-    fn smooth_surplus(&mut self, around: Rect) -> Surplus {
+    fn smooth_surplus(&mut self, around: Rect, width: f64) -> Surplus {
         let spacing = libm::sqrt(around.area() as f64 / self.expected(around).max(1.0));
         let side = libm::ceil(spacing / BINS_PER_SPACING - 0.25).max(1.0) as i64;
-        let width = WIDTH * spacing / side as f64;
-        let reach = libm::ceil(2.0 * width) as usize;
+        let width = width * spacing / side as f64;
+        let reach = libm::ceil(2.2 * width) as usize;
         let near = around
             .grown(reach as i64 * side)
             .intersection(&self.rect)
@@ -241,7 +243,7 @@ impl Editor {
     }
 
     fn widest_gap(&mut self, around: Rect) -> Option<(i64, i64)> {
-        let surplus = self.smooth_surplus(around);
+        let surplus = self.smooth_surplus(around, GAP_WIDTH);
         let clear = self.rect.grown(-((CLEARANCE * surplus.spacing - 0.5) as i64));
         let mut gaps: Vec<(f32, Rect)> = Vec::new();
         for (bin, &value) in surplus.rect.sites().zip(&self.bins[0]) {
@@ -255,30 +257,49 @@ impl Editor {
         }
         loop {
             let best = (0..gaps.len()).min_by(|&a, &b| gaps[a].0.total_cmp(&gaps[b].0))?;
-            if let Some(site) = self.free_site(gaps.swap_remove(best).1, true) {
+            let sites = gaps.swap_remove(best).1.grown(surplus.side).intersection(&self.rect);
+            if let Some(site) = self.loneliest_site(sites, surplus.spacing) {
                 return Some(site);
             }
         }
     }
 
-    /// The darkest free site, and of those the nearest to the middle. It may have to be `inked`.
-    fn free_site(&self, sites: Rect, inked: bool) -> Option<(i64, i64)> {
-        let taken: Vec<(i64, i64)> = self
-            .points
-            .iter()
-            .map(|point| (point.x.into(), point.y.into()))
-            .filter(|&(x, y)| sites.contains(x, y))
-            .collect();
-        let tone = |&(x, y): &(i64, i64)| self.mass(Rect::new(x, y, 1, 1));
-        let darkest = sites.sites().max_by_key(tone)?;
-        let middle = if inked {
-            ((sites.left + sites.right) / 2, (sites.top + sites.bottom) / 2)
-        } else {
-            darkest
+    fn tone(&self, (x, y): (i64, i64)) -> u64 {
+        self.mass(Rect::new(x, y, 1, 1))
+    }
+
+    /// Of the free sites that are at least half as dark as the darkest, the one farthest from any
+    /// point of any class and from the cell's edge.
+    fn loneliest_site(&self, sites: Rect, spacing: f64) -> Option<(i64, i64)> {
+        let around = sites.grown(spacing as i64 + 1);
+        let places = self.points.iter().map(|point| (i64::from(point.x), i64::from(point.y)));
+        let near: Vec<(i64, i64)> = places.filter(|&(x, y)| around.contains(x, y)).collect();
+        let room = |(x, y): (i64, i64)| {
+            let edge = (x - self.rect.left + 1)
+                .min(self.rect.right - x)
+                .min(y - self.rect.top + 1)
+                .min(self.rect.bottom - y);
+            near.iter()
+                .map(|point| (point.0 - x).pow(2) + (point.1 - y).pow(2))
+                .fold(edge * edge, i64::min)
         };
-        let free = sites.sites().filter(|site| !taken.contains(site) && (!inked || tone(site) > 0));
-        free.max_by_key(|site| {
-            (tone(site), -(site.0 - middle.0).pow(2) - (site.1 - middle.1).pow(2))
+        let least = sites.sites().map(|site| self.tone(site)).max()?.div_ceil(2).max(1);
+        let (room, site) = sites
+            .sites()
+            .filter(|&site| self.tone(site) >= least)
+            .map(|site| (room(site), site))
+            .max()?;
+        (room > 0).then_some(site)
+    }
+
+    /// The last resort: the darkest free site, and of those the nearest to the darkest of all.
+    fn any_site(&self) -> Option<(i64, i64)> {
+        let darkest = self.rect.sites().max_by_key(|&site| self.tone(site))?;
+        let free = self.rect.sites().filter(|&site| {
+            self.points.iter().all(|point| (point.x.into(), point.y.into()) != site)
+        });
+        free.max_by_key(|&site| {
+            (self.tone(site), -(site.0 - darkest.0).pow(2) - (site.1 - darkest.1).pow(2))
         })
     }
 }

@@ -4,9 +4,9 @@ use bluegibbs_model::{Axis, Boundary, Point, Window};
 
 use crate::neighbours::Place;
 
-/// A point near a wall may change its distance from it by this share. Left free, such points
-/// would all settle half a spacing from the wall and draw a frame.
-const WALL_FREEDOM: f64 = 0.3;
+/// A point `d` spacings from a wall may change that distance by this times `d²`. Left free, the
+/// points near it would all settle half a spacing away and draw a frame.
+const WALL_FREEDOM: f64 = 0.16;
 
 /// An image of a point across a wall or round a torus.
 #[derive(Clone, Copy, Debug)]
@@ -75,14 +75,22 @@ impl Ends {
 
     /// The least and the greatest shift, in sites, of a point that may roam this far. `jitter`
     /// within ±½ takes the place of the lattice as the anchor near a wall.
-    pub(crate) fn limits(self, at: i64, roam: f64, jitter: impl Fn() -> f64) -> [f64; 2] {
+    pub(crate) fn limits(
+        self,
+        at: i64,
+        spacing: f64,
+        roam: f64,
+        jitter: impl Fn() -> f64,
+    ) -> [f64; 2] {
         let Self::Walls { first, end } = self else { return [-roam, roam] };
         let (before, after) = ((at - first) as f64 + 0.5, (end - at) as f64 - 0.5);
-        if WALL_FREEDOM * before.min(after) >= roam + 1.0 {
+        let freedom =
+            |distance: f64| (WALL_FREEDOM * distance * distance / spacing).min(0.9 * distance);
+        if freedom(before.min(after)) >= roam + 1.0 {
             return [-roam, roam];
         }
         let anchor = jitter();
-        let freedom = WALL_FREEDOM * (before + anchor).min(after - anchor);
+        let freedom = freedom((before + anchor).min(after - anchor));
         [(anchor - freedom).clamp(-roam, roam), (anchor + freedom).clamp(-roam, roam)]
     }
 }

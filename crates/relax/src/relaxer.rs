@@ -9,11 +9,17 @@ use crate::edges::{Ends, Ghost, haunt};
 use crate::neighbours::Cells;
 use crate::pairs::{Kernels, LANES, Portable};
 use crate::scale::Scale;
-use crate::step::{Blanks, Block, GAIN_BITS, Stepper, Term, pack, rounded};
+use crate::step::{Blanks, Block, GAIN_BITS, Kind, Stepper, Term, pack, rounded};
 use crate::target::{Patches, Probe, Pull, Seeker};
 
 /// Kernels per doubling of the spacing, where the density varies.
 const SCALES_PER_OCTAVE: f64 = 3.0;
+
+/// The wide kernel is this many rungs up the ladder of kernels.
+const WIDE_RUNGS: u8 = 2;
+
+/// The nominal density of the wide kernel, as a share of that of the ordinary one.
+const WIDE_DENSITY: f64 = 0.396_850_262_992_049_9;
 
 /// A point's spacing comes from the density over about this many points around it.
 const SURROUNDING_POINTS: f64 = 1.5;
@@ -31,8 +37,10 @@ pub struct Relaxer {
     settings: Relaxation,
     domain: Domain,
     classes: usize,
-    /// Uniform: that of the union, then one for each class. Adaptive: a ladder, finest first.
+    /// Uniform: that of the union, one for each class, and the wide one. Adaptive: a ladder, finest first.
     scales: Vec<Scale>,
+    /// The parts of the force, and the share of each.
+    terms: Vec<(Kind, f64)>,
     adaptive: Option<Adaptive>,
     bits: u32,
     simd: Simd,
@@ -77,7 +85,9 @@ impl Relaxer {
     pub fn uniform(settings: Relaxation, domain: Domain, densities: &[f64]) -> Result<Self, Error> {
         let union = [densities.iter().sum()];
         let classes = if densities.len() > 1 { densities } else { &[] };
-        Self::new(settings, domain, densities.len(), &[&union, classes].concat(), None)
+        let wide = [union[0] * WIDE_DENSITY];
+        let wide = if settings.wide_weight > 0.0 { &wide[..] } else { &[] };
+        Self::new(settings, domain, densities.len(), &[&union, classes, wide].concat(), None)
     }
 
     /// For a target where a tone of 1 asks for `density_per_tone` points per site. Kernels follow
@@ -106,7 +116,10 @@ impl Relaxer {
                 .map(|rung| (at(f64::from(rung) + 0.5) / density_per_tone) as f32)
                 .collect(),
         };
-        let densities: Vec<f64> = (0..=rungs).map(|rung| at(rung.into())).collect();
+        let densities: Vec<f64> = (0..=rungs
+            + if settings.wide_weight > 0.0 { WIDE_RUNGS } else { 0 })
+            .map(|rung| at(rung.into()))
+            .collect();
         Self::new(settings, domain, classes, &densities, Some(adaptive))
     }
 
@@ -139,7 +152,15 @@ impl Relaxer {
             .iter()
             .map(|&spacing| Scale::new(&settings, spacing, straying, bits))
             .collect();
-        Ok(Self { settings, domain, classes, scales, adaptive, bits, simd: Simd::best() })
+        let class = if classes > 1 { settings.class_weight } else { 0.0 };
+        let terms = [
+            (Kind::All, 1.0 - settings.wide_weight),
+            (Kind::Class, class),
+            (Kind::Wide, settings.wide_weight),
+        ];
+        let terms =
+            terms.into_iter().filter(|&(kind, share)| kind == Kind::All || share > 0.0).collect();
+        Ok(Self { settings, domain, classes, scales, terms, adaptive, bits, simd: Simd::best() })
     }
 
     /// Picks the instruction set, if this processor has it. The result is the same.
@@ -168,7 +189,12 @@ impl Relaxer {
         [reaches().min().unwrap_or(0), reaches().max().unwrap_or(0)]
     }
 
-    /// A point's [`Moved::reach`] in its own spacings.
+    /// How much wider than a point's own spacing its widest kernel is made for.
+    pub fn widening(&self) -> f64 {
+        if self.settings.wide_weight > 0.0 { 1.0 / libm::sqrt(WIDE_DENSITY) } else { 1.0 }
+    }
+
+    /// [`Moved::reach`] in the spacings that a kernel is made for.
     pub fn reach_in_spacings(&self) -> f64 {
         self.settings.radius
             + self.settings.roam
@@ -225,7 +251,7 @@ impl Relaxer {
             "loaded around the window",
         )?;
 
-        workspace.terms.resize_with(if self.classes > 1 { 2 } else { 1 }, Term::default);
+        workspace.terms.resize_with(self.terms.len(), Term::default);
         self.choose_scales(rect, points, target, workspace)?;
         let ends = Ends::of(window);
         let reach_of = |&scale: &u8| self.scales[usize::from(scale)].reach;
@@ -285,12 +311,18 @@ impl Relaxer {
         let Workspace { terms, patches, pyramid, .. } = workspace;
         patches.clear();
 
-        for (index, Term { scales, probes, .. }) in terms.iter_mut().enumerate() {
+        for (Term { kind, scales, probes, .. }, &(wanted, _)) in terms.iter_mut().zip(&self.terms) {
+            *kind = wanted;
             scales.clear();
-            scales.extend(points.iter().map(|point| if index == 0 { 0 } else { point.class + 1 }));
+            scales.extend(points.iter().map(|point| match wanted {
+                Kind::All => 0,
+                Kind::Class => point.class + 1,
+                Kind::Wide => self.scales.len() as u8 - 1,
+            }));
             refill(probes, if target.is_some() { points.len() } else { 0 }, Probe::default());
             let Some((adaptive, density)) = target else { continue };
-            let group = if index == 0 { self.classes } else { 1 };
+            let group = if wanted == Kind::Class { 1 } else { self.classes };
+            let wider = if wanted == Kind::Wide { WIDE_RUNGS.into() } else { 0 };
             for classes in (0..self.classes).step_by(group).map(|first| first..first + group) {
                 pyramid.build(density, classes.clone(), &adaptive.smoothing.cells(rect))?;
                 pyramid.smooth(&adaptive.smoothing, rect);
@@ -301,8 +333,8 @@ impl Relaxer {
                 let seek = |(number, point): (usize, &Point)| {
                     let (x, y) = (rect.left + i64::from(point.x), rect.top + i64::from(point.y));
                     let around = pyramid.level(1).enlarged(x, y);
-                    let scale =
-                        adaptive.boundaries.iter().filter(|&&boundary| around < boundary).count();
+                    let scale = wider
+                        + adaptive.boundaries.iter().filter(|&&boundary| around < boundary).count();
                     scales[number] = scale as u8;
                     (number, (x, y), scale)
                 };
@@ -323,13 +355,14 @@ impl Relaxer {
     ) {
         let Workspace { blocks, terms, patches, .. } = workspace;
         refill(blocks, points.len().div_ceil(LANES), Block::default());
-        let class_weight = if self.classes > 1 { self.settings.class_weight } else { 0.0 };
-        for (term, weight) in terms.iter_mut().zip([1.0 - class_weight, class_weight]) {
+
+        for (term, &(kind, weight)) in terms.iter_mut().zip(&self.terms) {
             refill(&mut term.blocks, blocks.len(), (Kernels::default(), [0; LANES]));
             for (point, &scale) in term.scales.iter().enumerate() {
                 let ((kernels, gains), lane) = (&mut term.blocks[point / LANES], point % LANES);
                 let scale = &self.scales[usize::from(scale)];
-                let fullness = term.probes.get(point).map_or(1.0, |probe| patches.fullness(probe));
+                let even = if kind == Kind::Wide { 1.0 / WIDE_DENSITY } else { 1.0 };
+                let fullness = term.probes.get(point).map_or(even, |probe| patches.fullness(probe));
                 (kernels.shifts[lane], kernels.fractions[lane]) = (scale.shift, scale.fraction);
                 gains[lane] = fixed(self.settings.rate * weight / fullness.max(LEAST_FULLNESS));
             }
@@ -348,7 +381,7 @@ impl Relaxer {
                     || jitter(columns.world(point.x.into()), rows.world(point.y.into()), axis);
                 let roam = f64::from(scale.roam) / per_site;
                 let [low, high] = ends[axis]
-                    .limits(at.into(), roam, jitter)
+                    .limits(at.into(), scale.spacing, roam, jitter)
                     .map(|limit| (limit * per_site) as i16);
                 (block.lows[axis][lane], block.highs[axis][lane]) = (low, high);
             }

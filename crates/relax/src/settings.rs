@@ -15,6 +15,7 @@ pub struct Relaxation {
     pub(crate) roam: f64,
     pub(crate) detail: f64,
     pub(crate) class_weight: f64,
+    pub(crate) wide_weight: f64,
 }
 
 impl Relaxation {
@@ -29,6 +30,7 @@ impl Relaxation {
             roam: 1.25,
             detail: 0.0,
             class_weight: 0.5,
+            wide_weight: 0.0,
         }
     }
 
@@ -82,9 +84,20 @@ impl Relaxation {
         Ok(Self { detail: within("the detail", detail, 0.0..=1.0)?, ..self })
     }
 
-    /// Sets the share of the force that evens out each class; the rest evens out their union.
+    /// Sets the strength of the force that evens out each class, beside that on their union.
     pub fn with_class_weight(self, weight: f64) -> Result<Self, Error> {
         Ok(Self { class_weight: within("the class weight", weight, 0.0..=1.0)?, ..self })
+    }
+
+    /// Sets the share of the force that comes from a kernel 1.6 times as wide. It keeps broad tones
+    /// true through a long schedule, at more than thrice the cost.
+    pub fn with_wide_weight(self, weight: f64) -> Result<Self, Error> {
+        Ok(Self { wide_weight: within("the wide weight", weight, 0.0..=1.0)?, ..self })
+    }
+
+    /// See [`with_wide_weight`](Self::with_wide_weight).
+    pub fn wide_weight(&self) -> f64 {
+        self.wide_weight
     }
 
     /// See [`with_steps`](Self::with_steps).

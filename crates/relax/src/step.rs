@@ -33,9 +33,21 @@ pub(crate) struct Block {
     pub(crate) histories: [Lanes<u32>; 2],
 }
 
-/// One part of the force: that of all neighbours, or that of the neighbours of a point's class.
+/// Which neighbours a part of the force comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Kind {
+    #[default]
+    All,
+    /// Those of the point's own class, at that class's spacing.
+    Class,
+    /// All, through a wider kernel.
+    Wide,
+}
+
+/// One part of the force.
 #[derive(Debug, Default)]
 pub(crate) struct Term {
+    pub(crate) kind: Kind,
     pub(crate) lists: Lists,
     /// The scale of each point.
     pub(crate) scales: Vec<u8>,
@@ -68,6 +80,13 @@ pub(crate) struct Stepper<'a> {
     pub(crate) bits: u32,
 }
 
+/// How much of the class force acts in a step. It fades out in the third quarter, since it can
+/// hold points of different classes on top of each other, and the union must have the last word.
+fn class_fade(step: u32, steps: u32) -> i32 {
+    (((3 * steps as i32 - 4 * step as i32 + 4) << GAIN_BITS) / steps as i32)
+        .clamp(0, 1 << GAIN_BITS)
+}
+
 /// A shift at the resolution of positions.
 #[inline(always)]
 pub(crate) fn rounded(shift: i32) -> i32 {
@@ -92,7 +111,7 @@ impl Stepper<'_> {
         for step in 0..=self.steps {
             for index in 0..self.blocks.len() {
                 if step > 0 {
-                    self.advance(isa, index);
+                    self.advance(isa, index, class_fade(step, self.steps));
                 }
                 self.publish(index);
             }
@@ -134,16 +153,16 @@ impl Stepper<'_> {
         };
 
         let mut places = Vec::with_capacity(points.len() + ghosts.len());
-        for (number, term) in self.terms.iter_mut().enumerate() {
-            let group =
-                |point: usize| if number == 0 { 0 } else { usize::from(points[point].class) };
+        for term in &mut *self.terms {
+            let by_class = term.kind == Kind::Class;
+            let group = |point: usize| if by_class { usize::from(points[point].class) } else { 0 };
             let finest = term
                 .scales
                 .iter()
                 .min()
                 .map_or(1, |&scale| scales[usize::from(scale)].search.reach);
             for (member, cells) in
-                self.cells.iter_mut().enumerate().take(if number == 0 { 1 } else { usize::MAX })
+                self.cells.iter_mut().enumerate().take(if by_class { usize::MAX } else { 1 })
             {
                 places.clear();
                 places.extend((0..points.len()).filter(|&point| group(point) == member).map(real));
@@ -174,11 +193,15 @@ impl Stepper<'_> {
     }
 
     #[inline(always)]
-    fn advance(&mut self, isa: impl Isa, index: usize) {
+    fn advance(&mut self, isa: impl Isa, index: usize, class_fade: i32) {
         let (block, positions) = (&mut self.blocks[index], &self.positions[0][..]);
         let own = &positions.as_chunks::<LANES>().0[index];
         let mut pushes = [[0; LANES]; 2];
         for term in &*self.terms {
+            let fade = if term.kind == Kind::Class { class_fade } else { 1 << GAIN_BITS };
+            if fade == 0 {
+                continue;
+            }
             let (kernels, gains) = &term.blocks[index];
             let sums = isa.forces(positions, own, term.lists.of(index), kernels);
             let mut pulls = [[0; LANES]; 2];
@@ -190,8 +213,10 @@ impl Stepper<'_> {
                 for lane in 0..LANES {
                     let force = (sums[axis][lane] >> (WEIGHT_BITS - EXTRA_BITS))
                         .wrapping_add(pulls[axis][lane]);
-                    let push =
-                        force.clamp(-MAX_FORCE, MAX_FORCE).wrapping_mul(gains[lane]) >> GAIN_BITS;
+                    let push = force
+                        .clamp(-MAX_FORCE, MAX_FORCE)
+                        .wrapping_mul(gains[lane].wrapping_mul(fade) >> GAIN_BITS)
+                        >> GAIN_BITS;
                     pushes[axis][lane] = push.wrapping_add(pushes[axis][lane]);
                 }
             }

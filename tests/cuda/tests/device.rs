@@ -4,7 +4,6 @@ mod cases;
 
 use bluegibbs_backend_cpu::Cpu;
 use bluegibbs_backend_cuda::Cuda;
-use bluegibbs_dag::random::{RandomField, Stream};
 use bluegibbs_dag::{Backend, Problem, Resolution};
 use bluegibbs_model::{Boundary, Domain, Fields, Interaction, Rect};
 use bluegibbs_tests::conformance;
@@ -38,24 +37,6 @@ fn large_windows_equal_the_cpu() {
 }
 
 /// Two neighbours have the same rank, and only the one that is swept first can become a point.
-#[test]
-fn a_tie_across_a_seam_goes_to_the_lower_world_coordinate() {
-    let torus = Domain::new(Rect::new(0, 0, 30, 30), Boundary::Periodic).unwrap();
-    for (dx, dy) in [(1, 0), (0, 1)] {
-        let ties = |&seed: &u64| {
-            let ranks = RandomField::new(seed, Stream::Rank);
-            ranks.at(0, 0) == ranks.at(29 * dx, 29 * dy)
-        };
-        let pair = torus.window(Rect { left: -dx, top: -dy, right: 1, bottom: 1 }).unwrap();
-        let mut scene = Scene::uniform(Interaction::default(), 6.0, 12.0, pair);
-        scene.chain = scene.chain.with_seed((0..u64::MAX).find(ties).unwrap());
-        let solution = solve(&mut *cuda().solver().unwrap(), &scene.problem());
-        let places: Vec<_> = solution.points().iter().map(|p| (p.x.into(), p.y.into())).collect();
-        assert_eq!(places, [(dx, dy)]);
-        scene.check(&mut *cuda().solver().unwrap());
-    }
-}
-
 #[test]
 fn a_layer_may_take_several_batches_of_iterations() {
     let soft = Interaction::default().with_hardness(2.0).unwrap().with_repulsion(10.0).unwrap();

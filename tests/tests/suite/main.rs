@@ -1,4 +1,15 @@
 //! The suites that span crates, linked as one program.
 
 mod backends;
+mod calibration;
+mod counts;
 mod law;
+mod pictures;
+mod plane;
+mod plans;
+mod quality;
+mod receipts;
+mod stability;
+mod stored;
+mod tiling;
+mod tone;

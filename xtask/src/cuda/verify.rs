@@ -1,6 +1,5 @@
 //! Tests the CUDA backend on a GPU if there is one, and always on the test-only driver.
 
-use std::env;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -80,7 +79,7 @@ struct Rig {
 
 impl Rig {
     fn build(on_gpu: bool) -> Result<Self> {
-        let target = shell::root().join(env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()));
+        let target = shell::target();
         let rig = Self { built: target.join("debug"), folder: target.join("cuda-rig"), on_gpu };
         fs::create_dir_all(rig.folder.join("lib64"))?;
 

@@ -110,7 +110,7 @@ impl Stipple {
         let (backend, classes) = (execution.open()?, self.tone.channels());
         let mut settings = self.settings.clone();
         settings.clone().resolve_chain(&vec![1.0; classes], 1.0)?;
-        let relaxation = settings.relax.resolve(settings.quality, true)?;
+        let relaxation = settings.relax.resolve(settings.quality, true, classes)?;
         if let Some(count) = self.count {
             require(
                 (1..=MAX_POINTS as u64).contains(&count),

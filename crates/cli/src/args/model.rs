@@ -94,7 +94,7 @@ pub(super) struct SettingsArgs {
     /// Points per lattice site where they are densest
     #[arg(long, value_name = "RHO", help_heading = MODEL)]
     lattice_density: Option<f64>,
-    /// Change the relaxation: steps, width, radius, rate, momentum, roam, detail, class_weight
+    /// Change the relaxation, as in steps=32,width=0.9; --json shows every key
     #[arg(long, value_name = "KEY=VALUE,...", help_heading = MODEL)]
     relax: Option<RelaxOptions>,
 }

@@ -1,0 +1,61 @@
+//! Speed and memory, as ratios from one run. Start it with `cargo xtask bench`.
+
+mod commands;
+mod dense;
+mod measure;
+mod peers;
+mod pictures;
+mod solver;
+
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Section {
+    /// The solver against Algorithm 1 and its random fields; chunks of the plane
+    Solver,
+    /// Whole commands against their targets
+    Commands,
+    /// The paper's 14557×8418 case: memory, threads, one site per pixel
+    Large,
+    /// Time and memory from 1 to 100 million points
+    Scale,
+}
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask bench")]
+struct Args {
+    /// What to measure [default: everything]
+    sections: Vec<Section>,
+    /// Stipple this photograph instead of a generated picture
+    #[arg(long)]
+    photo: Option<PathBuf>,
+    #[arg(long, hide = true)]
+    binary: PathBuf,
+    #[arg(long, hide = true)]
+    folder: PathBuf,
+}
+
+fn main() -> anyhow::Result<()> {
+    if let Some(outcome) = measure::launch_if_asked() {
+        return outcome;
+    }
+    let args = Args::parse();
+    std::fs::create_dir_all(&args.folder)?;
+    let wanted = |section| args.sections.is_empty() || args.sections.contains(&section);
+    let bench = commands::Bench { binary: args.binary, folder: args.folder, unit: peers::unit()? };
+    if wanted(Section::Solver) {
+        solver::report(bench.unit)?;
+    }
+    if wanted(Section::Commands) {
+        bench.targets(args.photo)?;
+    }
+    if wanted(Section::Large) {
+        bench.large_image()?;
+    }
+    if wanted(Section::Scale) {
+        bench.scale()?;
+    }
+    Ok(())
+}

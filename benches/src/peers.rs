@@ -1,0 +1,33 @@
+//! Poisson-disk libraries, at about 100,000 points on the unit square.
+
+use anyhow::{Result, anyhow};
+
+use crate::measure::{cpu_seconds, heading, row};
+
+/// The radius at which they give about that many.
+const RADIUS: f64 = 0.0025;
+
+/// The points per CPU second of `poisson-diskus`, which is the unit of every target.
+pub(crate) fn unit() -> Result<f64> {
+    heading("Peers");
+    let unit = rate("poisson-diskus (the unit)", || {
+        Ok(poisson_diskus::bridson(&[1.0, 1.0], RADIUS, 30, false)
+            .map_err(|error| anyhow!("{error}"))?
+            .len())
+    })?;
+    rate("fast_poisson", || {
+        Ok(fast_poisson::Poisson2D::new()
+            .with_dimensions([1.0, 1.0], RADIUS)
+            .with_seed(1)
+            .generate()
+            .len())
+    })?;
+    Ok(unit)
+}
+
+fn rate(name: &str, sample: impl Fn() -> Result<usize>) -> Result<f64> {
+    let mut points = 0;
+    let seconds = cpu_seconds(3, || sample().map(|count| points = count))?;
+    row(name, format_args!("{:.0} points/s at {points} points", points as f64 / seconds));
+    Ok(points as f64 / seconds)
+}

@@ -1,0 +1,97 @@
+//! The scores that each quality promises.
+
+use bluegibbs::analysis::{Analysis, Edges, PointSet, Raster, Scores};
+use bluegibbs::{Amount, Boundary, Count, Point, Quality, Sample, Settings};
+
+use crate::pictures::{image, scene, stipple};
+
+fn set<'a>(points: impl IntoIterator<Item = &'a Point>) -> PointSet {
+    PointSet::new(points.into_iter().map(|point| [point.x(), point.y()])).unwrap()
+}
+
+fn seeds(sample: &Sample) -> Vec<Vec<Point>> {
+    (0..8)
+        .map(|seed| sample.clone().boundary(Boundary::Periodic).seed(seed).points().unwrap())
+        .collect()
+}
+
+fn scores(sets: impl Iterator<Item = PointSet>) -> Scores {
+    Analysis::new()
+        .size(256.0, 256.0)
+        .edges(Edges::Periodic)
+        .scores(&sets.collect::<Vec<_>>())
+        .unwrap()
+}
+
+#[test]
+fn the_gibbs_ensemble_is_blue() {
+    let settings =
+        Settings::new().quality(Quality::Gibbs).scale(6.0).hardness(6.0).repulsion(20.0).depth(5);
+    let scores = scores(
+        seeds(&Sample::new(256.0, 256.0, Amount::Density(0.015)).settings(settings))
+            .iter()
+            .map(set),
+    );
+    assert!((scores.count / 983.0 - 1.0).abs() < 0.01, "{scores:?}");
+    assert!(scores.low_power.unwrap() <= 0.075 && scores.quiet_band.unwrap() >= 0.66, "{scores:?}");
+}
+
+#[test]
+fn relaxed_samples_reach_optimiser_quality() {
+    for (quality, [low_power, quiet_band, min_distance, anisotropy]) in
+        [(Quality::Good, [1.2e-3, 0.93, 0.79, 2.5]), (Quality::Best, [1e-5, 0.88, 0.75, 4.8])]
+    {
+        let scores = scores(
+            seeds(&Sample::new(256.0, 256.0, Amount::Points(1024)).quality(quality))
+                .iter()
+                .map(set),
+        );
+        assert!(
+            scores.low_power.unwrap() <= low_power && scores.quiet_band.unwrap() >= quiet_band,
+            "{scores:?}"
+        );
+        assert!(
+            scores.min_distance.unwrap() >= min_distance
+                && scores.anisotropy_db.unwrap() <= anisotropy,
+            "{scores:?}"
+        );
+    }
+}
+
+#[test]
+fn every_class_and_their_union_are_blue() {
+    for classes in [2, 5] {
+        let sets = seeds(&Sample::new(256.0, 256.0, Amount::Density(0.04)).classes(classes));
+        let union = scores(sets.iter().map(set));
+        assert!(union.low_power.unwrap() <= 0.1 && union.min_distance.unwrap() > 0.5, "{union:?}");
+        for class in 0..classes {
+            let own = scores(
+                sets.iter().map(|points| set(points.iter().filter(|point| point.class() == class))),
+            );
+            assert!(own.low_power.unwrap() <= 0.1, "{own:?}");
+            assert!((own.count * classes as f64 / (0.04 * 65536.0) - 1.0).abs() < 0.03, "{own:?}");
+        }
+    }
+}
+
+#[test]
+fn each_quality_stipples_more_truly_than_the_one_below() {
+    let tones = (0..200 * 160)
+        .map(|index| scene(f64::from(index % 200) + 0.5, f64::from(index / 200) + 0.5) as f32);
+    let (target, picture) =
+        (Raster::new(200, 160, tones.collect()).unwrap(), image(200, 160, scene));
+    for count in [2000, 20_000] {
+        let [gibbs, good, best] = [Quality::Gibbs, Quality::Good, Quality::Best].map(|quality| {
+            let dots =
+                stipple(&picture, count, Settings::new().quality(quality).count(Count::Expected));
+            assert!((dots.len() as f64 / count as f64 - 1.0).abs() < 0.05, "{}", dots.len());
+            let scores = Analysis::new().image(&target).scores(&[set(&dots)]).unwrap();
+            [scores.psnr_half, scores.psnr_1, scores.psnr_2].map(Option::unwrap)
+        });
+        assert!((0..3).all(|blur| good[blur] > gibbs[blur] + 5.0), "{gibbs:?} {good:?}");
+        assert!(
+            gibbs[1] > 27.0 && good[1] > 39.0 && best[0] > good[0] && best[1] > good[1],
+            "{gibbs:?} {good:?} {best:?}"
+        );
+    }
+}

@@ -1,0 +1,49 @@
+//! `cargo xtask calibrate`.
+
+use std::io::Write;
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+use bluegibbs::Table;
+use bluegibbs::io::AtomicFile;
+use bluegibbs_backend_cpu::Cpu;
+
+use crate::shell;
+
+const BUILT_IN: &str = "crates/calib/src/default.bgtable";
+
+/// Calibrate the built-in table of α, or one for your own parameters
+#[derive(clap::Args)]
+pub(crate) struct Calibrate {
+    /// Fail if the committed built-in table is not what calibration gives
+    #[arg(long, conflicts_with = "options")]
+    check: bool,
+    /// The options of `bluegibbs calibrate`, such as: --beta 30 -o mine.bgtable
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    options: Vec<String>,
+}
+
+pub(crate) fn run(args: Calibrate) -> Result<()> {
+    if !args.options.is_empty() {
+        return shell::run(
+            Command::new(shell::release_binary()?).arg("calibrate").args(args.options),
+        );
+    }
+    let (table, path) = (Table::rebuild_built_in(&Cpu::new())?, shell::root().join(BUILT_IN));
+    if args.check {
+        ensure!(
+            std::fs::read(path)? == table.to_bytes(),
+            "{BUILT_IN} is stale; run `cargo xtask calibrate`"
+        );
+    } else {
+        let mut file = AtomicFile::create(path)?;
+        file.write_all(&table.to_bytes())?;
+        file.commit()?;
+    }
+    let worst = table.knots().map(|(_, error)| error).fold(0.0, f64::max);
+    println!(
+        "{BUILT_IN} is current: {} densities, standard error of α at most {worst:.2}",
+        table.knots().count()
+    );
+    Ok(())
+}
