@@ -3,3 +3,9 @@
 pub mod conformance;
 pub mod dice;
 pub mod hypothesis;
+
+/// The examples of the manual, run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;

@@ -14,7 +14,7 @@ pub(crate) struct Bench {
 }
 
 pub(crate) fn run(args: Bench) -> Result<()> {
-    let binary = shell::release_binary()?;
+    let binary = shell::binary()?;
     let mut command = shell::cargo();
     command.current_dir(std::env::current_dir()?).args([
         "run",

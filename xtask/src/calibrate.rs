@@ -25,9 +25,7 @@ pub(crate) struct Calibrate {
 
 pub(crate) fn run(args: Calibrate) -> Result<()> {
     if !args.options.is_empty() {
-        return shell::run(
-            Command::new(shell::release_binary()?).arg("calibrate").args(args.options),
-        );
+        return shell::run(Command::new(shell::binary()?).arg("calibrate").args(args.options));
     }
     let (table, path) = (Table::rebuild_built_in(&Cpu::new())?, shell::root().join(BUILT_IN));
     if args.check {

@@ -13,7 +13,7 @@ use crate::shell;
 pub(crate) struct VerifyCluster {}
 
 pub(crate) fn run(_: VerifyCluster) -> Result<()> {
-    let (binary, scratch) = (shell::release_binary()?, tempfile::tempdir()?);
+    let (binary, scratch) = (shell::binary()?, tempfile::tempdir()?);
     // In namespaces of their own the daemons reach nothing else, and end with the script.
     let mut script = Command::new("unshare");
     script.args(["--net", "--uts", "--pid", "--fork", "--kill-child", "--mount-proc", "bash"]);

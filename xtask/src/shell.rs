@@ -18,8 +18,11 @@ pub(crate) fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
-/// Builds the `bluegibbs` binary for release, and returns its path.
-pub(crate) fn release_binary() -> Result<PathBuf> {
+/// The binary that `BLUEGIBBS` names, or else one that is built for release now.
+pub(crate) fn binary() -> Result<PathBuf> {
+    if let Some(path) = std::env::var_os("BLUEGIBBS") {
+        return Ok(std::path::absolute(path)?);
+    }
     run(cargo().args(["build", "--release", "--quiet", "--package", "bluegibbs-cli"]))?;
     Ok(target().join("release").join(format!("bluegibbs{}", std::env::consts::EXE_SUFFIX)))
 }

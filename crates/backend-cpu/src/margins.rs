@@ -2,7 +2,7 @@
 
 use bluegibbs_dag::Problem;
 use bluegibbs_dag::random::{RandomField, Stream};
-use bluegibbs_model::units::{even_threshold, gumbel_noise, logistic, threshold};
+use bluegibbs_model::units::{even_threshold, gumbel_noise, threshold};
 use bluegibbs_model::{Point, refill};
 
 use crate::draw::{Rows, slots};
@@ -232,8 +232,8 @@ impl<M: Margin> Margins<M> {
                 &mut self.fresh[..padded],
             );
             if binary {
-                for (noise, &coin) in fresh.iter_mut().zip(coins) {
-                    *noise = logistic(coin);
+                for (noise, coins) in fresh.as_chunks_mut().0.iter_mut().zip(coins.as_chunks().0) {
+                    *noise = isa.logistic(coins);
                 }
             } else {
                 let table = gumbel_noise();

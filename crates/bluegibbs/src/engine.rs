@@ -19,7 +19,7 @@ const RELAXED: u8 = 1;
 const LARGEST_WINDOW: usize = 1_200_000;
 
 /// The sites that are cached around a relaxed window, for the blurs that reach past it.
-const CACHE_MARGIN: usize = 96;
+const CACHE_MARGIN: i64 = 96;
 
 /// Everything that defines the points, whatever the tiles.
 pub(crate) struct Engine {
@@ -118,19 +118,15 @@ impl Attempt<'_> {
             .transpose()?;
         let (area, cells) =
             self.whole_cells(relaxed.map_or(self.own, |(_, window)| window.rect()))?;
-        if let (Some(cache), Some((relaxer, _))) = (&mut worker.cache, relaxed) {
-            cache.load(area.grown(relaxer.roam().max(CACHE_MARGIN) as i64))?;
+        if let (Some(cache), Some(_)) = (&mut worker.cache, relaxed) {
+            cache.load(area.grown(CACHE_MARGIN))?;
         }
         self.sample(worker, area, own_cells, &mut receipt)?;
 
         let Worker { cache, workspace, points, .. } = worker;
+        let density = cache.as_ref().map(|cache| cache as &dyn Density);
         if let Some(balance) = &engine.balance {
-            balance.apply(
-                &cells,
-                area,
-                cache.as_ref().map(|cache| cache as &dyn Density),
-                points,
-            )?;
+            balance.apply(&cells, area, density, points)?;
         }
         let (mut corner, mut moved) = ((area.left, area.top), &[][..]);
         if let Some((relaxer, window)) = relaxed {
@@ -146,11 +142,11 @@ impl Attempt<'_> {
                 });
             }
             (corner, moved) =
-                ((rect.left, rect.top), relaxer.relax(&window, points, cache.as_ref(), workspace)?);
+                ((rect.left, rect.top), relaxer.relax(&window, points, density, workspace)?);
             self.sign_relaxation(relaxer, &window, points, moved, &mut receipt)?;
         }
 
-        let lightness = self.lightness(cache.as_ref())?;
+        let lightness = self.lightness(density)?;
         let marks = points.iter().enumerate().filter_map(|(index, point)| {
             let (x, y) = (corner.0 + i64::from(point.x), corner.1 + i64::from(point.y));
             self.own.contains(x, y).then(|| Mark {
@@ -301,15 +297,15 @@ impl Attempt<'_> {
     }
 
     /// How light each site of the core is, for dots that grow with darkness; empty if even.
-    fn lightness(&self, cache: Option<&Cached>) -> Result<Vec<u8>> {
-        let Some(cache) =
-            cache.filter(|_| self.job.engine.picture.is_some() && !self.own.is_empty())
+    fn lightness(&self, density: Option<&dyn Density>) -> Result<Vec<u8>> {
+        let Some(density) =
+            density.filter(|_| self.job.engine.picture.is_some() && !self.own.is_empty())
         else {
             return Ok(Vec::new());
         };
         let (mut lightness, mut tones) = (vec![u8::MAX; self.own.area()], vec![0; self.own.area()]);
         for class in 0..self.job.engine.classes() {
-            cache.read(class, self.own, &mut tones)?;
+            density.read(class, self.own, &mut tones)?;
             lightness
                 .iter_mut()
                 .zip(&tones)

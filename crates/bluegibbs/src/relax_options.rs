@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, Quality, Result};
 
+/// The preset detail. More suits faces, but thins the strokes of text.
+const DETAIL: f64 = 0.2;
+
 /// Changes to the relaxation of a [`Quality`]. It parses from text such as `steps=32,rate=0.8`,
 /// with the keys `steps`, `width`, `radius`, `rate`, `momentum`, `roam`, `detail`,
 /// `class_weight` and `wide_weight`. Lengths are in local spacings.
@@ -72,11 +75,15 @@ fn preset(
         (Quality::Gibbs, _) => return Ok(None),
         (Quality::Good, false) => good,
         (Quality::Best, false) => Relaxation::best(),
-        (Quality::Good, true) => {
-            good.with_steps(14)?.with_width(0.9)?.with_radius(2.4)?.with_roam(1.0)?
-        }
+        (Quality::Good, true) => good
+            .with_detail(DETAIL)?
+            .with_steps(13)?
+            .with_width(0.9)?
+            .with_radius(2.4)?
+            .with_roam(1.0)?,
         (Quality::Best, true) => good
-            .with_steps(48)?
+            .with_detail(DETAIL)?
+            .with_steps(36)?
             .with_width(0.82)?
             .with_radius(2.4)?
             .with_roam(1.0)?

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::{RelaxOptions, Result};
 
 /// γ for classes that share one density.
-pub(crate) const DEFAULT_COUPLING: f64 = 0.5;
+pub(crate) const DEFAULT_COUPLING: f64 = 0.3;
 
 /// Points per site where a relaxation follows. It is the coarsest lattice that leaves no trace in
 /// the spectrum; its neighbours near 0.12 and 0.18 favour the axes.

@@ -39,10 +39,12 @@ pub(crate) fn grid(
     let side = match &engine.relaxer {
         Some(relaxer) => {
             let spacing = relaxer.reaches()[0] as f64 / relaxer.reach_in_spacings();
-            (3.0 * relaxation_spread(relaxer).safe() * spacing).max(640.0)
+            // Where the density varies, most ground is sparser than the finest kernel.
+            let least = if engine.density.is_some() { 1024.0 } else { 640.0 };
+            (4.0 * relaxation_spread(relaxer).safe() * spacing * relaxer.widening()).max(least)
         }
         None if engine.density.is_some() => 512.0,
-        None => (6.0 * lattice_halo).max(384.0),
+        None => (5.5 * lattice_halo / (engine.classes() as f64).sqrt()).max(384.0),
     };
     let side = side.min(4096.0);
     let flat = POINTS_PER_ROW / (density * domain.rect().width() as f64);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use bluegibbs::analysis::{Analysis, Edges, PointSet, Raster};
-use bluegibbs::io::{self, AtomicFile, Image, Survey, Tone, refuse_overwriting};
+use bluegibbs::io::{AtomicFile, Image, Tone, refuse_overwriting};
 use clap::{Args, ValueEnum};
 
 use crate::Usage;
@@ -124,11 +124,6 @@ fn darkness(path: &Path, invert: bool) -> Result<(Raster, [f64; 2])> {
     let size = [image.width(), image.height()].map(f64::from);
     let shrink = (size[0] * size[1] / MOST_PIXELS).sqrt().max(1.0);
     let [columns, rows] = size.map(|side| (side / shrink).ceil() as u32);
-    let survey = Survey::of(&image, &tone, 2)?;
-    let mut tones = vec![0; columns as usize * rows as usize];
-    io::Raster::build(&image, &tone, &survey, columns, rows, 2)?
-        .read(0, 0, 0, columns, rows, &mut tones)?;
-    let values =
-        tones.into_iter().map(|tone| f32::from(tone) / 65535.0 * survey.peak() as f32).collect();
+    let values = image.mean_tones(&tone, columns, rows)?;
     Ok((Raster::new(columns as usize, rows as usize, values)?, size))
 }

@@ -113,6 +113,17 @@ impl Image {
         let outcome = self.opened.upright_rows(&self.source, &mut |row| Ok(visit(row)?));
         outcome.map_err(|fault| fault.reading(&self.name))
     }
+
+    /// The mean of the first channel's tone, from 0 to 1, in each of `columns` × `rows` equal
+    /// cells, row by row. Unlike a [`Raster`](crate::Raster), it is all in memory.
+    pub fn mean_tones(&self, tone: &crate::Tone, columns: u32, rows: u32) -> Result<Vec<f32>> {
+        let survey = crate::Survey::of(self, tone, 1)?;
+        let raster = crate::Raster::build(self, tone, &survey, columns, rows, 1)?;
+        let mut tones = vec![0; columns as usize * rows as usize];
+        raster.read(0, 0, 0, columns, rows, &mut tones)?;
+        let step = survey.peak() as f32 / f32::from(u16::MAX);
+        Ok(tones.into_iter().map(|tone| step * f32::from(tone)).collect())
+    }
 }
 
 impl std::fmt::Debug for Image {

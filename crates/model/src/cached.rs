@@ -30,13 +30,8 @@ impl Cached {
         Ok(())
     }
 
-    /// The sites that are held.
-    pub fn rect(&self) -> Rect {
-        self.rect
-    }
-
     /// The held tones of a class, row by row.
-    pub fn tones(&self, class: usize) -> &[u16] {
+    fn tones(&self, class: usize) -> &[u16] {
         &self.tones[class * self.rect.area()..][..self.rect.area()]
     }
 }

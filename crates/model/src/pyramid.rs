@@ -193,9 +193,9 @@ impl Smoothing {
     /// The cells of each level that smoothing `rect` reads.
     pub fn cells(&self, mut rect: Rect) -> [Rect; Pyramid::DEPTH as usize + 1] {
         let mut cells = [Rect::default(); Pyramid::DEPTH as usize + 1];
-        for level in 1..=self.top as usize {
+        for level in &mut cells[1..=self.top as usize] {
             rect = rect.grown(1).coarsened(1);
-            cells[level] = rect;
+            *level = rect;
         }
         cells
     }

@@ -25,6 +25,25 @@ pub const FORBIDDEN: i16 = i16::MIN;
 /// Noise for each 16-bit coin. The spare last entry lets SIMD code read entries as 32-bit words.
 pub type NoiseTable = [i16; 65537];
 
+/// The coefficients of [`logistic`], for its SIMD variants.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Logistic {
+    pub bend: [u16; 3],
+    pub rest: [u16; 4],
+    pub top: u16,
+    pub ln_2: u16,
+}
+
+#[doc(hidden)]
+pub const LOGISTIC: Logistic = Logistic {
+    bend: [19994, 11029, 3899],
+    rest: [3425, 180, 9154, 32657],
+    top: 48265,
+    ln_2: 45426,
+};
+
 /// `−logit ω` of a coin, in activity units, to within one of them.
 ///
 /// It is a polynomial in 16-bit integers, which SIMD code evaluates several times faster than it
@@ -41,16 +60,16 @@ pub fn logistic(coin: u16) -> i16 {
     // A float's exponent and mantissa are log₂ x, straight between powers of two.
     let straight = (f32::from(x).to_bits().wrapping_sub(127 << 23) >> 11) as u16;
     let part = straight << 4;
-    let bend = times(
-        times(part, !part),
-        19994u16.wrapping_sub(times(part, 11029u16.wrapping_sub(times(part, 3899)))),
-    );
-    let mut rest = 3425;
-    for coefficient in [180, 9154, 32657] {
-        rest = times(x, rest).wrapping_add(coefficient);
-    }
-    let small = bend.wrapping_add(times(x, rest)) >> 4;
-    let magnitude = (48265u16.wrapping_sub(times(straight, 45426)).wrapping_sub(small) >> 2) as i16;
+    let [b0, b1, b2] = LOGISTIC.bend;
+    let bend =
+        times(times(part, !part), b0.wrapping_sub(times(part, b1.wrapping_sub(times(part, b2)))));
+    let rest = LOGISTIC
+        .rest
+        .into_iter()
+        .fold(0u16, |rest, coefficient| times(x, rest.wrapping_add(coefficient)));
+    let small = bend.wrapping_add(rest) >> 4;
+    let magnitude =
+        (LOGISTIC.top.wrapping_sub(times(straight, LOGISTIC.ln_2)).wrapping_sub(small) >> 2) as i16;
     (magnitude ^ upper).wrapping_sub(upper)
 }
 

@@ -1,7 +1,7 @@
 //! Brings each cell to its quota, one point at a time.
 //!
 //! An edit first halves the cell again and again towards the largest surplus or deficit, which
-//! follows the local spacing. Among the couple of dozen points left it removes the most crowded
+//! follows the local spacing. Among the dozen points left it removes the most crowded
 //! or fills the widest gap. Only the cell's own points and target are read.
 
 use bluegibbs_model::{Density, Error, Point, Rect, require};
@@ -9,7 +9,7 @@ use bluegibbs_model::{Density, Error, Point, Rect, require};
 use crate::{Balance, Cell};
 
 /// Halving stops at a box that should hold this many points.
-const BOX_POINTS: f64 = 24.0;
+const BOX_POINTS: f64 = 16.0;
 
 /// The final choice is made on bins of which this many span a spacing.
 const BINS_PER_SPACING: f64 = 4.0;

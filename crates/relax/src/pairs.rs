@@ -1,9 +1,10 @@
-//! Finding neighbours and summing their forces, once per instruction set.
+//! Finding neighbours and summing the forces on a point, once per instruction set.
 //!
 //! A position is two wrapping 16-bit coordinates in one word, so one read fetches a neighbour and
 //! one subtraction gives the offset. Sums are integers, so their order does not matter.
 
 use crate::neighbours::Search;
+use crate::target::weigh;
 
 /// Points in a block: one for each SIMD lane.
 pub(crate) const LANES: usize = 16;
@@ -31,6 +32,18 @@ pub(crate) trait Isa: Copy {
         list: &[Lanes<u32>],
         kernels: &Kernels,
     ) -> [Lanes<i32>; 2];
+
+    /// The gradient of a spline over 4×4 `cells`, from the weights of its value and its slope
+    /// along each axis.
+    #[inline(always)]
+    fn gradient(
+        self,
+        cells: &[[i16; 4]; 4],
+        across: &[[i16; 4]; 2],
+        down: &[[i16; 4]; 2],
+    ) -> [i32; 2] {
+        [weigh(cells, &across[1], &down[0]), weigh(cells, &across[0], &down[1])]
+    }
 
     /// Of the first `count` indices, positions and strayings, writes the indices that `search`
     /// takes to the front of `out`, and returns how many.
@@ -129,6 +142,37 @@ pub(crate) mod x86 {
 
     impl Isa for Avx2 {
         #[inline(always)]
+        fn gradient(
+            self,
+            cells: &[[i16; 4]; 4],
+            across: &[[i16; 4]; 2],
+            down: &[[i16; 4]; 2],
+        ) -> [i32; 2] {
+            // SAFETY: only `run` makes this type, where AVX2 is present. The transmutes are between
+            // plain data of one size.
+            unsafe {
+                let [a, b, c, d] = transmute::<[[i16; 4]; 4], [i64; 4]>(*cells);
+                let [value, slope] = transmute::<[[i16; 4]; 2], [i64; 2]>(*across);
+                let cells = _mm256_setr_epi64x(a, b, c, d);
+                let (slopes, values) = (
+                    _mm256_madd_epi16(cells, _mm256_set1_epi64x(slope)),
+                    _mm256_madd_epi16(cells, _mm256_set1_epi64x(value)),
+                );
+                // Each half holds two rows' slopes, then their values.
+                let lines = _mm256_srai_epi32::<12>(_mm256_hadd_epi32(slopes, values));
+                let lines = _mm_packs_epi32(
+                    _mm256_castsi256_si128(lines),
+                    _mm256_extracti128_si256::<1>(lines),
+                );
+                let down =
+                    _mm_shuffle_epi32::<0b11_01_10_00>(transmute::<[[i16; 4]; 2], __m128i>(*down));
+                let [x, y, more_x, more_y] =
+                    transmute::<__m128i, [i32; 4]>(_mm_madd_epi16(lines, down));
+                [x.wrapping_add(more_x), y.wrapping_add(more_y)]
+            }
+        }
+
+        #[inline(always)]
         fn select(
             self,
             candidates: [&Lanes<u32>; 3],
@@ -226,6 +270,16 @@ pub(crate) mod x86 {
     struct Avx512;
 
     impl Isa for Avx512 {
+        #[inline(always)]
+        fn gradient(
+            self,
+            cells: &[[i16; 4]; 4],
+            across: &[[i16; 4]; 2],
+            down: &[[i16; 4]; 2],
+        ) -> [i32; 2] {
+            Avx2.gradient(cells, across, down)
+        }
+
         #[inline(always)]
         fn select(
             self,

@@ -1,7 +1,7 @@
 //! Sets a window's points up for the steps, and reads the result.
 
 use bluegibbs_model::{
-    Cached, Domain, Error, Point, Pyramid, Rect, Simd, Smoothing, Window, refill, require,
+    Density, Domain, Error, Point, Pyramid, Rect, Simd, Smoothing, Window, refill, require,
 };
 
 use crate::Relaxation;
@@ -9,7 +9,7 @@ use crate::edges::{Ends, Ghost, haunt};
 use crate::neighbours::Cells;
 use crate::pairs::{Kernels, LANES, Portable};
 use crate::scale::Scale;
-use crate::step::{Blanks, Block, GAIN_BITS, Kind, Stepper, Term, pack, rounded};
+use crate::step::{Block, GAIN_BITS, Kind, Stepper, Term, pack, rounded};
 use crate::target::{Patches, Probe, Pull, Seeker};
 
 /// Kernels per doubling of the spacing, where the density varies.
@@ -217,12 +217,12 @@ impl Relaxer {
     }
 
     /// Relaxes the `points` of `window`, and returns what became of each. An adaptive relaxer
-    /// needs the `target`, with at least the window and its [`roam`](Self::roam) loaded.
+    /// needs the `target`, which it reads in many small pieces.
     pub fn relax<'w>(
         &self,
         window: &Window,
         points: &[Point],
-        target: Option<&Cached>,
+        target: Option<&dyn Density>,
         workspace: &'w mut Workspace,
     ) -> Result<&'w [Moved], Error> {
         let rect = window.rect();
@@ -238,17 +238,13 @@ impl Relaxer {
             strays,
             "0",
         )?;
-        let roamed = rect.grown(self.roam() as i64);
-        let target = self
-            .adaptive
-            .as_ref()
-            .zip(target)
-            .filter(|(_, target)| target.rect().intersection(&roamed) == roamed);
+
+        let target = self.adaptive.as_ref().zip(target);
         require(
             target.is_some() == self.adaptive.is_some(),
             "the target",
             "missing",
-            "loaded around the window",
+            "given for a varying density",
         )?;
 
         workspace.terms.resize_with(self.terms.len(), Term::default);
@@ -272,7 +268,7 @@ impl Relaxer {
             cells,
             patches,
             ghosts,
-            blanks: target.and_then(|(_, target)| self.blanks(rect, points, target)),
+
             positions,
             steps: self.settings.steps,
             momentum: fixed(self.settings.momentum),
@@ -305,7 +301,7 @@ impl Relaxer {
         &self,
         rect: Rect,
         points: &[Point],
-        target: Option<(&Adaptive, &Cached)>,
+        target: Option<(&Adaptive, &dyn Density)>,
         workspace: &mut Workspace,
     ) -> Result<(), Error> {
         let Workspace { terms, patches, pyramid, .. } = workspace;
@@ -386,21 +382,6 @@ impl Relaxer {
                 (block.lows[axis][lane], block.highs[axis][lane]) = (low, high);
             }
         }
-    }
-
-    /// `None` where no site is blank, since nothing is then held back.
-    fn blanks<'a>(&self, rect: Rect, points: &[Point], target: &'a Cached) -> Option<Blanks<'a>> {
-        let has_blank = |class| target.tones(class).iter().copied().min() == Some(0);
-        let home = |point: &Point| {
-            (
-                target.tones(point.class.into()),
-                target.rect().index(rect.left + i64::from(point.x), rect.top + i64::from(point.y)),
-            )
-        };
-        (0..self.classes).any(has_blank).then(|| Blanks {
-            homes: points.iter().map(home).collect(),
-            stride: target.rect().width(),
-        })
     }
 }
 

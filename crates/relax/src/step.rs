@@ -12,7 +12,7 @@ use crate::target::{Patches, Probe};
 pub(crate) const GAIN_BITS: u32 = 9;
 
 /// Lists are made before the first step, again after this many, when points have made their large
-/// moves, and then at every multiple of the period.
+/// moves, and then at every multiple of the period. Classes keep making large moves.
 const SETTLING_STEPS: u32 = 4;
 const LIST_PERIOD: u32 = 16;
 
@@ -57,13 +57,6 @@ pub(crate) struct Term {
     pub(crate) probes: Vec<Probe>,
 }
 
-/// The sites that points may not move onto.
-pub(crate) struct Blanks<'a> {
-    /// For each point, the plane of its class and the index of its site there.
-    pub(crate) homes: Vec<(&'a [u16], usize)>,
-    pub(crate) stride: usize,
-}
-
 pub(crate) struct Stepper<'a> {
     pub(crate) blocks: &'a mut [Block],
     pub(crate) points: &'a [Point],
@@ -73,7 +66,7 @@ pub(crate) struct Stepper<'a> {
     pub(crate) cells: &'a mut [Cells],
     pub(crate) patches: &'a Patches,
     pub(crate) ghosts: &'a [Ghost],
-    pub(crate) blanks: Option<Blanks<'a>>,
+
     pub(crate) positions: &'a mut [Vec<u32>; 2],
     pub(crate) steps: u32,
     pub(crate) momentum: i32,
@@ -108,6 +101,8 @@ pub(crate) fn pack(x: i32, y: i32) -> u32 {
 impl Stepper<'_> {
     #[inline(always)]
     pub(crate) fn run(&mut self, isa: impl Isa) {
+        let sliding = self.terms.iter().any(|term| term.kind == Kind::Class);
+        let period = if sliding { SETTLING_STEPS } else { LIST_PERIOD };
         for step in 0..=self.steps {
             for index in 0..self.blocks.len() {
                 if step > 0 {
@@ -117,14 +112,14 @@ impl Stepper<'_> {
             }
             self.move_ghosts();
             self.positions.swap(0, 1);
-            if step < self.steps && (step == SETTLING_STEPS || step % LIST_PERIOD == 0) {
-                self.list_neighbours(isa);
+            if step < self.steps && (step == SETTLING_STEPS || step % period == 0) {
+                self.list_neighbours(isa, step);
             }
         }
     }
 
     #[inline(always)]
-    fn list_neighbours(&mut self, isa: impl Isa) {
+    fn list_neighbours(&mut self, isa: impl Isa, step: u32) {
         let (blocks, points, ghosts) = (&*self.blocks, self.points, self.ghosts);
         let (scales, bits) = (self.scales, self.bits);
         let (positions, first_ghost) = (&self.positions[0], blocks.len() * LANES);
@@ -155,6 +150,9 @@ impl Stepper<'_> {
         let mut places = Vec::with_capacity(points.len() + ghosts.len());
         for term in &mut *self.terms {
             let by_class = term.kind == Kind::Class;
+            if by_class && class_fade(step + 1, self.steps) == 0 {
+                continue;
+            }
             let group = |point: usize| if by_class { usize::from(points[point].class) } else { 0 };
             let finest = term
                 .scales
@@ -207,7 +205,7 @@ impl Stepper<'_> {
             let mut pulls = [[0; LANES]; 2];
             for (probe, lane) in term.probes.iter().skip(index * LANES).zip(0..LANES) {
                 [pulls[0][lane], pulls[1][lane]] =
-                    self.patches.force(probe, [block.shifts[0][lane], block.shifts[1][lane]]);
+                    self.patches.force(isa, probe, [block.shifts[0][lane], block.shifts[1][lane]]);
             }
             for axis in 0..2 {
                 for lane in 0..LANES {
@@ -222,10 +220,9 @@ impl Stepper<'_> {
             }
         }
 
-        let before = block.shifts;
         for axis in 0..2 {
             for lane in 0..LANES {
-                let (shift, stride) = (before[axis][lane], block.strides[lane]);
+                let (shift, stride) = (block.shifts[axis][lane], block.strides[lane]);
                 let coasting =
                     block.velocities[axis][lane].wrapping_mul(self.momentum) >> GAIN_BITS;
                 let velocity = coasting
@@ -235,15 +232,7 @@ impl Stepper<'_> {
                 let [low, high] = [block.lows[axis][lane], block.highs[axis][lane]].map(i32::from);
                 block.shifts[axis][lane] =
                     shift.wrapping_add(velocity).max(low << EXTRA_BITS).min(high << EXTRA_BITS);
-            }
-        }
-        if let Some(blanks) = &self.blanks {
-            blanks.hold_back(index, block, &before, self.bits);
-        }
-        for axis in 0..2 {
-            for lane in 0..LANES {
-                block.velocities[axis][lane] =
-                    block.shifts[axis][lane].wrapping_sub(before[axis][lane]);
+                block.velocities[axis][lane] = block.shifts[axis][lane].wrapping_sub(shift);
             }
         }
     }
@@ -277,28 +266,6 @@ impl Stepper<'_> {
                 (ghost.site.y << self.bits).wrapping_add(y),
             );
             self.positions[1][ghost.site.index as usize] = position;
-        }
-    }
-}
-
-impl Blanks<'_> {
-    /// Undoes moves onto blank sites, along one axis if that is enough.
-    #[inline(always)]
-    fn hold_back(&self, index: usize, block: &mut Block, before: &[Lanes<i32>; 2], bits: u32) {
-        let site = |shift: i32| whole_sites(rounded(shift), bits) as isize;
-        for (&(tones, home), lane) in self.homes.iter().skip(index * LANES).zip(0..LANES) {
-            let inked = |[x, y]: [i32; 2]| {
-                tones[home.wrapping_add_signed(site(y) * self.stride as isize + site(x))] != 0
-            };
-            let (old, new) = (
-                [before[0][lane], before[1][lane]],
-                [block.shifts[0][lane], block.shifts[1][lane]],
-            );
-            if !inked(new) && inked(old) {
-                let slides = [[new[0], old[1]], [old[0], new[1]]];
-                [block.shifts[0][lane], block.shifts[1][lane]] =
-                    slides.into_iter().find(|&to| inked(to)).unwrap_or(old);
-            }
         }
     }
 }

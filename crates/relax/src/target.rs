@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use bluegibbs_model::{Density, Error, Grid, Pyramid, Rect};
 
+use crate::pairs::Isa;
 use crate::scale::{EXTRA_BITS, Scale};
 
 /// Points whose sites share a square of 2 to this power cells share a patch.
@@ -16,6 +17,9 @@ const PATCH_SHIFT: u32 = 5;
 
 /// How the nominal density of a scale is stored.
 const NOMINAL: f32 = 2048.0;
+
+/// Stored values saturate here, so that a weighted row of them still fits 16 bits.
+const FULLEST: f32 = 32000.0;
 
 /// The fractional bits of a position within a patch.
 const CELL_BITS: u32 = 16;
@@ -168,12 +172,7 @@ impl Patches {
         let first = probe.start as usize + (y >> CELL_BITS) * stride + (x >> CELL_BITS);
         let cells = &self.values[first..first + 3 * stride + 4];
         let row = |row: usize| {
-            [
-                cells[row * stride],
-                cells[row * stride + 1],
-                cells[row * stride + 2],
-                cells[row * stride + 3],
-            ]
+            *cells[row * stride..].first_chunk().expect("the slice ends with the last row")
         };
         let phase = |along: usize| (along >> (CELL_BITS - PHASE_BITS)) & ((1 << PHASE_BITS) - 1);
         ([row(0), row(1), row(2), row(3)], [phase(x), phase(y)])
@@ -187,22 +186,20 @@ impl Patches {
 
     /// The pull on a shifted point, in units of a shift.
     #[inline(always)]
-    pub(crate) fn force(&self, probe: &Probe, shift: [i32; 2]) -> [i32; 2] {
+    pub(crate) fn force(&self, isa: impl Isa, probe: &Probe, shift: [i32; 2]) -> [i32; 2] {
         let (cells, [x, y]) = self.around(probe, shift);
         let force = |gradient: i32| {
             ((i64::from(gradient) * i64::from(probe.pull)) >> (12 + (NOMINAL as u32).ilog2()))
                 as i32
         };
-        [
-            force(weigh(&cells, &SPLINE[x][1], &SPLINE[y][0])),
-            force(weigh(&cells, &SPLINE[x][0], &SPLINE[y][1])),
-        ]
+        let [across, down] = isa.gradient(&cells, &SPLINE[x], &SPLINE[y]);
+        [force(across), force(down)]
     }
 }
 
 /// The separable weighted sum of 4×4 cells, with 12 fractional bits.
 #[inline(always)]
-fn weigh(cells: &[[i16; 4]; 4], across: &[i16; 4], down: &[i16; 4]) -> i32 {
+pub(crate) fn weigh(cells: &[[i16; 4]; 4], across: &[i16; 4], down: &[i16; 4]) -> i32 {
     let mut sum = 0;
     for (row, &weight) in cells.iter().zip(down) {
         let mut line = 0;
@@ -241,7 +238,7 @@ fn blur(
         // Adding 1.5·2²³ leaves the rounded value in the low bits, and vectorises.
         out.extend(
             sums.iter()
-                .map(|sum| ((sum * gain).clamp(-32767.0, 32767.0) + 12_582_912.0).to_bits() as i16),
+                .map(|sum| ((sum * gain).clamp(-FULLEST, FULLEST) + 12_582_912.0).to_bits() as i16),
         );
     }
 }

@@ -52,13 +52,15 @@ impl Spread {
     /// The safe width fails less than once in 10⁹ windows of 1000 sites a side at the default
     /// parameters.
     pub fn of(chain: &Chain) -> Self {
-        let typical = 3.6 * libm::pow(f64::from(chain.depth()), 0.42);
+        // Partly coupled classes pass a difference on by changing labels too.
+        let mixing = if chain.rule().interaction().coupling() < 1.0 { 1.6 } else { 1.0 };
+        let typical = 3.6 * mixing * libm::pow(f64::from(chain.depth()), 0.42);
         let cone = chain
             .iterations()
             .map_or(f64::INFINITY, |cap| f64::from(cap) * f64::from(chain.depth()) + 1.0);
         // Iterates that have not settled carry a difference much farther than final values do.
         let usual = if chain.iterations().is_some() { 2.0 * typical } else { typical } + 1.0;
-        Self { usual: usual.min(cone), safe: (1.2 * usual + 7.0).min(cone) }
+        Self { usual: usual.min(cone), safe: (2.25 * typical + 1.5).max(usual + 4.0).min(cone) }
     }
 
     /// The safe width.

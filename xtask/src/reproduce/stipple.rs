@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Context, Result};
 use bluegibbs::analysis::plot::{Colours, Panel, Sheet};
 use bluegibbs::analysis::{Analysis, Raster};
-use bluegibbs::io::{self, Image, Survey, Tone};
+use bluegibbs::io::{Image, Tone};
 use bluegibbs::{Count, Execution, Halo, Point, Quality, Settings, Stipple};
 
 use super::Inputs;
@@ -44,12 +44,7 @@ fn differing_sites(image: &Image, settings: Settings) -> Result<usize> {
 fn darkness(image: &Image) -> Result<Raster> {
     let merged = image.width().max(image.height()).div_ceil(LONGEST_SIDE);
     let (columns, rows) = (image.width().div_ceil(merged), image.height().div_ceil(merged));
-    let survey = Survey::of(image, &Tone::new(), 1)?;
-    let sites = io::Raster::build(image, &Tone::new(), &survey, columns, rows, 1)?;
-    let mut tones = vec![0; (columns * rows) as usize];
-    sites.read(0, 0, 0, columns, rows, &mut tones)?;
-    let step = survey.peak() as f32 / f32::from(u16::MAX);
-    let values = tones.iter().map(|&tone| step * f32::from(tone)).collect();
+    let values = image.mean_tones(&Tone::new(), columns, rows)?;
     Ok(Raster::new(columns as usize, rows as usize, values)?)
 }
 

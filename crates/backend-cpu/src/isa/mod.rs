@@ -9,6 +9,7 @@ mod x86;
 
 use bluegibbs_dag::random::RandomField;
 use bluegibbs_model::Simd;
+use bluegibbs_model::units::logistic;
 
 /// Sites in a chunk. A row of the default stencil fits one or two.
 pub(crate) const LANES: usize = 16;
@@ -28,6 +29,14 @@ pub(crate) trait Isa: Copy {
             }
         }
         rows
+    }
+
+    /// The [`logistic`] noise of each coin.
+    #[inline(always)]
+    fn logistic(self, coins: &[u16; BATCH]) -> [i16; BATCH] {
+        let mut noise = [0; BATCH];
+        noise.iter_mut().zip(coins).for_each(|(noise, &coin)| *noise = logistic(coin));
+        noise
     }
 
     /// `table[run + min(level, limit)]` for each lane.

@@ -5,6 +5,7 @@ use std::mem::transmute;
 
 use bluegibbs_dag::random::RandomField;
 
+use bluegibbs_model::units::LOGISTIC;
 use bluegibbs_model::{SET_BITS, Simd};
 
 use super::{BATCH, Isa, LANES, Portable, Task};
@@ -47,6 +48,33 @@ macro_rules! philox_rounds {
     };
 }
 
+/// [`logistic`](bluegibbs_model::units::logistic) on a vector of coins. Compilers widen its
+/// multiplications to 32 bits, which halves the speed.
+macro_rules! logistic {
+    ($coins:expr, $splat:ident, $splat32:ident, $add:ident, $sub:ident, $sub32:ident, $xor:ident,
+     $times:ident, $left:ident, $right:ident, $signed_right:ident, $right32:ident, $low:ident,
+     $high:ident, $float:ident, $bits:ident, $pack:ident) => {{
+        let upper = $signed_right::<15>($coins);
+        let x = $xor($left::<1>($xor($coins, upper)), $splat(1));
+        let (low, high) = ($bits($float($low(x, $splat(0)))), $bits($float($high(x, $splat(0)))));
+        let bias = $splat32(127 << 23);
+        let straight = $pack($right32::<11>($sub32(low, bias)), $right32::<11>($sub32(high, bias)));
+        let part = $left::<4>(straight);
+        let [b0, b1, b2] = LOGISTIC.bend;
+        let slope = $sub($splat(b1 as i16), $times(part, $splat(b2 as i16)));
+        let slope = $sub($splat(b0 as i16), $times(part, slope));
+        let bend = $times($times(part, $xor(part, $splat(-1))), slope);
+        let mut rest = $splat(0);
+        for coefficient in LOGISTIC.rest {
+            rest = $times(x, $add(rest, $splat(coefficient as i16)));
+        }
+        let large =
+            $sub($splat(LOGISTIC.top as i16), $times(straight, $splat(LOGISTIC.ln_2 as i16)));
+        let magnitude = $right::<2>($sub(large, $right::<4>($add(bend, rest))));
+        $sub($xor(magnitude, upper), upper)
+    }};
+}
+
 /// Whether the blocks of a batch share the high word of their column.
 #[inline(always)]
 fn shares_high_word(column: i64) -> bool {
@@ -63,6 +91,24 @@ fn prefetch<T>(values: &[T], index: usize) {
 struct Avx2;
 
 impl Isa for Avx2 {
+    #[inline(always)]
+    #[rustfmt::skip]
+    fn logistic(self, coins: &[u16; BATCH]) -> [i16; BATCH] {
+        // SAFETY: `self` proves AVX2, and the transmutes are between plain data of one size.
+        unsafe {
+            let mut halves = transmute::<[u16; BATCH], [__m256i; 2]>(*coins);
+            for half in &mut halves {
+                *half = logistic!(
+                    *half, _mm256_set1_epi16, _mm256_set1_epi32, _mm256_add_epi16, _mm256_sub_epi16,
+                    _mm256_sub_epi32, _mm256_xor_si256, _mm256_mulhi_epu16, _mm256_slli_epi16,
+                    _mm256_srli_epi16, _mm256_srai_epi16, _mm256_srli_epi32, _mm256_unpacklo_epi16,
+                    _mm256_unpackhi_epi16, _mm256_cvtepi32_ps, _mm256_castps_si256, _mm256_packus_epi32
+                );
+            }
+            transmute::<[__m256i; 2], [i16; BATCH]>(halves)
+        }
+    }
+
     #[inline(always)]
     fn prefetch<T>(self, values: &[T], index: usize) {
         prefetch(values, index);
@@ -138,6 +184,21 @@ impl Isa for Avx2 {
 struct Avx512;
 
 impl Isa for Avx512 {
+    #[inline(always)]
+    #[rustfmt::skip]
+    fn logistic(self, coins: &[u16; BATCH]) -> [i16; BATCH] {
+        // SAFETY: `self` proves AVX-512, and the transmutes are between plain data of one size.
+        unsafe {
+            let coins = transmute::<[u16; BATCH], __m512i>(*coins);
+            transmute::<__m512i, [i16; BATCH]>(logistic!(
+                coins, _mm512_set1_epi16, _mm512_set1_epi32, _mm512_add_epi16, _mm512_sub_epi16,
+                _mm512_sub_epi32, _mm512_xor_si512, _mm512_mulhi_epu16, _mm512_slli_epi16,
+                _mm512_srli_epi16, _mm512_srai_epi16, _mm512_srli_epi32, _mm512_unpacklo_epi16,
+                _mm512_unpackhi_epi16, _mm512_cvtepi32_ps, _mm512_castps_si512, _mm512_packus_epi32
+            ))
+        }
+    }
+
     #[inline(always)]
     fn prefetch<T>(self, values: &[T], index: usize) {
         prefetch(values, index);

@@ -181,8 +181,12 @@ impl Stipple {
             if periodic { Edge::Wrapped } else { Edge::Clamped },
             relaxer.as_ref(),
         );
-        let frame =
-            frame.with_slack(if survey.has_blank() { 32.0 + 2.0 / frame.pitch[1] } else { 0.0 });
+        let frame = frame.with_slack(if survey.has_blank() {
+            (2 * relaxer.as_ref().map_or(0, Relaxer::roam) + Balance::CELL_SIDE) as f64
+                + 2.0 / frame.pitch[1]
+        } else {
+            0.0
+        });
         let lattice = lattice.with_overhang(if balanced { Balance::CELL_SIDE } else { 0 });
         let engine = Engine {
             backend,

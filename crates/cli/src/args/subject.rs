@@ -19,7 +19,7 @@ pub(crate) struct StippleArgs {
     /// The number of dots [default: from the pen or the dot radius, else about 60,000 for a photo]
     #[arg(long, value_name = "N", value_parser = count)]
     points: Option<u64>,
-    /// How strongly dots gather on lines and edges, from 0 to 1
+    /// How strongly dots gather on lines and edges, from 0 to 1 [default: 0.2]
     #[arg(long)]
     detail: Option<f64>,
     /// Follow brightness, and draw light dots on black
@@ -111,7 +111,7 @@ pub(crate) struct ClassArgs {
     /// Split them in these proportions instead, such as 3,1,1
     #[arg(long, value_delimiter = ',')]
     shares: Vec<f64>,
-    /// The share γ of the repulsion that points of different classes feel [default: 0.5]
+    /// The share γ of the repulsion that points of different classes feel [default: 0.3]
     #[arg(long, alias = "coupling", value_name = "G", help_heading = MODEL)]
     pub(crate) gamma: Option<f64>,
 }
