@@ -8,7 +8,8 @@ use bluegibbs_model::Point;
 
 use crate::footprint::{Footprint, Source};
 use crate::isa::Isa;
-use crate::margins::{Margin, Margins};
+use crate::margin::Margin;
+use crate::margins::Margins;
 use crate::queue::{Numbering, Queue, Visit};
 use crate::sites::Sites;
 
@@ -39,6 +40,7 @@ impl Sweeper {
         self.behind.clear();
         self.behind.extend(points.iter().map(|point| {
             let index = usize::from(point.y) * margins.stride + usize::from(point.x);
+            margins.set_occupied(index, true);
             Visit::new(numbering, margins.ranks[index], index, point.class + 1)
         }));
         // Rows are in order already, unless the window has a seam; then the last sort has work to do.
@@ -78,8 +80,11 @@ impl Sweeper {
             (0, Visit::END, Numbering::new(problem, margins.stride));
         while let Some(end) = self.queue.open(
             #[inline(always)]
-            |visit| margins.decide(visit.index(numbering)) != 0,
+            |visit| margins.decide(visit.index(numbering), false) != 0,
         ) {
+            for visit in self.queue.opened() {
+                footprint.prefetch(isa, problem, margins, numbering.place(visit.number()), false);
+            }
             loop {
                 let (point, empty) = (self.behind[next_point], self.queue.peek());
                 let visit = point.min(empty);
@@ -89,13 +94,22 @@ impl Sweeper {
                 next_point += usize::from(point < empty);
                 self.queue.pop_if(point >= empty);
                 if let Some(coming) = self.behind.get(next_point + LOOKAHEAD) {
-                    isa.prefetch(&margins.values, coming.number());
+                    margins.prefetch_site(isa, coming.number());
+                }
+                if point < empty
+                    && let Some(&soon) = self
+                        .behind
+                        .get(next_point + LOOKAHEAD / 2)
+                        .filter(|soon| **soon != Visit::END)
+                    && margins.decide(soon.number(), true) != soon.state()
+                {
+                    footprint.prefetch(isa, problem, margins, numbering.place(soon.number()), true);
                 }
                 if std::mem::replace(&mut done, visit.with_state(0)) == visit {
                     continue;
                 }
                 let index = visit.index(numbering);
-                let (old, new) = (visit.state(), margins.decide(index));
+                let (old, new) = (visit.state(), margins.decide(index, visit.state() != 0));
                 self.ahead.push(visit.with_state(new));
                 if new == old && new != 0 {
                     continue;
@@ -110,13 +124,19 @@ impl Sweeper {
                 }
                 problem.record(digests, (x, y), (layer, 0), new);
                 let source = Source::at(problem, x, y);
-                if new != 0 {
+                if old == 0 {
                     margins.add(isa, problem, footprint, source, new - 1);
+                    margins.set_occupied(index, true);
+                    continue;
                 }
-                if old != 0 {
+                if new == 0 {
                     margins.remove(isa, problem, footprint, (source, old - 1), &mut self.sites);
-                    self.enqueue(isa, numbering, margins, done);
+                    margins.set_occupied(index, false);
+                } else {
+                    let change = (source, [old - 1, new - 1]);
+                    margins.relabel(isa, problem, footprint, change, &mut self.sites);
                 }
+                self.enqueue(isa, numbering, margins, done);
             }
         }
     }

@@ -3,6 +3,7 @@
 use bluegibbs_dag::{Chain, Problem};
 
 use crate::isa::{Isa, LANES, chunk, padded_chunk};
+use crate::margins::Margins;
 
 /// A point that is being added or taken away, in the window's coordinates.
 #[derive(Clone, Copy)]
@@ -41,6 +42,8 @@ struct Piece {
     dx: i16,
     dy: i16,
     start: u32,
+    /// How many of its lanes may have a weight.
+    len: u8,
 }
 
 impl Footprint {
@@ -73,6 +76,7 @@ impl Footprint {
                     dx,
                     dy,
                     start: row.wrapping_add_signed(dx.into()) as u32,
+                    len: (half_width + 1 - dx).min(LANES as i16) as u8,
                 })
             };
             rows.flat_map(row).collect()
@@ -100,23 +104,56 @@ impl Footprint {
         (2 * self.reach + 1).pow(2)
     }
 
-    /// Hands `visitor` chunks that cover the weights of `source` on the window. A chunk may run
-    /// past the end of its row.
+    /// Whether like and unlike points differ in weight.
     #[inline(always)]
-    pub(crate) fn visit(
+    pub(crate) fn tells_classes_apart(&self) -> bool {
+        self.chain.rule().interaction().coupling() < 1.0
+    }
+
+    /// Fetches what a flip of the site at `(x, y)` will touch, if its reach is the smallest.
+    #[inline(always)]
+    pub(crate) fn prefetch<M>(
+        &self,
+        isa: impl Isa,
+        problem: &Problem<'_>,
+        margins: &Margins<M>,
+        (x, y): (usize, usize),
+        leaving: bool,
+    ) {
+        let reach = self.chain.rule().reach_at(0).max(2);
+        if reach > 4 || margins.values.len() != margins.plane {
+            return;
+        }
+        let levels = problem.fields().levels();
+        for row in 0..=2 * reach {
+            let y = (y + row).wrapping_sub(reach);
+            let index = y.wrapping_mul(margins.stride).wrapping_add(x);
+            isa.prefetch(&margins.values, index.wrapping_sub(reach));
+            isa.prefetch(&margins.values, index.wrapping_add(LANES - 1 - reach));
+            if leaving {
+                isa.prefetch(&margins.ranks, index);
+            }
+            if !levels.is_empty() {
+                isa.prefetch(levels, y.wrapping_mul(problem.columns().size()).wrapping_add(x));
+            }
+        }
+    }
+
+    /// Hands `visitor` chunks that cover the weights of `source` on the window: one set of weights
+    /// for each entry of `alike`. A chunk may run past the end of its row.
+    #[inline(always)]
+    pub(crate) fn visit<const N: usize>(
         &self,
         isa: impl Isa,
         problem: &Problem<'_>,
         source: Source,
-        alike: bool,
-        visitor: &mut impl Visitor,
+        alike: [bool; N],
+        visitor: &mut impl Visitor<N>,
     ) {
         let (columns, rows) = (problem.columns(), problem.rows());
         let (width, height) = (columns.size() as i64, rows.size() as i64);
         let (rule, levels) = (problem.chain().rule(), problem.fields().levels());
         let reach = rule.reach_at(source.level) as i64;
-        let half_widths = &self.half_widths[usize::from(source.level) * (self.reach + 1)..];
-        let (uniform, table) = (&self.weights[usize::from(alike)][..], rule.weights(alike));
         if (reach..width - reach).contains(&source.x) && (reach..height - reach).contains(&source.y)
         {
             let pieces = &self.whole[usize::from(source.level)];
@@ -129,26 +166,19 @@ impl Footprint {
             if levels.is_empty() {
                 for piece in pieces {
                     let (x, y) = place(piece);
-                    visitor.chunk(x, y, *chunk(uniform, piece.start as usize));
+                    visitor.chunk(x, y, &self.uniform(piece.start as usize, alike));
                 }
             } else {
                 for piece in pieces {
                     let (x, y) = place(piece);
-                    let levels = padded_chunk(levels, y * width as usize + x);
-                    visitor.chunk(
-                        x,
-                        y,
-                        isa.weights(
-                            table,
-                            chunk(&self.runs, piece.start as usize),
-                            &levels,
-                            source.level,
-                        ),
-                    );
+                    let lanes = (piece.start as usize, piece.len.into());
+                    let levels = (&padded_chunk(levels, y * width as usize + x), source.level);
+                    visitor.chunk(x, y, &self.adaptive(isa, lanes, levels, alike));
                 }
             }
             return;
         }
+        let half_widths = &self.half_widths[usize::from(source.level) * (self.reach + 1)..];
         for centre_y in rows.images(source.y, reach) {
             for centre_x in columns.images(source.x, reach) {
                 let is_image = (centre_x, centre_y) != (source.x, source.y);
@@ -159,40 +189,65 @@ impl Footprint {
                     let end = (centre_x + half_width + 1).min(width);
                     let mut x = (centre_x - half_width).max(0);
                     while x < end {
+                        let start = (row + x) as usize;
                         let mut weights = if levels.is_empty() {
-                            *chunk(uniform, (row + x) as usize)
+                            self.uniform(start, alike)
                         } else {
-                            let levels = padded_chunk(levels, (y * width + x) as usize);
-                            isa.weights(
-                                table,
-                                chunk(&self.runs, (row + x) as usize),
-                                &levels,
-                                source.level,
-                            )
+                            let levels =
+                                (&padded_chunk(levels, (y * width + x) as usize), source.level);
+                            self.adaptive(isa, (start, (end - x) as usize), levels, alike)
                         };
                         if is_image && y == source.y {
                             weights = without_lane(weights, source.x - x);
                         }
-                        visitor.chunk(x as usize, y as usize, weights);
+                        visitor.chunk(x as usize, y as usize, &weights);
                         x += LANES as i64;
                     }
                 }
             }
         }
     }
+
+    #[inline(always)]
+    fn uniform<const N: usize>(&self, start: usize, alike: [bool; N]) -> [[i16; LANES]; N] {
+        let mut weights = [[0; LANES]; N];
+        for kind in 0..N {
+            weights[kind] = *chunk(&self.weights[usize::from(alike[kind])], start);
+        }
+        weights
+    }
+
+    /// The weights of the first `len` lanes from `start`, at each site's level or the source's.
+    #[inline(always)]
+    fn adaptive<const N: usize>(
+        &self,
+        isa: impl Isa,
+        (start, len): (usize, usize),
+        (levels, limit): (&[u8; LANES], u8),
+        alike: [bool; N],
+    ) -> [[i16; LANES]; N] {
+        let mut weights = [[0; LANES]; N];
+        for kind in 0..N {
+            weights[kind] = if kind > 0 && !self.tells_classes_apart() {
+                weights[0]
+            } else {
+                let table = self.chain.rule().weights(alike[kind]);
+                isa.weights(table, chunk(&self.runs, start), (levels, limit), len)
+            };
+        }
+        weights
+    }
 }
 
 /// A site does not weigh on itself through its periodic images.
 #[cold]
 #[inline(never)]
-fn without_lane(mut weights: [i16; LANES], lane: i64) -> [i16; LANES] {
-    if let Some(weight) = weights.get_mut(lane as usize) {
-        *weight = 0;
-    }
+fn without_lane<const N: usize>(mut weights: [[i16; LANES]; N], lane: i64) -> [[i16; LANES]; N] {
+    weights.iter_mut().filter_map(|set| set.get_mut(lane as usize)).for_each(|weight| *weight = 0);
     weights
 }
 
 /// Takes the chunks of a footprint. A trait, since a closure cannot be forced to inline.
-pub(crate) trait Visitor {
-    fn chunk(&mut self, x: usize, y: usize, weights: [i16; LANES]);
+pub(crate) trait Visitor<const N: usize> {
+    fn chunk(&mut self, x: usize, y: usize, weights: &[[i16; LANES]; N]);
 }

@@ -129,7 +129,7 @@ impl Iterates {
                         sign,
                         later,
                     };
-                    footprint.visit(isa, problem, source, own == state, &mut spreader);
+                    footprint.visit(isa, problem, source, [own == state], &mut spreader);
                 }
             }
         }
@@ -157,9 +157,9 @@ struct Spreader<'a> {
     later: bool,
 }
 
-impl Visitor for Spreader<'_> {
+impl Visitor<1> for Spreader<'_> {
     #[inline(always)]
-    fn chunk(&mut self, x: usize, y: usize, weights: [i16; LANES]) {
+    fn chunk(&mut self, x: usize, y: usize, [weights]: &[[i16; LANES]; 1]) {
         let rows = self.problem.rows();
         let own_rank = i32::from(self.ranks[self.change.y * self.stride + self.change.x]);
         // Of the sites with the same rank, those in a column after this one are later.

@@ -24,10 +24,12 @@ mod exact;
 mod footprint;
 mod isa;
 mod jacobi;
+mod margin;
 mod margins;
 mod queue;
 mod sites;
 mod solver;
+mod stamps;
 
 use bluegibbs_dag::{Backend, Error, Problem, Solver};
 use bluegibbs_model::Simd;

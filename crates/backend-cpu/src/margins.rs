@@ -6,66 +6,11 @@ use bluegibbs_model::units::{even_threshold, gumbel_noise, threshold};
 use bluegibbs_model::{Point, refill};
 
 use crate::draw::{Rows, slots};
-use crate::footprint::{Footprint, Source, Visitor};
-use crate::isa::{Isa, LANES, bits, chunk, chunk_mut, lanes};
-use crate::sites::{Notes, Sites};
-
-/// The integer type of margins.
-pub(crate) trait Margin: Copy + Default + Ord {
-    /// How a margin of zero is stored.
-    const ZERO: Self;
-    /// The value that an overflow sticks at.
-    const FULL: Self;
-
-    fn plus(self, weight: i16) -> Self;
-    fn minus(self, weight: i16) -> Self;
-    /// A bit for each negative margin.
-    fn negative(isa: impl Isa, chunk: &[Self; LANES]) -> u16;
-}
-
-/// The largest threshold that 16-bit margins allow. Biased by it, they hold fields of 448 nats.
-pub(crate) const NARROW_THRESHOLD: i16 = 8192;
-
-impl Margin for i16 {
-    const ZERO: Self = Self::MIN + NARROW_THRESHOLD;
-    const FULL: Self = Self::MAX;
-
-    #[inline(always)]
-    fn plus(self, weight: i16) -> Self {
-        self.saturating_add(weight)
-    }
-
-    #[inline(always)]
-    fn minus(self, weight: i16) -> Self {
-        self.wrapping_sub(weight)
-    }
-
-    #[inline(always)]
-    fn negative(isa: impl Isa, chunk: &[Self; LANES]) -> u16 {
-        isa.below(chunk, Self::ZERO)
-    }
-}
-
-/// A rule guarantees that these never overflow.
-impl Margin for i32 {
-    const ZERO: Self = 0;
-    const FULL: Self = Self::MAX;
-
-    #[inline(always)]
-    fn plus(self, weight: i16) -> Self {
-        self.wrapping_add(weight.into())
-    }
-
-    #[inline(always)]
-    fn minus(self, weight: i16) -> Self {
-        self.wrapping_sub(weight.into())
-    }
-
-    #[inline(always)]
-    fn negative(_: impl Isa, chunk: &[Self; LANES]) -> u16 {
-        bits(lanes(|lane| chunk[lane] < 0))
-    }
-}
+use crate::footprint::{Footprint, Source};
+use crate::isa::{Isa, LANES, chunk, chunk_mut, lanes};
+use crate::margin::Margin;
+use crate::sites::Sites;
+use crate::stamps::{Adder, Planes, Relabeller, Remover};
 
 /// The margins of a window. Rows end in padding, whose threshold is zero so that it never wants
 /// a point.
@@ -74,6 +19,7 @@ pub(crate) struct Margins<M> {
     pub(crate) stride: usize,
     /// The length of one class's plane.
     pub(crate) plane: usize,
+    classes: usize,
     pub(crate) values: Vec<M>,
     pub(crate) ranks: Vec<u16>,
     thresholds: Vec<i16>,
@@ -84,6 +30,8 @@ pub(crate) struct Margins<M> {
     /// One row of the noise of the empty state, and of the thresholds of a class.
     empty_noise: Vec<i16>,
     fresh: Vec<i16>,
+    /// For each chunk of that row, its sites with a negative margin.
+    negative: Vec<u16>,
 }
 
 impl<M: Margin> Margins<M> {
@@ -94,10 +42,10 @@ impl<M: Margin> Margins<M> {
             (problem.columns().size(), problem.rows().size(), problem.fields());
         // An odd number of cache lines to a row keeps a column from crowding into few cache sets.
         self.stride = (width + LANES).next_multiple_of(2 * LANES) | 32;
-        self.plane = self.stride * height;
+        (self.plane, self.classes) = (self.stride * height, fields.classes());
         refill(&mut self.values, self.plane * fields.classes(), M::ZERO);
         refill(&mut self.thresholds, self.plane * fields.classes(), 0);
-        refill(&mut self.ranks, self.plane, 0);
+        self.ranks.resize(self.plane, 0);
         self.empty_noise.resize(self.stride, 0);
         self.fresh.resize(self.stride, 0);
         self.peak = [M::ZERO; LANES];
@@ -145,12 +93,14 @@ impl<M: Margin> Margins<M> {
         source: Source,
         class: u8,
     ) {
-        for other in 0..problem.fields().classes() {
-            let values = &mut self.values[other * self.plane..];
-            let mut adder = Adder { values, stride: self.stride, peak: self.peak };
-            footprint.visit(isa, problem, source, other == usize::from(class), &mut adder);
-            self.peak = adder.peak;
+        let (peak, class) = (self.peak, class.into());
+        let mut adder = Adder { planes: self.planes(), class, peak };
+        if adder.planes.classes == 1 {
+            footprint.visit(isa, problem, source, [true], &mut adder);
+        } else {
+            footprint.visit(isa, problem, source, [false, true], &mut adder);
         }
+        self.peak = adder.peak;
     }
 
     /// Takes away the weights of a point of `class`, and notes in `freed` the sites where a
@@ -164,16 +114,59 @@ impl<M: Margin> Margins<M> {
         (source, class): (Source, u8),
         freed: &mut Sites,
     ) {
-        for other in 0..problem.fields().classes() {
-            let values = &mut self.values[other * self.plane..];
-            let mut remover = Remover {
-                isa,
-                values,
-                stride: self.stride,
-                freed: freed.notes(footprint.most_chunks()),
-            };
-            footprint.visit(isa, problem, source, other == usize::from(class), &mut remover);
+        let freed = freed.notes(footprint.most_chunks());
+        let mut remover = Remover { isa, planes: self.planes(), class: class.into(), freed };
+        if remover.planes.classes == 1 {
+            footprint.visit(isa, problem, source, [true], &mut remover);
+        } else {
+            footprint.visit(isa, problem, source, [false, true], &mut remover);
         }
+    }
+
+    /// Like [`add`](Self::add) for class `new` and then [`remove`](Self::remove) for `old`.
+    #[inline(always)]
+    pub(crate) fn relabel(
+        &mut self,
+        isa: impl Isa,
+        problem: &Problem<'_>,
+        footprint: &Footprint,
+        (source, [old, new]): (Source, [u8; 2]),
+        freed: &mut Sites,
+    ) {
+        if footprint.tells_classes_apart() {
+            let (peak, freed) = (self.peak, freed.notes(footprint.most_chunks()));
+            self.peak = {
+                let old = Remover { isa, planes: self.planes(), class: old.into(), freed };
+                let mut relabeller = Relabeller { old, new: new.into(), peak };
+                footprint.visit(isa, problem, source, [false, true], &mut relabeller);
+                relabeller.peak
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn planes(&mut self) -> Planes<'_, M> {
+        let Self { stride, plane: length, classes, .. } = *self;
+        Planes { values: &mut self.values, stride, length, classes }
+    }
+
+    /// Raises the margins of a point's own site, so that it never looks like an empty site that
+    /// wants a point, or lowers them again.
+    #[inline(always)]
+    pub(crate) fn set_occupied(&mut self, index: usize, occupied: bool) {
+        for class in 0..self.classes {
+            let margin = &mut self.values[class * self.plane + index];
+            *margin = if occupied { margin.plus(M::BLOCK) } else { margin.minus(M::BLOCK) };
+            if *margin == M::FULL {
+                self.peak[0] = M::FULL;
+            }
+        }
+    }
+
+    /// Fetches the margins of the site at this index.
+    #[inline(always)]
+    pub(crate) fn prefetch_site(&self, isa: impl Isa, index: usize) {
+        (0..self.classes).for_each(|class| isa.prefetch(&self.values, class * self.plane + index));
     }
 
     /// Swaps the thermal bath for that of `layer`, and picks that layer's coins. Follow it with
@@ -225,6 +218,7 @@ impl<M: Margin> Margins<M> {
                 .zip(&coins[..width])
                 .for_each(|(noise, &coin)| *noise = table[usize::from(coin)]);
         }
+        refill(&mut self.negative, padded / LANES, 0);
         for class in 0..fields.classes() {
             let slot = class + usize::from(!binary);
             let (coins, fresh) = (
@@ -256,71 +250,39 @@ impl<M: Margin> Margins<M> {
             let row = class * self.plane + y * self.stride;
             let values = self.values[row..][..padded].as_chunks_mut::<LANES>().0;
             let thresholds = self.thresholds[row..][..padded].as_chunks_mut::<LANES>().0;
-            let (mut peak, mut noted) = (self.peak, wanting.notes(padded / LANES));
-            for (((values, old), new), index) in values
+            let mut peak = self.peak;
+            for (((values, old), new), negative) in values
                 .iter_mut()
                 .zip(thresholds)
                 .zip(fresh.as_chunks::<LANES>().0)
-                .zip((y * self.stride..).step_by(LANES))
+                .zip(&mut self.negative)
             {
                 let (before, was, new) = (*values, *old, *new);
                 let after = lanes(|lane| before[lane].plus(was[lane].wrapping_sub(new[lane])));
                 (*values, *old) = (after, new);
                 peak = lanes(|lane| peak[lane].max(after[lane]));
-                noted.note(index, M::negative(isa, &after));
+                *negative |= M::negative(isa, &after);
             }
             self.peak = peak;
+        }
+        let mut noted = wanting.notes(padded / LANES);
+        for (chunk, &negative) in self.negative.iter().enumerate() {
+            noted.note(y * self.stride + chunk * LANES, negative);
         }
     }
 
     /// The state that the site at this index wants: 0 for empty, else 1 + the class.
     #[inline(always)]
-    pub(crate) fn decide(&self, mut index: usize) -> u8 {
-        if self.values.len() == self.plane {
-            return u8::from(self.values[index] < M::ZERO);
+    pub(crate) fn decide(&self, mut index: usize, occupied: bool) -> u8 {
+        let zero = M::ZERO.plus(if occupied { M::BLOCK } else { 0 });
+        if self.classes == 1 {
+            return u8::from(self.values[index] < zero);
         }
-        let (mut lowest, mut state, mut candidate) = (M::ZERO, 0, 1);
+        let (mut lowest, mut state, mut candidate) = (zero, 0, 1);
         while let Some(&margin) = self.values.get(index) {
             state = if margin < lowest { candidate } else { state };
             (lowest, candidate, index) = (lowest.min(margin), candidate + 1, index + self.plane);
         }
         state
-    }
-}
-
-struct Adder<'a, M> {
-    values: &'a mut [M],
-    stride: usize,
-    peak: [M; LANES],
-}
-
-impl<M: Margin> Visitor for Adder<'_, M> {
-    #[inline(always)]
-    fn chunk(&mut self, x: usize, y: usize, weights: [i16; LANES]) {
-        let values = chunk_mut(self.values, y * self.stride + x);
-        let after = lanes(|lane| values[lane].plus(weights[lane]));
-        *values = after;
-        self.peak = lanes(|lane| self.peak[lane].max(after[lane]));
-    }
-}
-
-struct Remover<'a, I, M> {
-    isa: I,
-    values: &'a mut [M],
-    stride: usize,
-    freed: Notes<'a>,
-}
-
-impl<I: Isa, M: Margin> Visitor for Remover<'_, I, M> {
-    #[inline(always)]
-    fn chunk(&mut self, x: usize, y: usize, weights: [i16; LANES]) {
-        let values = chunk_mut(self.values, y * self.stride + x);
-        let before = *values;
-        let after = lanes(|lane| before[lane].minus(weights[lane]));
-        *values = after;
-        self.freed.note(
-            y * self.stride + x,
-            M::negative(self.isa, &after) & !M::negative(self.isa, &before),
-        );
     }
 }

@@ -127,6 +127,12 @@ impl Queue {
         Some(Visit((self.next as u64) << self.shift))
     }
 
+    /// What is left of the open bucket, earliest first.
+    #[inline(always)]
+    pub(crate) fn opened(&self) -> impl Iterator<Item = &Visit> {
+        self.open.iter().rev()
+    }
+
     /// The earliest visit of the open bucket.
     #[inline(always)]
     pub(crate) fn peek(&self) -> Visit {

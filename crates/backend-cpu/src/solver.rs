@@ -9,7 +9,8 @@ use crate::exact::Sweeper;
 use crate::footprint::{Footprint, Source};
 use crate::isa::{Isa, Task, dispatch};
 use crate::jacobi::Iterates;
-use crate::margins::{Margin, Margins, NARROW_THRESHOLD};
+use crate::margin::{Margin, NARROW_THRESHOLD};
+use crate::margins::Margins;
 
 /// More than any noise: the logistic reaches 11.8 nats, a difference of Gumbels 14.3.
 const LARGEST_NOISE: i32 = 15 * ACTIVITY_PER_NAT;

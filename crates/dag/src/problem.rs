@@ -97,7 +97,7 @@ impl<'a> Problem<'a> {
     }
 
     /// Adds a change of the site in `column` and `row` to its bin's digest; see [`change_hash`].
-    #[inline]
+    #[inline(always)]
     pub fn record(
         &self,
         digests: &mut [u64],

@@ -39,16 +39,20 @@ pub(crate) trait Isa: Copy {
         noise
     }
 
-    /// `table[run + min(level, limit)]` for each lane.
+    /// `table[run + min(level, limit)]` for the first `len` lanes. Later lanes may be left at 0.
     #[inline(always)]
     fn weights(
         self,
         table: &[i16],
         runs: &[u32; LANES],
-        levels: &[u8; LANES],
-        limit: u8,
+        (levels, limit): (&[u8; LANES], u8),
+        len: usize,
     ) -> [i16; LANES] {
-        lanes(|lane| table[runs[lane] as usize + usize::from(levels[lane].min(limit))])
+        let mut weights = [0; LANES];
+        for ((weight, &run), &level) in weights.iter_mut().zip(runs).zip(levels).take(len) {
+            *weight = table[run as usize + usize::from(level.min(limit))];
+        }
+        weights
     }
 
     /// A bit for each lane that is less than `bound`.

@@ -148,6 +148,42 @@ impl Isa for Avx2 {
         }
     }
 
+    /// Plain loads beat the gather instructions, and can stop after half a chunk.
+    #[inline(always)]
+    fn weights(
+        self,
+        table: &[i16],
+        runs: &[u32; LANES],
+        (levels, limit): (&[u8; LANES], u8),
+        len: usize,
+    ) -> [i16; LANES] {
+        assert!((1..1 << 30).contains(&table.len()));
+        // SAFETY: `self` proves AVX2. The loads cover half of `runs` and `levels` each, indices are
+        // clamped into the table, and the transmutes are between plain data of one size.
+        unsafe {
+            let mut halves = [_mm_setzero_si128(); 2];
+            for half in 0..2 {
+                if half == 1 && len <= 8 {
+                    break;
+                }
+                let levels = _mm_loadl_epi64(levels.as_ptr().add(8 * half).cast());
+                let indices = _mm256_add_epi32(
+                    _mm256_loadu_si256(runs.as_ptr().add(8 * half).cast()),
+                    _mm256_cvtepu8_epi32(_mm_min_epu8(levels, _mm_set1_epi8(limit as i8))),
+                );
+                let indices = _mm256_min_epu32(indices, _mm256_set1_epi32(table.len() as i32 - 1));
+                // Through memory, since taking lanes out of a register costs more.
+                let indices = transmute::<__m256i, [u32; 8]>(indices);
+                let at = |lane: usize| {
+                    *table.get_unchecked((&raw const indices[lane]).read_volatile() as usize)
+                };
+                halves[half] =
+                    _mm_setr_epi16(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
+            }
+            transmute::<__m256i, [i16; LANES]>(_mm256_setr_m128i(halves[0], halves[1]))
+        }
+    }
+
     #[inline(always)]
     fn below(self, values: &[i16; LANES], bound: i16) -> u16 {
         // SAFETY: `self` proves AVX2, and the load covers exactly `values`.
@@ -240,23 +276,10 @@ impl Isa for Avx512 {
         self,
         table: &[i16],
         runs: &[u32; LANES],
-        levels: &[u8; LANES],
-        limit: u8,
+        levels: (&[u8; LANES], u8),
+        len: usize,
     ) -> [i16; LANES] {
-        assert!((2..1 << 30).contains(&table.len()));
-        // SAFETY: `self` proves AVX-512. The loads cover exactly `runs` and `levels`, and indices
-        // are clamped so that every 32-bit read is inside the table.
-        unsafe {
-            let levels =
-                _mm_min_epu8(_mm_loadu_si128(levels.as_ptr().cast()), _mm_set1_epi8(limit as i8));
-            let indices = _mm512_add_epi32(
-                _mm512_loadu_si512(runs.as_ptr().cast()),
-                _mm512_cvtepu8_epi32(levels),
-            );
-            let indices = _mm512_min_epu32(indices, _mm512_set1_epi32(table.len() as i32 - 2));
-            let words = _mm512_i32gather_epi32::<2>(indices, table.as_ptr().cast());
-            transmute::<__m256i, [i16; LANES]>(_mm512_cvtepi32_epi16(words))
-        }
+        Avx2.weights(table, runs, levels, len)
     }
 
     #[inline(always)]
