@@ -10,12 +10,10 @@ use bluegibbs_backend_cpu::Cpu;
 
 use crate::shell;
 
-const BUILT_IN: &str = "crates/calib/src/default.bgtable";
-
-/// Calibrate the built-in table of α, or one for your own parameters
+/// Calibrate the built-in tables of α, or one for your own parameters
 #[derive(clap::Args)]
 pub(crate) struct Calibrate {
-    /// Fail if the committed built-in table is not what calibration gives
+    /// Fail if a committed built-in table is not what calibration gives
     #[arg(long, conflicts_with = "options")]
     check: bool,
     /// The options of `bluegibbs calibrate`, such as: --beta 30 -o mine.bgtable
@@ -27,11 +25,16 @@ pub(crate) fn run(args: Calibrate) -> Result<()> {
     if !args.options.is_empty() {
         return shell::run(Command::new(shell::binary()?).arg("calibrate").args(args.options));
     }
-    let (table, path) = (Table::rebuild_built_in(&Cpu::new())?, shell::root().join(BUILT_IN));
-    if args.check {
+    Table::BUILT_IN_DEPTHS.iter().try_for_each(|&depth| built_in(depth, args.check))
+}
+
+fn built_in(depth: u32, check: bool) -> Result<()> {
+    let name = format!("crates/calib/src/depth-{depth}.bgtable");
+    let (table, path) = (Table::rebuild_built_in(&Cpu::new(), depth)?, shell::root().join(&name));
+    if check {
         ensure!(
             std::fs::read(path)? == table.to_bytes(),
-            "{BUILT_IN} is stale; run `cargo xtask calibrate`"
+            "{name} is stale; run `cargo xtask calibrate`"
         );
     } else {
         let mut file = AtomicFile::create(path)?;
@@ -40,7 +43,7 @@ pub(crate) fn run(args: Calibrate) -> Result<()> {
     }
     let worst = table.knots().map(|(_, error)| error).fold(0.0, f64::max);
     println!(
-        "{BUILT_IN} is current: {} densities, standard error of α at most {worst:.2}",
+        "{name} is current: {} densities, standard error of α at most {worst:.2}",
         table.knots().count()
     );
     Ok(())

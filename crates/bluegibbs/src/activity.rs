@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bluegibbs_calib::{Calibrator, Setting, Table};
-use bluegibbs_dag::Backend;
+use bluegibbs_dag::{Backend, Chain};
 use bluegibbs_model::{
     Density, Domain, FieldMap, Fields, SCALE_PER_SPACING, ScaleLaw, Scales, require,
 };
@@ -19,6 +19,9 @@ const SMOOTHING: f64 = 0.35;
 /// sharper peaks than the estimate of that part.
 const HEADROOM: f64 = 1.5;
 
+/// The largest preset σ√ρ. Beyond it, points of different classes pair up.
+const WIDEST: f64 = 0.85;
+
 /// The preset σ√ρ. Classes that repel each other only partly leave room for a wider kernel.
 fn scale_per_spacing(setting: &Setting) -> f64 {
     let coupling = setting.interaction().coupling();
@@ -26,7 +29,14 @@ fn scale_per_spacing(setting: &Setting) -> f64 {
         return SCALE_PER_SPACING;
     }
     let alike: f64 = setting.shares().iter().map(|share| share * share).sum();
-    SCALE_PER_SPACING / libm::sqrt(coupling + (1.0 - coupling) * alike)
+    let filling = SCALE_PER_SPACING / libm::sqrt(coupling + (1.0 - coupling) * alike);
+    // Nearly independent classes have no union to keep even.
+    if coupling < 0.2 { filling } else { filling.min(WIDEST) }
+}
+
+/// The built-in table that is likeliest to hold for these settings.
+fn built_in(settings: &Settings) -> &'static Table {
+    settings.depth.and_then(Table::built_in_at).unwrap_or(Table::built_in())
 }
 
 /// The means to turn settings into a [`Lattice`], filling in what they leave open.
@@ -69,7 +79,7 @@ impl Calibrating<'_> {
         if let [alpha] = settings.activities[..] {
             settings.activities = vec![alpha; shares.len()];
         } else if settings.activities.is_empty() {
-            let table = settings.table.as_ref().unwrap_or(Table::built_in());
+            let table = settings.table.as_ref().unwrap_or(built_in(settings));
             settings.activities = match table.check(&setting, scale, density) {
                 Ok(()) => (0..)
                     .zip(shares)
@@ -127,7 +137,7 @@ impl Calibrating<'_> {
         let law = ScaleLaw::anchored(scale, densest, cap)?;
         self.setting.chain(Scales::spanning(scale, cap)?)?;
 
-        let table = given.as_ref().unwrap_or(Table::built_in());
+        let table = given.as_ref().unwrap_or(built_in(self.settings));
         let fitted = table.check(&self.setting, scale, densest).and_then(|()| {
             if cap == table.law().cap() { Ok(table.clone()) } else { table.with_lower_cap(cap) }
         });
@@ -155,7 +165,7 @@ pub struct Calibration {
 }
 
 impl Calibration {
-    /// A calibration for one class with these settings.
+    /// A calibration for one class with these settings. The depth is 5 unless they give one.
     pub fn new(settings: Settings) -> Self {
         Self { settings, shares: vec![1.0], density: None, precision: 0.002 }
     }
@@ -178,6 +188,7 @@ impl Calibration {
     /// Runs the calibration.
     pub fn run(mut self, execution: &Execution) -> Result<Table> {
         let backend = execution.open()?;
+        self.settings.depth.get_or_insert(Chain::DEFAULT_DEPTH);
         let setting = self.settings.resolve_chain(&self.shares, DEFAULT_COUPLING)?;
         let anchored = self.settings.scale.is_none() || self.density.is_some();
         require(anchored, "the density at which σ applies", "left out", "given with σ")?;

@@ -230,8 +230,8 @@ impl Attempt<'_> {
     ) -> Result<()> {
         let Tiled { engine: Engine { lattice, relaxer, .. }, grid, halo, .. } = self.job;
         let window = |sites: Rect| lattice.window(grid, sites, *halo, self.exposed, self.number);
-        let (centre, all) =
-            (own_cells.hull(&grid.core(self.tile)), area.hull(&grid.core(self.tile)));
+        let centre = Seams::hashed(grid.core(self.tile), own_cells);
+        let all = area.hull(&centre);
         let whole = window(all)?;
         let split =
             relaxer.is_some() && whole.rect().area() * self.job.engine.classes() > LARGEST_WINDOW;

@@ -211,7 +211,7 @@ impl Sample {
 /// The preset points per site of an even Gibbs sample. Each class is sparser than their union, so
 /// several fit a coarser lattice.
 pub(crate) fn gibbs_density(classes: usize) -> f64 {
-    if classes > 1 { 0.05 } else { 0.015 }
+    if classes > 1 { classes.min(4) as f64 / 40.0 } else { 0.015 }
 }
 
 /// Too many classes are refused later, by name; here they only must not allocate.

@@ -9,7 +9,10 @@ use serde::{Deserialize, Serialize};
 use crate::{RelaxOptions, Result};
 
 /// γ for classes that share one density.
-pub(crate) const DEFAULT_COUPLING: f64 = 0.3;
+pub(crate) const DEFAULT_COUPLING: f64 = 0.4;
+
+/// D where a relaxation follows. More layers change none of its scores.
+const RELAXED_DEPTH: u32 = 2;
 
 /// Points per site where a relaxation follows. It is the coarsest lattice that leaves no trace in
 /// the spectrum; its neighbours near 0.12 and 0.18 favour the axes.
@@ -95,7 +98,7 @@ pub struct Settings {
     #[serde(rename = "gamma", skip_serializing_if = "Option::is_none")]
     coupling: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    depth: Option<u32>,
+    pub(crate) depth: Option<u32>,
     iterations: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     radius: Option<f64>,
@@ -210,7 +213,8 @@ impl Settings {
         Self { relax, ..self }
     }
 
-    /// Takes α from this table, which must have been calibrated for these parameters.
+    /// Takes α from this table, which must have been calibrated for these parameters. It also gives
+    /// the depth, if that is not set.
     pub fn table(self, table: Table) -> Self {
         Self { table: Some(table), ..self }
     }
@@ -260,8 +264,10 @@ impl Settings {
         };
         self.coupling = (shares.len() > 1).then_some(interaction.coupling());
         let resolution = self.iterations.map_or(Resolution::Exact, Resolution::Jacobi);
-        Ok(Setting::new(interaction, *self.depth.get_or_insert(Chain::DEFAULT_DEPTH), resolution)
-            .with_shares(shares)?)
+        let preset =
+            if self.quality == Quality::Gibbs { Chain::DEFAULT_DEPTH } else { RELAXED_DEPTH };
+        let depth = *self.depth.get_or_insert(self.table.as_ref().map_or(preset, Table::depth));
+        Ok(Setting::new(interaction, depth, resolution).with_shares(shares)?)
     }
 
     /// Whether a parameter that is measured in sites has been set.

@@ -48,9 +48,11 @@ pub(crate) fn grid(
     };
     let side = side.min(4096.0);
     let flat = POINTS_PER_ROW / (density * domain.rect().width() as f64);
-    // Equal tiles waste the least, and sides in multiples of 64 rarely cut through a cell.
+    // Equal tiles waste the least, and sides in multiples of this grain rarely cut through a cell.
+    let grain =
+        if engine.density.is_none() && density < 0.08 * engine.classes() as f64 { 128 } else { 64 };
     let even = |length: usize, side: f64| {
-        length.div_ceil(((length as f64 / side + 0.8) as usize).max(1)).next_multiple_of(64)
+        length.div_ceil(((length as f64 / side + 0.8) as usize).max(1)).next_multiple_of(grain)
     };
     Ok(TileGrid::new(
         domain,

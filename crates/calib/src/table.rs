@@ -9,6 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Calibrator, Error, Setting};
 
+static BUILT_IN: LazyLock<[Table; 2]> = LazyLock::new(|| {
+    [&include_bytes!("depth-2.bgtable")[..], include_bytes!("depth-5.bgtable")]
+        .map(|bytes| Table::from_bytes(bytes).expect("a test opens these bytes"))
+});
+
 /// One calibrated density.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Knot {
@@ -60,20 +65,30 @@ impl Table {
     /// The largest density of the built-in table.
     pub const BUILT_IN_DENSEST: f64 = 0.25;
 
+    /// The depths D that have a built-in table: one for samples that will be relaxed, and the default.
+    pub const BUILT_IN_DEPTHS: &'static [u32] = &[2, 5];
+
     /// The table for the default [`Setting`] and scale per spacing.
     pub fn built_in() -> &'static Self {
-        static TABLE: LazyLock<Table> = LazyLock::new(|| {
-            Table::from_bytes(include_bytes!("default.bgtable")).expect("a test opens these bytes")
-        });
-        &TABLE
+        &BUILT_IN[1]
     }
 
-    /// Calibrates the [built-in](Self::built_in) table anew.
-    pub fn rebuild_built_in(backend: &dyn Backend) -> Result<Self, Error> {
-        let calibrator =
-            Calibrator::new(backend, Setting::default()).with_precision(0.0006, 16_000_000)?;
+    /// The same for another depth, if that has a table.
+    pub fn built_in_at(depth: u32) -> Option<&'static Self> {
+        BUILT_IN.iter().find(|table| table.depth() == depth)
+    }
+
+    /// Calibrates a table as the built-in ones were.
+    pub fn rebuild_built_in(backend: &dyn Backend, depth: u32) -> Result<Self, Error> {
+        let calibrator = Calibrator::new(backend, Setting { depth, ..Setting::default() })
+            .with_precision(0.0006, 3_200_000 * u64::from(depth))?;
         calibrator
             .table(ScaleLaw::new(SCALE_PER_SPACING, Self::BUILT_IN_CAP)?, Self::BUILT_IN_DENSEST)
+    }
+
+    /// The depth D that it holds for.
+    pub fn depth(&self) -> u32 {
+        self.setting.depth
     }
 
     /// How the scale follows the density in this table.

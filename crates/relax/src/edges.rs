@@ -50,6 +50,16 @@ impl Ends {
         )
     }
 
+    /// Whether a coordinate is its only image within `reach` of the domain.
+    #[inline]
+    fn is_far(self, at: i64, reach: i64) -> bool {
+        match self {
+            Self::Open => true,
+            Self::Wrapped(axis) => (reach..axis.size() as i64 - reach).contains(&at),
+            Self::Walls { first, end } => (first + reach..end - reach).contains(&at),
+        }
+    }
+
     /// The images of a coordinate within `reach` of the domain, itself included, and whether
     /// each is mirrored.
     fn images(self, at: i64, reach: i64, images: &mut Vec<(i64, bool)>) {
@@ -58,7 +68,7 @@ impl Ends {
             Self::Wrapped(axis) => {
                 images.extend(axis.images(at, reach).map(|image| (image, false)))
             }
-            Self::Walls { first, end } if at < first + reach || at >= end - reach => {
+            Self::Walls { first, end } if !self.is_far(at, reach) => {
                 let period = 2 * (end - first);
                 let laps = reach / period + 1;
                 for lap in -laps..=laps {
@@ -73,25 +83,26 @@ impl Ends {
         }
     }
 
-    /// The least and the greatest shift, in sites, of a point that may roam this far. `jitter`
-    /// within ±½ takes the place of the lattice as the anchor near a wall.
+    /// The least and the greatest shift, in sites, of a point that may roam this far, if a wall is
+    /// near. `jitter` within ±½ takes the place of the lattice as the anchor there.
+    #[inline]
     pub(crate) fn limits(
         self,
         at: i64,
         spacing: f64,
         roam: f64,
         jitter: impl Fn() -> f64,
-    ) -> [f64; 2] {
-        let Self::Walls { first, end } = self else { return [-roam, roam] };
+    ) -> Option<[f64; 2]> {
+        let Self::Walls { first, end } = self else { return None };
         let (before, after) = ((at - first) as f64 + 0.5, (end - at) as f64 - 0.5);
         let freedom =
             |distance: f64| (WALL_FREEDOM * distance * distance / spacing).min(0.9 * distance);
         if freedom(before.min(after)) >= roam + 1.0 {
-            return [-roam, roam];
+            return None;
         }
         let anchor = jitter();
         let freedom = freedom((before + anchor).min(after - anchor));
-        [(anchor - freedom).clamp(-roam, roam), (anchor + freedom).clamp(-roam, roam)]
+        Some([(anchor - freedom).clamp(-roam, roam), (anchor + freedom).clamp(-roam, roam)])
     }
 }
 
@@ -110,6 +121,9 @@ pub(crate) fn haunt(
     let (mut columns, mut rows) = (Vec::new(), Vec::new());
     for (point, source) in points.iter().zip(0..) {
         let own = (i64::from(point.x), i64::from(point.y));
+        if ends[0].is_far(own.0, reach as i64) && ends[1].is_far(own.1, reach as i64) {
+            continue;
+        }
         ends[0].images(own.0, reach as i64, &mut columns);
         ends[1].images(own.1, reach as i64, &mut rows);
         for &(y, mirrored_y) in &rows {

@@ -24,13 +24,19 @@
 mod balance;
 mod cells;
 mod edges;
+mod editor;
+mod listing;
 mod neighbours;
 mod pairs;
 mod relaxer;
 mod scale;
 mod settings;
+mod setup;
 mod step;
 mod target;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod x86;
 
 pub use cells::{Balance, Cell, apportion};
 pub use relaxer::{Moved, Relaxer, Workspace};

@@ -1,6 +1,8 @@
 //! Neighbour lists. When they are made and whom they hold is part of the definition, not an
 //! approximation that could differ between windows.
 
+use std::ops::Range;
+
 use bluegibbs_model::refill;
 
 use crate::pairs::{Isa, LANES, Lanes};
@@ -42,12 +44,18 @@ pub(crate) struct Cells {
 }
 
 impl Cells {
-    /// Sorts `places` for searches of at least `reach` sites. `state` gives an index's position
-    /// and how far that is from its site.
+    /// Sorts `places` for searches of at least `reach` sites. Each index has one of `positions`,
+    /// and has strayed by one of `strayings`.
     #[inline(always)]
-    pub(crate) fn fill(&mut self, places: &[Place], reach: i32, state: impl Fn(usize) -> [u32; 2]) {
-        let first = places.first().map_or((0, 0), |place| (place.x, place.y));
-        let (low, high) = places.iter().fold((first, first), |(low, high), place| {
+    pub(crate) fn fill<'a>(
+        &mut self,
+        places: impl Iterator<Item = &'a Place> + Clone,
+        reach: i32,
+        positions: &[u32],
+        strayings: &[u32],
+    ) {
+        let first = places.clone().next().map_or((0, 0), |place| (place.x, place.y));
+        let (low, high) = places.clone().fold((first, first), |(low, high), place| {
             ((low.0.min(place.x), low.1.min(place.y)), (high.0.max(place.x), high.1.max(place.y)))
         });
         self.origin = low;
@@ -61,20 +69,21 @@ impl Cells {
             ((place.y - low.1) >> (shift + 1)) as usize * columns
                 + ((place.x - low.0) >> shift) as usize
         };
-        places.iter().for_each(|place| self.starts[cell(place) + 2] += 1);
+        places.clone().for_each(|place| self.starts[cell(place) + 2] += 1);
         let mut total = 0;
         for start in &mut self.starts {
             total += *start;
             *start = total;
         }
-        self.sorted.iter_mut().for_each(|column| refill(column, places.len() + LANES, 0));
-        let [indices, positions, strayings] = &mut self.sorted;
+        self.sorted.iter_mut().for_each(|column| column.resize(total as usize + LANES, 0));
+        let [indices, sorted_positions, sorted_strayings] = &mut self.sorted;
         for place in places {
             let start = &mut self.starts[cell(place) + 1];
             let slot = *start as usize;
             *start += 1;
             indices[slot] = place.index;
-            [positions[slot], strayings[slot]] = state(place.index as usize);
+            sorted_positions[slot] = positions[place.index as usize];
+            sorted_strayings[slot] = strayings[place.index as usize];
         }
     }
 
@@ -120,32 +129,53 @@ fn lanes(column: &[u32], start: usize) -> &Lanes<u32> {
 /// point itself, which exerts no force.
 #[derive(Debug, Default)]
 pub(crate) struct Lists {
-    ends: Vec<usize>,
+    /// For each block, its rows and the span of their indices.
+    blocks: Vec<(Range<usize>, [u32; 2])>,
     rows: Vec<Lanes<u32>>,
+    /// What each lane of the next block has found.
     found: [Vec<u32>; LANES],
+    counts: Lanes<u32>,
+}
+
+/// The list of one block.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    rows: &'a [Lanes<u32>],
+    span: [u32; 2],
+}
+
+impl<'a> Rows<'a> {
+    #[inline(always)]
+    pub(crate) fn rows(self) -> &'a [Lanes<u32>] {
+        self.rows
+    }
+
+    /// No index is below the first or above the second. Unchecked reads rely on that.
+    #[inline(always)]
+    pub(crate) fn span(self) -> [usize; 2] {
+        [self.span[0] as usize, self.span[1] as usize]
+    }
 }
 
 impl Lists {
     pub(crate) fn clear(&mut self) {
-        self.ends.clear();
-        self.ends.push(0);
+        self.blocks.clear();
         self.rows.clear();
     }
 
-    /// Adds the next block, from each point's place, its search, and the cells to search.
+    /// Lists the neighbours of one lane of the next block.
     #[inline(always)]
-    pub(crate) fn push<'a>(
-        &mut self,
-        isa: impl Isa,
-        points: impl Iterator<Item = (Place, Search, &'a Cells)>,
-    ) {
-        let first = ((self.ends.len() - 1) * LANES) as u32;
-        let mut counts = [0; LANES];
-        for (((place, search, cells), found), count) in points.zip(&mut self.found).zip(&mut counts)
-        {
-            *count = cells.search(isa, place, &search, found);
-        }
-        let (start, longest) = (self.rows.len(), counts.into_iter().max().unwrap_or(0));
+    pub(crate) fn search(&mut self, isa: impl Isa, cells: &Cells, centre: Place, search: &Search) {
+        let lane = search.index as usize % LANES;
+        self.counts[lane] = cells.search(isa, centre, search, &mut self.found[lane]) as u32;
+    }
+
+    /// Ends that block.
+    #[inline(always)]
+    pub(crate) fn finish_block(&mut self) {
+        let (first, counts) =
+            ((self.blocks.len() * LANES) as u32, std::mem::take(&mut self.counts));
+        let (start, longest) = (self.rows.len(), counts.into_iter().fold(0, u32::max) as usize);
         self.rows.resize(start + longest, [0; LANES]);
         let rows = &mut self.rows[start..];
         // Every lane copies the same number of entries, so the loop's end is predictable.
@@ -153,22 +183,30 @@ impl Lists {
             if found.len() < longest {
                 found.resize(longest, 0);
             }
-            rows.iter_mut().zip(&*found).for_each(|(row, &index)| row[lane] = index);
+            let found = &found[..longest];
+            for row in 0..longest {
+                rows[row][lane] = found[row];
+            }
         }
-        let counts = counts.map(|count| count as u32);
-        for (row, number) in rows.iter_mut().zip(0..) {
+        let (mut lowest, mut highest) = ([first; LANES], [first; LANES]);
+        for (number, row) in rows.iter_mut().enumerate() {
             let mut padded = *row;
-            for (lane, index) in padded.iter_mut().enumerate() {
-                *index =
-                    if number < counts[lane] { *index } else { first.wrapping_add(lane as u32) };
+            for lane in 0..LANES {
+                let listed = (number as u32) < counts[lane];
+                padded[lane] = if listed { padded[lane] } else { first.wrapping_add(lane as u32) };
+                lowest[lane] = lowest[lane].min(padded[lane]);
+                highest[lane] = highest[lane].max(padded[lane]);
             }
             *row = padded;
         }
-        self.ends.push(self.rows.len());
+        let span =
+            [lowest.into_iter().fold(first, u32::min), highest.into_iter().fold(first, u32::max)];
+        self.blocks.push((start..self.rows.len(), span));
     }
 
     #[inline(always)]
-    pub(crate) fn of(&self, block: usize) -> &[Lanes<u32>] {
-        &self.rows[self.ends[block]..self.ends[block + 1]]
+    pub(crate) fn of(&self, block: usize) -> Rows<'_> {
+        let (rows, span) = &self.blocks[block];
+        Rows { rows: &self.rows[rows.clone()], span: *span }
     }
 }

@@ -1,31 +1,29 @@
-//! Sets a window's points up for the steps, and reads the result.
+//! The kernels of a relaxation on one domain, and its run on a window.
 
 use bluegibbs_model::{
-    Density, Domain, Error, Point, Pyramid, Rect, Simd, Smoothing, Window, refill, require,
+    Density, Domain, Error, Point, Pyramid, Simd, Smoothing, Window, refill, require,
 };
 
 use crate::Relaxation;
 use crate::edges::{Ends, Ghost, haunt};
+use crate::listing::Listing;
 use crate::neighbours::Cells;
-use crate::pairs::{Kernels, LANES, Portable};
+use crate::pairs::{LANES, Portable};
 use crate::scale::Scale;
-use crate::step::{Block, GAIN_BITS, Kind, Stepper, Term, pack, rounded};
-use crate::target::{Patches, Probe, Pull, Seeker};
+use crate::step::{Block, Kind, Stepper, Term, fixed, rounded};
+use crate::target::Patches;
 
 /// Kernels per doubling of the spacing, where the density varies.
 const SCALES_PER_OCTAVE: f64 = 3.0;
 
 /// The wide kernel is this many rungs up the ladder of kernels.
-const WIDE_RUNGS: u8 = 2;
+pub(crate) const WIDE_RUNGS: u8 = 2;
 
 /// The nominal density of the wide kernel, as a share of that of the ordinary one.
-const WIDE_DENSITY: f64 = 0.396_850_262_992_049_9;
+pub(crate) const WIDE_DENSITY: f64 = 0.396_850_262_992_049_9;
 
 /// A point's spacing comes from the density over about this many points around it.
 const SURROUNDING_POINTS: f64 = 1.5;
-
-/// Where the target is sparser than this share of a kernel's nominal density, steps grow no more.
-const LEAST_FULLNESS: f64 = 0.7;
 
 /// Where the density varies, a point still feels a neighbour whose spacing is this many times its
 /// own, however far that has roamed.
@@ -34,24 +32,24 @@ const SPARSER_NEIGHBOURS: f64 = 3.0;
 /// A [`Relaxation`] prepared for one domain and range of densities.
 #[derive(Clone, Debug)]
 pub struct Relaxer {
-    settings: Relaxation,
-    domain: Domain,
-    classes: usize,
+    pub(crate) settings: Relaxation,
+    pub(crate) domain: Domain,
+    pub(crate) classes: usize,
     /// Uniform: that of the union, one for each class, and the wide one. Adaptive: a ladder, finest first.
-    scales: Vec<Scale>,
+    pub(crate) scales: Vec<Scale>,
     /// The parts of the force, and the share of each.
-    terms: Vec<(Kind, f64)>,
-    adaptive: Option<Adaptive>,
-    bits: u32,
-    simd: Simd,
+    pub(crate) terms: Vec<(Kind, f64)>,
+    pub(crate) adaptive: Option<Adaptive>,
+    pub(crate) bits: u32,
+    pub(crate) simd: Simd,
 }
 
 #[derive(Clone, Debug)]
-struct Adaptive {
-    density_per_tone: f64,
-    smoothing: Smoothing,
+pub(crate) struct Adaptive {
+    pub(crate) density_per_tone: f64,
+    pub(crate) smoothing: Smoothing,
     /// Surroundings lighter than the n-th tone get a scale after the n-th.
-    boundaries: Vec<f32>,
+    pub(crate) boundaries: Vec<f32>,
 }
 
 /// What became of a point.
@@ -69,15 +67,15 @@ pub struct Moved {
 /// Working memory, reused between windows.
 #[derive(Debug, Default)]
 pub struct Workspace {
-    blocks: Vec<Block>,
-    terms: Vec<Term>,
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) terms: Vec<Term>,
 
-    ghosts: Vec<Ghost>,
-    cells: Vec<Cells>,
-    patches: Patches,
-    pyramid: Pyramid,
-    positions: [Vec<u32>; 2],
-    moved: Vec<Moved>,
+    pub(crate) ghosts: Vec<Ghost>,
+    pub(crate) listing: Listing,
+    pub(crate) patches: Patches,
+    pub(crate) pyramid: Pyramid,
+    pub(crate) positions: [Vec<u32>; 2],
+    pub(crate) moved: Vec<Moved>,
 }
 
 impl Relaxer {
@@ -255,17 +253,17 @@ impl Relaxer {
             workspace.terms.iter().flat_map(|term| &term.scales).map(reach_of).max().unwrap_or(0);
         let padded = points.len().next_multiple_of(LANES);
         haunt(ends, points, reach, padded, &mut workspace.ghosts);
-        workspace.cells.resize_with(self.classes, Cells::default);
+        workspace.listing.cells.resize_with(self.classes, Cells::default);
         self.fill_blocks(window, ends, points, workspace);
 
-        let Workspace { blocks, terms, cells, ghosts, patches, positions, moved, .. } = workspace;
+        let Workspace { blocks, terms, listing, ghosts, patches, positions, moved, .. } = workspace;
         positions.iter_mut().for_each(|positions| refill(positions, padded + ghosts.len(), 0));
         let mut stepper = Stepper {
             blocks,
             points,
             scales: &self.scales,
             terms,
-            cells,
+            listing,
             patches,
             ghosts,
 
@@ -275,7 +273,7 @@ impl Relaxer {
             bits: self.bits,
         };
         #[cfg(target_arch = "x86_64")]
-        let done = crate::pairs::x86::run(self.simd, &mut stepper);
+        let done = crate::x86::run(self.simd, &mut stepper);
         #[cfg(not(target_arch = "x86_64"))]
         let done = self.simd != Simd::Portable;
         if !done {
@@ -287,7 +285,10 @@ impl Relaxer {
             let (block, lane) = (&blocks[point / LANES], point % LANES);
             let felt = terms.iter().map(|term| reach_of(&term.scales[point]));
             Moved {
-                shift: [0, 1].map(|axis| rounded(block.shifts[axis][lane]) as i16),
+                shift: [
+                    rounded(block.shifts[0][lane]) as i16,
+                    rounded(block.shifts[1][lane]) as i16,
+                ],
                 reach: felt.max().unwrap_or(0) as u16,
                 history: u64::from(block.histories[0][lane]) << 32
                     | u64::from(block.histories[1][lane]),
@@ -295,104 +296,4 @@ impl Relaxer {
         }));
         Ok(moved)
     }
-
-    /// Gives each point its scale in each term, and its probe of the target if that varies.
-    fn choose_scales(
-        &self,
-        rect: Rect,
-        points: &[Point],
-        target: Option<(&Adaptive, &dyn Density)>,
-        workspace: &mut Workspace,
-    ) -> Result<(), Error> {
-        let Workspace { terms, patches, pyramid, .. } = workspace;
-        patches.clear();
-
-        for (Term { kind, scales, probes, .. }, &(wanted, _)) in terms.iter_mut().zip(&self.terms) {
-            *kind = wanted;
-            scales.clear();
-            scales.extend(points.iter().map(|point| match wanted {
-                Kind::All => 0,
-                Kind::Class => point.class + 1,
-                Kind::Wide => self.scales.len() as u8 - 1,
-            }));
-            refill(probes, if target.is_some() { points.len() } else { 0 }, Probe::default());
-            let Some((adaptive, density)) = target else { continue };
-            let group = if wanted == Kind::Class { 1 } else { self.classes };
-            let wider = if wanted == Kind::Wide { WIDE_RUNGS.into() } else { 0 };
-            for classes in (0..self.classes).step_by(group).map(|first| first..first + group) {
-                pyramid.build(density, classes.clone(), &adaptive.smoothing.cells(rect))?;
-                pyramid.smooth(&adaptive.smoothing, rect);
-                let members = points
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, point)| classes.contains(&point.class.into()));
-                let seek = |(number, point): (usize, &Point)| {
-                    let (x, y) = (rect.left + i64::from(point.x), rect.top + i64::from(point.y));
-                    let around = pyramid.level(1).enlarged(x, y);
-                    let scale = wider
-                        + adaptive.boundaries.iter().filter(|&&boundary| around < boundary).count();
-                    scales[number] = scale as u8;
-                    (number, (x, y), scale)
-                };
-                let seekers: Vec<Seeker> = members.map(seek).collect();
-                let pull = Pull { density, classes, density_per_tone: adaptive.density_per_tone };
-                patches.add(&pull, (&self.scales, self.bits), pyramid, &seekers, probes)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn fill_blocks(
-        &self,
-        window: &Window,
-        ends: [Ends; 2],
-        points: &[Point],
-        workspace: &mut Workspace,
-    ) {
-        let Workspace { blocks, terms, patches, .. } = workspace;
-        refill(blocks, points.len().div_ceil(LANES), Block::default());
-
-        for (term, &(kind, weight)) in terms.iter_mut().zip(&self.terms) {
-            refill(&mut term.blocks, blocks.len(), (Kernels::default(), [0; LANES]));
-            for (point, &scale) in term.scales.iter().enumerate() {
-                let ((kernels, gains), lane) = (&mut term.blocks[point / LANES], point % LANES);
-                let scale = &self.scales[usize::from(scale)];
-                let even = if kind == Kind::Wide { 1.0 / WIDE_DENSITY } else { 1.0 };
-                let fullness = term.probes.get(point).map_or(even, |probe| patches.fullness(probe));
-                (kernels.shifts[lane], kernels.fractions[lane]) = (scale.shift, scale.fraction);
-                gains[lane] = fixed(self.settings.rate * weight / fullness.max(LEAST_FULLNESS));
-            }
-        }
-
-        let per_site = f64::from(1u32 << self.bits);
-        let (columns, rows) = (window.columns(), window.rows());
-        for (index, point) in points.iter().enumerate() {
-            let (block, lane) = (&mut blocks[index / LANES], index % LANES);
-            let scale = &self.scales[usize::from(terms[0].scales[index])];
-            block.homes[lane] =
-                pack(i32::from(point.x) << self.bits, i32::from(point.y) << self.bits);
-            block.strides[lane] = scale.stride;
-            for (axis, at) in [point.x, point.y].into_iter().enumerate() {
-                let jitter =
-                    || jitter(columns.world(point.x.into()), rows.world(point.y.into()), axis);
-                let roam = f64::from(scale.roam) / per_site;
-                let [low, high] = ends[axis]
-                    .limits(at.into(), scale.spacing, roam, jitter)
-                    .map(|limit| (limit * per_site) as i16);
-                (block.lows[axis][lane], block.highs[axis][lane]) = (low, high);
-            }
-        }
-    }
-}
-
-fn fixed(value: f64) -> i32 {
-    (value * f64::from(1 << GAIN_BITS) + 0.5) as i32
-}
-
-/// A number within ±0.48 that looks random from site to site.
-fn jitter(x: i64, y: i64, axis: usize) -> f64 {
-    let mixed = (x as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        ^ (y as u64).wrapping_mul(0xc2b2_ae3d_27d4_eb4f);
-    let bits = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> (32 + 16 * axis);
-    (f64::from(bits as u16) / 65535.0 - 0.5) * 0.96
 }

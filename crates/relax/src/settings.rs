@@ -22,12 +22,12 @@ impl Relaxation {
     /// A short schedule for even density.
     pub fn good() -> Self {
         Self {
-            steps: 16,
+            steps: 15,
             width: 0.83,
             radius: 2.3,
             rate: 1.0,
-            momentum: 0.7,
-            roam: 1.25,
+            momentum: 0.64,
+            roam: 1.0,
             detail: 0.0,
             class_weight: 0.5,
             wide_weight: 0.0,

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use bluegibbs_model::{Density, Error, Grid, Pyramid, Rect};
 
-use crate::pairs::Isa;
+use crate::pairs::{Isa, LANES, Lanes};
 use crate::scale::{EXTRA_BITS, Scale};
 
 /// Points whose sites share a square of 2 to this power cells share a patch.
@@ -48,17 +48,43 @@ const fn summing_to([a, b, _, d]: [f64; 4], sum: i16) -> [i16; 4] {
     [a, b, sum - a - b - d, d]
 }
 
-/// Where one point reads its patch.
+/// Where each point of a block reads its patch. Spare lanes read the first cells, to no effect.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Probe {
-    start: u32,
-    stride: u16,
+pub(crate) struct Probes {
+    starts: Lanes<u32>,
+    strides: Lanes<u32>,
     /// A shift is in cells after this many bits are taken off its product with 2¹⁶.
-    bits: u8,
+    bits: Lanes<u8>,
     /// The point's site, in cells from the first that the spline starts at.
-    at: [i32; 2],
+    at: [Lanes<i32>; 2],
     /// The force of a unit gradient.
-    pull: i32,
+    pulls: Lanes<i32>,
+}
+
+impl Probes {
+    /// For each shifted point, the first of its 4×4 cells and its phase along each axis.
+    #[inline(always)]
+    fn places(&self, shifts: &[Lanes<i32>; 2]) -> (Lanes<u32>, [Lanes<u32>; 2]) {
+        let (mut cells, mut phases) = ([[0; LANES]; 2], [[0; LANES]; 2]);
+        for axis in 0..2 {
+            for lane in 0..LANES {
+                let bits = u32::from(self.bits[lane]);
+                let shift = shifts[axis][lane]
+                    .wrapping_shl(CELL_BITS.saturating_sub(bits))
+                    .wrapping_shr(bits.saturating_sub(CELL_BITS));
+                let along = self.at[axis][lane].wrapping_add(shift) as u32;
+                (cells[axis][lane], phases[axis][lane]) =
+                    (along >> CELL_BITS, along >> (CELL_BITS - PHASE_BITS));
+            }
+        }
+        let mut firsts = self.starts;
+        for (lane, first) in firsts.iter_mut().enumerate() {
+            *first = first
+                .wrapping_add(cells[1][lane].wrapping_mul(self.strides[lane]))
+                .wrapping_add(cells[0][lane]);
+        }
+        (firsts, phases)
+    }
 }
 
 /// The blurred target around the points of one window.
@@ -93,7 +119,7 @@ impl Patches {
         (scales, bits): (&[Scale], u32),
         coarse: &mut Pyramid,
         seekers: &[Seeker],
-        probes: &mut [Probe],
+        probes: &mut [Probes],
     ) -> Result<(), Error> {
         let mut numbers = BTreeMap::new();
         let mut patches: Vec<(usize, Rect)> = Vec::new();
@@ -108,7 +134,7 @@ impl Patches {
             }
             let number = recent[scale].1;
             patches[number].1 = patches[number].1.hull(&cell);
-            probes[point].start = number as u32;
+            probes[point / LANES].starts[point % LANES] = number as u32;
         }
 
         let mut wanted = [Rect::default(); Pyramid::DEPTH as usize + 1];
@@ -144,57 +170,71 @@ impl Patches {
         }
 
         for &(point, (x, y), scale) in seekers {
-            let (number, scale) = (probes[point].start as usize, &scales[scale]);
+            let (probes, lane) = (&mut probes[point / LANES], point % LANES);
+            let (number, scale) = (probes.starts[lane] as usize, &scales[scale]);
             let cells = patches[number].1;
             let along = |site: i64, first: i64| {
                 let centre =
                     (2 * (site - (first << scale.level)) + 1) << (CELL_BITS - 1 - scale.level);
                 centre as i32 - (3 << (CELL_BITS - 1))
             };
-            probes[point] = Probe {
-                start: starts[number],
-                stride: cells.width() as u16,
-                bits: (bits + EXTRA_BITS + scale.level) as u8,
-                at: [along(x, cells.left), along(y, cells.top)],
-                pull: scale.pull as i32,
-            };
+            (probes.starts[lane], probes.strides[lane]) = (starts[number], cells.width() as u32);
+            (probes.at[0][lane], probes.at[1][lane]) = (along(x, cells.left), along(y, cells.top));
+            probes.bits[lane] = (bits + EXTRA_BITS + scale.level) as u8;
+            probes.pulls[lane] = scale.pull as i32;
         }
         Ok(())
     }
 
-    /// The four rows of four cells around a shifted point, and its phases.
+    /// Four rows of four cells.
     #[inline(always)]
-    fn around(&self, probe: &Probe, shift: [i32; 2]) -> ([[i16; 4]; 4], [usize; 2]) {
-        let along = |axis: usize| {
-            (probe.at[axis] + ((i64::from(shift[axis]) << CELL_BITS) >> probe.bits) as i32) as usize
-        };
-        let (x, y, stride) = (along(0), along(1), usize::from(probe.stride));
-        let first = probe.start as usize + (y >> CELL_BITS) * stride + (x >> CELL_BITS);
-        let cells = &self.values[first..first + 3 * stride + 4];
+    fn cells(&self, first: u32, stride: u32) -> [[i16; 4]; 4] {
+        let stride = stride as usize;
+        let cells = &self.values[first as usize..first as usize + 3 * stride + 4];
         let row = |row: usize| {
             *cells[row * stride..].first_chunk().expect("the slice ends with the last row")
         };
-        let phase = |along: usize| (along >> (CELL_BITS - PHASE_BITS)) & ((1 << PHASE_BITS) - 1);
-        ([row(0), row(1), row(2), row(3)], [phase(x), phase(y)])
+        [row(0), row(1), row(2), row(3)]
     }
 
-    /// The blurred target at a point's site, over the nominal density of its scale.
-    pub(crate) fn fullness(&self, probe: &Probe) -> f64 {
-        let (cells, [x, y]) = self.around(probe, [0, 0]);
-        f64::from(weigh(&cells, &SPLINE[x][0], &SPLINE[y][0])) / (f64::from(NOMINAL) * 4096.0)
+    /// The blurred target at each point's site, over the nominal density of its scale.
+    pub(crate) fn fullness(&self, probes: &Probes) -> Lanes<f64> {
+        let (firsts, [x, y]) = probes.places(&[[0; LANES]; 2]);
+        std::array::from_fn(|lane| {
+            let cells = self.cells(firsts[lane], probes.strides[lane]);
+            f64::from(weigh(&cells, &spline(x[lane])[0], &spline(y[lane])[0]))
+                / (f64::from(NOMINAL) * 4096.0)
+        })
     }
 
-    /// The pull on a shifted point, in units of a shift.
+    /// The pull on each shifted point, in units of a shift.
     #[inline(always)]
-    pub(crate) fn force(&self, isa: impl Isa, probe: &Probe, shift: [i32; 2]) -> [i32; 2] {
-        let (cells, [x, y]) = self.around(probe, shift);
-        let force = |gradient: i32| {
-            ((i64::from(gradient) * i64::from(probe.pull)) >> (12 + (NOMINAL as u32).ilog2()))
-                as i32
-        };
-        let [across, down] = isa.gradient(&cells, &SPLINE[x], &SPLINE[y]);
-        [force(across), force(down)]
+    pub(crate) fn forces(
+        &self,
+        isa: impl Isa,
+        probes: &Probes,
+        shifts: &[Lanes<i32>; 2],
+    ) -> [Lanes<i32>; 2] {
+        let (firsts, [x, y]) = probes.places(shifts);
+        let mut gradients = [[0; 2]; LANES];
+        for lane in 0..LANES {
+            let cells = self.cells(firsts[lane], probes.strides[lane]);
+            gradients[lane] = isa.gradient(&cells, spline(x[lane]), spline(y[lane]));
+        }
+        let mut forces = [[0; LANES]; 2];
+        for (axis, forces) in forces.iter_mut().enumerate() {
+            for lane in 0..LANES {
+                let force = i64::from(gradients[lane][axis]) * i64::from(probes.pulls[lane]);
+                forces[lane] = (force >> (12 + (NOMINAL as u32).ilog2())) as i32;
+            }
+        }
+        forces
     }
+}
+
+#[inline(always)]
+fn spline(phase: u32) -> &'static [[i16; 4]; 2] {
+    &SPLINE[phase as usize % SPLINE.len()]
 }
 
 /// The separable weighted sum of 4×4 cells, with 12 fractional bits.

@@ -83,15 +83,13 @@ impl TileGrid {
         Rect { left, top, right, bottom }
     }
 
-    /// Whether sites within `reach` of a tile's core belong to no tile, or to one on the far side
-    /// of a torus. No receipt, or only a late one, vouches for those.
+    /// Whether sites within `reach` of a tile's core belong to no tile, or to the last rows of a
+    /// torus. No receipt, or only a late one, vouches for those.
     pub fn is_exposed(&self, tile: TileId, reach: usize) -> bool {
         let (near, all) = (self.core(tile).grown(reach as i64), self.domain.rect());
         match self.domain.boundary() {
             Boundary::Plane => near.intersection(&all) != near,
-            Boundary::Periodic => {
-                self.down.count() > 2 && (near.top < all.top || near.bottom > all.bottom)
-            }
+            Boundary::Periodic => self.down.count() > 2 && near.top < all.top,
             _ => false,
         }
     }

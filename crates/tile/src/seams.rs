@@ -55,6 +55,19 @@ impl Seams {
         })
     }
 
+    /// About the sites that `core` hashes if it reads `reads`, since that distance is rounded up
+    /// to a rung. A halo that starts from less than these is too thin.
+    pub fn hashed(core: Rect, reads: Rect) -> Rect {
+        let all = core.hull(&reads);
+        let rounded = |distance: i64| distance * 5 / 4;
+        Rect {
+            left: core.left - rounded(core.left - all.left),
+            top: core.top - rounded(core.top - all.top),
+            right: core.right + rounded(all.right - core.right),
+            bottom: core.bottom + rounded(all.bottom - core.bottom),
+        }
+    }
+
     /// The bins to hash changes into.
     pub fn bins(&self) -> &Bins {
         &self.bins

@@ -27,7 +27,7 @@ pub(crate) struct ChainArgs {
     /// The repulsion β; inf is the hard-core limit [default: 20]
     #[arg(long, help_heading = MODEL)]
     beta: Option<f64>,
-    /// The number of layers [default: 5]
+    /// The number of layers [default: 5; before a relaxation, 2; with --table, the table's]
     #[arg(long, value_name = "D", help_heading = MODEL)]
     depth: Option<u32>,
     /// The cap on Jacobi iterations in a layer [default: exact]

@@ -111,7 +111,7 @@ pub(crate) struct ClassArgs {
     /// Split them in these proportions instead, such as 3,1,1
     #[arg(long, value_delimiter = ',')]
     shares: Vec<f64>,
-    /// The share γ of the repulsion that points of different classes feel [default: 0.3]
+    /// The share γ of the repulsion that points of different classes feel [default: 0.4]
     #[arg(long, alias = "coupling", value_name = "G", help_heading = MODEL)]
     pub(crate) gamma: Option<f64>,
 }

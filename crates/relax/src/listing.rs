@@ -1,0 +1,111 @@
+//! Makes a window's neighbour lists, and notes which blocks read each other.
+
+use crate::neighbours::{Cells, Place, Search};
+use crate::pairs::{Isa, LANES};
+use crate::step::{Kind, Stepper, class_fade, rounded};
+
+/// The working memory of listing.
+#[derive(Debug, Default)]
+pub(crate) struct Listing {
+    /// One for each class.
+    pub(crate) cells: Vec<Cells>,
+    /// The points, then the ghosts.
+    places: Vec<Place>,
+    classes: Vec<u8>,
+    /// For each index of a position, how far that is from its site.
+    strayings: Vec<u32>,
+    /// For each block, the last one that it or an earlier block reads or is read by.
+    pub(crate) partners: Vec<usize>,
+}
+
+impl Stepper<'_> {
+    /// Lists neighbours from the positions after `step`, which is even.
+    #[inline(always)]
+    pub(crate) fn list_neighbours(&mut self, isa: impl Isa, step: u32) {
+        self.find_places();
+        let (Listing { cells, places, classes, strayings, .. }, positions) =
+            (&mut *self.listing, &self.positions[0][..]);
+        for term in &mut *self.terms {
+            let by_class = term.kind == Kind::Class;
+            if by_class && class_fade(step + 1, self.steps) == 0 {
+                continue;
+            }
+            let search_of = |scale: u8| self.scales[usize::from(scale)].search;
+            let finest =
+                term.scales.iter().copied().min().map_or(1, |scale| search_of(scale).reach);
+            if by_class {
+                for (cells, own) in cells.iter_mut().zip(0..) {
+                    let members = places.iter().zip(&*classes).filter(|(_, class)| **class == own);
+                    cells.fill(members.map(|(place, _)| place), finest, positions, strayings);
+                }
+            } else {
+                cells[0].fill(places.iter(), finest, positions, strayings);
+            }
+            term.lists.clear();
+            for first in (0..self.points.len()).step_by(LANES) {
+                for point in first..self.points.len().min(first + LANES) {
+                    let search = Search {
+                        index: point as u32,
+                        position: positions[point],
+                        ..search_of(term.scales[point])
+                    };
+                    let group = if by_class { classes[point].into() } else { 0 };
+                    term.lists.search(isa, &cells[group], places[point], &search);
+                }
+                term.lists.finish_block();
+            }
+        }
+        self.find_partners();
+    }
+
+    #[inline(always)]
+    fn find_places(&mut self) {
+        let Listing { places, classes, strayings, .. } = &mut *self.listing;
+        let whole_sites = |shift: i32| (shift + (1 << self.bits >> 1)) >> self.bits;
+        let shift = |point: usize| {
+            let shifts = &self.blocks[point / LANES].shifts;
+            [rounded(shifts[0][point % LANES]), rounded(shifts[1][point % LANES])]
+        };
+        places.resize(self.points.len() + self.ghosts.len(), Place::default());
+        classes.resize(places.len(), 0);
+        strayings.resize(self.positions[0].len(), 0);
+        let mut put = |slot: usize, site: Place, [x, y]: [i32; 2], class: u8| {
+            places[slot] = Place { x: site.x + whole_sites(x), y: site.y + whole_sites(y), ..site };
+            classes[slot] = class;
+            strayings[site.index as usize] = x.unsigned_abs().max(y.unsigned_abs());
+        };
+        for (index, point) in self.points.iter().enumerate() {
+            let site = Place { x: point.x.into(), y: point.y.into(), index: index as u32 };
+            put(index, site, shift(index), point.class);
+        }
+        for (ghost, slot) in self.ghosts.iter().zip(self.points.len()..) {
+            let source = ghost.source as usize;
+            put(slot, ghost.site, ghost.reflect(shift(source)), self.points[source].class);
+        }
+    }
+
+    fn find_partners(&mut self) {
+        let (partners, first_ghost) = (&mut self.listing.partners, self.blocks.len() * LANES);
+        partners.clear();
+        partners.extend(0..self.blocks.len());
+        for (block, term) in (0..self.blocks.len())
+            .flat_map(|block| self.terms.iter().map(move |term| (block, term)))
+        {
+            let list = term.lists.of(block);
+            let [mut lowest, mut highest] = list.span();
+            if highest >= first_ghost {
+                highest = 0;
+                for &index in list.rows().as_flattened() {
+                    let ghost = (index as usize).checked_sub(first_ghost);
+                    let point = ghost.map_or(index, |ghost| self.ghosts[ghost].source) as usize;
+                    (lowest, highest) = (lowest.min(point), highest.max(point));
+                }
+            }
+            partners[block] = partners[block].max(highest / LANES);
+            partners[lowest / LANES] = partners[lowest / LANES].max(block);
+        }
+        for block in 1..partners.len() {
+            partners[block] = partners[block].max(partners[block - 1]);
+        }
+    }
+}
