@@ -46,11 +46,7 @@ pub(crate) fn solve(chain: &Chain, fields: &Fields, side: usize) -> Vec<Point> {
                 for &(dx, dy, weight) in &offsets {
                     let [turns, old, behind] = [&turns, &old, &behind]
                         .map(|plane| &plane[padded.index(dx, y + dy)..][..side]);
-                    for (((sum, own), turn), (&old, &behind)) in
-                        sums.iter_mut().zip(own).zip(turns).zip(old.iter().zip(behind))
-                    {
-                        *sum += weight & -(if turn < own { old } else { behind });
-                    }
+                    accumulate(sums, weight, own, turns, old, behind);
                 }
             }
             let new: Vec<i32> = sums
@@ -69,4 +65,22 @@ pub(crate) fn solve(chain: &Chain, fields: &Fields, side: usize) -> Vec<Point> {
         .filter(|&(_, state)| state != 0)
         .map(|((x, y), _)| Point { x: x as u16, y: y as u16, class: 0 })
         .collect()
+}
+
+/// Adds one offset's weight along a row, without a branch.
+#[inline(never)]
+fn accumulate(
+    sums: &mut [i32],
+    weight: i32,
+    own: &[i32],
+    turns: &[i32],
+    old: &[i32],
+    behind: &[i32],
+) {
+    let [own, turns, old, behind] = [own, turns, old, behind].map(|row| &row[..sums.len()]);
+    for x in 0..sums.len() {
+        let earlier = turns[x].wrapping_sub(own[x]) >> 31;
+        let occupied = old[x] & earlier | behind[x] & !earlier;
+        sums[x] = sums[x].wrapping_add(weight & occupied.wrapping_neg());
+    }
 }

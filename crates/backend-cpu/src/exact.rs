@@ -1,33 +1,37 @@
-//! Exact resolution: sweeps in rank order that visit only the sites that can change.
-//!
-//! Those are the points, and the empty sites with a negative margin. A margin turns negative only
-//! with a new threshold or when a point nearby goes away, and both events queue the site.
+//! Exact resolution: layer after layer, and in each band after band.
 
 use bluegibbs_dag::Problem;
 use bluegibbs_model::Point;
 
-use crate::footprint::{Footprint, Source};
+use crate::bands::Bands;
+use crate::footprint::Footprint;
 use crate::isa::Isa;
 use crate::margin::Margin;
 use crate::margins::Margins;
-use crate::queue::{Numbering, Queue, Visit};
-use crate::sites::Sites;
+use crate::order::{append_by_rows, merge, sort_by_rank};
+use crate::queue::{Numbering, Visit};
+use crate::sweep::Sweep;
 
-/// A point's margin is fetched this many points before its turn.
-const LOOKAHEAD: usize = 8;
-
-#[derive(Default)]
-pub(crate) struct Sweeper {
-    queue: Queue,
-    sites: Sites,
-
-    /// The points of the layer behind, and of the layer being swept, in sweep order.
-    behind: Vec<Visit>,
-    ahead: Vec<Visit>,
+/// How a solve ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Solved,
+    /// A margin did not fit its type.
+    Overflowed,
+    /// A band guessed the flips of the next one wrongly.
+    Misguessed,
 }
 
-impl Sweeper {
-    /// Turns `points` from the deepest layer into the output, unless the margins overflow.
+#[derive(Default)]
+pub(crate) struct Layers {
+    sweep: Sweep,
+    /// The points of each band, in sweep order.
+    points: Vec<Vec<Visit>>,
+    lists: [Vec<Visit>; 3],
+}
+
+impl Layers {
+    /// Turns `points` from the deepest layer into the output.
     #[inline(always)]
     pub(crate) fn run<M: Margin>(
         &mut self,
@@ -35,160 +39,81 @@ impl Sweeper {
         problem: &Problem<'_>,
         (margins, footprint): (&mut Margins<M>, &Footprint),
         (points, digests): (&mut Vec<Point>, &mut [u64]),
-    ) {
+        bands: Bands,
+    ) -> Outcome {
         let numbering = Numbering::new(problem, margins.stride);
-        self.behind.clear();
-        self.behind.extend(points.iter().map(|point| {
-            let index = usize::from(point.y) * margins.stride + usize::from(point.x);
-            margins.set_occupied(index, true);
-            Visit::new(numbering, margins.ranks[index], index, point.class + 1)
-        }));
-        // Rows are in order already, unless the window has a seam; then the last sort has work to do.
-        counting_sort(&self.behind, &mut self.ahead, 256, |visit| visit.rank() & 0xFF);
-        counting_sort(&self.ahead, &mut self.behind, 256, |visit| visit.rank() >> 8);
-        self.ahead.clone_from(&self.behind);
-        self.ahead.sort();
+        self.points.resize_with(bands.count(), Vec::new);
+        self.points.iter_mut().for_each(Vec::clear);
+        let mut rest = &points[..];
+        for (number, visits) in self.points.iter_mut().enumerate() {
+            let own;
+            (own, rest) = rest.split_at(
+                rest.partition_point(|point| usize::from(point.y) < bands.band(number).end),
+            );
+            visits.extend(own.iter().map(|point| {
+                let index = usize::from(point.y) * margins.stride + usize::from(point.x);
+                margins.set_occupied(index, true);
+                Visit::new(numbering, margins.ranks[index], index, point.class + 1)
+            }));
+            sort_by_rank(visits, &mut self.lists[0]);
+        }
 
         for layer in (0..problem.chain().depth()).rev() {
-            std::mem::swap(&mut self.behind, &mut self.ahead);
-            self.ahead.clear();
-            self.queue.reset(self.behind.len().max(problem.window().rect().area() / 256));
-            self.behind.push(Visit::END);
             margins.enter(isa, problem, footprint, layer);
-            for y in 0..problem.rows().size() {
-                margins.redraw_row(isa, problem, y, &mut self.sites);
-                self.enqueue(isa, numbering, margins, Visit::default());
-            }
-            self.sweep(isa, problem, (margins, footprint), layer, digests);
-            if margins.overflowed() {
-                return;
-            }
-        }
-        sort_by_rows(problem, numbering, &self.ahead, points);
-    }
-
-    #[inline(always)]
-    fn sweep<M: Margin>(
-        &mut self,
-        isa: impl Isa,
-        problem: &Problem<'_>,
-        (margins, footprint): (&mut Margins<M>, &Footprint),
-        layer: u32,
-        digests: &mut [u64],
-    ) {
-        let (mut next_point, mut done, numbering) =
-            (0, Visit::END, Numbering::new(problem, margins.stride));
-        while let Some(end) = self.queue.open(
-            #[inline(always)]
-            |visit| margins.decide(visit.index(numbering), false) != 0,
-        ) {
-            for visit in self.queue.opened() {
-                footprint.prefetch(isa, problem, margins, numbering.place(visit.number()), false);
-            }
-            loop {
-                let (point, empty) = (self.behind[next_point], self.queue.peek());
-                let visit = point.min(empty);
-                if visit >= end {
-                    break;
-                }
-                next_point += usize::from(point < empty);
-                self.queue.pop_if(point >= empty);
-                if let Some(coming) = self.behind.get(next_point + LOOKAHEAD) {
-                    margins.prefetch_site(isa, coming.number());
-                }
-                if point < empty
-                    && let Some(&soon) = self
-                        .behind
-                        .get(next_point + LOOKAHEAD / 2)
-                        .filter(|soon| **soon != Visit::END)
-                    && margins.decide(soon.number(), true) != soon.state()
-                {
-                    footprint.prefetch(isa, problem, margins, numbering.place(soon.number()), true);
-                }
-                if std::mem::replace(&mut done, visit.with_state(0)) == visit {
-                    continue;
-                }
-                let index = visit.index(numbering);
-                let (old, new) = (visit.state(), margins.decide(index, visit.state() != 0));
-                self.ahead.push(visit.with_state(new));
-                if new == old && new != 0 {
-                    continue;
-                }
-                let (x, y) = numbering.place(index);
-                // After an overflow the padding may want points too.
-                if new == 0 || x >= problem.columns().size() {
-                    self.ahead.pop();
-                    if old == 0 {
-                        continue;
+            self.sweep.begin_layer();
+            let mut drawn = 0;
+            for number in 0..bands.count() {
+                let band = bands.band(number);
+                self.list_visits(number, band.swept.end * margins.stride, numbering);
+                self.sweep.begin_band(
+                    self.points[number].len().max(band.swept.len() * margins.stride / 256),
+                );
+                for y in band.swept.clone() {
+                    if y < drawn {
+                        margins.note_row(isa, y, &mut self.sweep.sites);
+                    } else {
+                        margins.redraw_row(isa, problem, y, &mut self.sweep.sites);
                     }
+                    self.sweep.enqueue(isa, numbering, margins, Visit::default());
                 }
-                problem.record(digests, (x, y), (layer, 0), new);
-                let source = Source::at(problem, x, y);
-                if old == 0 {
-                    margins.add(isa, problem, footprint, source, new - 1);
-                    margins.set_occupied(index, true);
-                    continue;
+                drawn = band.swept.end;
+                margins.begin_band(&band);
+                let lists = (&self.lists[0][..], &mut self.points[number]);
+                let agreed = self.sweep.run(
+                    isa,
+                    problem,
+                    (margins, footprint),
+                    (&band, layer),
+                    lists,
+                    digests,
+                );
+                margins.end_band(&band);
+                if margins.overflowed() {
+                    return Outcome::Overflowed;
+                } else if !agreed {
+                    return Outcome::Misguessed;
                 }
-                if new == 0 {
-                    margins.remove(isa, problem, footprint, (source, old - 1), &mut self.sites);
-                    margins.set_occupied(index, false);
-                } else {
-                    let change = (source, [old - 1, new - 1]);
-                    margins.relabel(isa, problem, footprint, change, &mut self.sites);
-                }
-                self.enqueue(isa, numbering, margins, done);
             }
         }
+        points.clear();
+        self.points.iter().for_each(|visits| append_by_rows(problem, numbering, visits, points));
+        Outcome::Solved
     }
 
-    /// Queues the noted sites that the sweep reaches after `done`.
-    #[inline(always)]
-    fn enqueue<M: Margin>(
-        &mut self,
-        isa: impl Isa,
-        numbering: Numbering<'_>,
-        margins: &Margins<M>,
-        done: Visit,
-    ) {
-        for &index in self.sites.take(isa, &margins.ranks, done.rank()) {
-            let visit = Visit::new(numbering, margins.ranks[index as usize], index as usize, 0);
-            if visit > done {
-                self.queue.push(visit);
-            }
+    /// Leaves in the first list the points of a band, those below it up to the index `end`, and
+    /// the flips to replay.
+    fn list_visits(&mut self, number: usize, end: usize, numbering: Numbering<'_>) {
+        let [all, borders, below] = &mut self.lists;
+        let next = self.points.get(number + 1).map_or(&[][..], Vec::as_slice);
+        below.resize(next.len(), Visit::END);
+        let mut kept = 0;
+        for &visit in next {
+            below[kept] = visit;
+            kept += usize::from(visit.index(numbering) < end);
         }
-    }
-}
-
-/// Two counting sorts: by column, then by row.
-fn sort_by_rows(
-    problem: &Problem<'_>,
-    numbering: Numbering<'_>,
-    visits: &[Visit],
-    points: &mut Vec<Point>,
-) {
-    points.clear();
-    points.extend(visits.iter().map(|visit| {
-        let (x, y) = numbering.place(visit.index(numbering));
-        Point { x: x as u16, y: y as u16, class: visit.state() - 1 }
-    }));
-    let mut by_columns = Vec::new();
-    counting_sort(points, &mut by_columns, problem.columns().size(), |point| point.x);
-    counting_sort(&by_columns, points, problem.rows().size(), |point| point.y);
-}
-
-fn counting_sort<T: Copy>(from: &[T], to: &mut Vec<T>, keys: usize, key: impl Fn(&T) -> u16) {
-    let mut starts = vec![0u32; keys + 1];
-    for item in from {
-        starts[usize::from(key(item)) + 1] += 1;
-    }
-    for index in 1..keys {
-        starts[index] += starts[index - 1];
-    }
-    to.clear();
-    to.extend_from_slice(from);
-    for item in from {
-        let start = &mut starts[usize::from(key(item))];
-        to[*start as usize] = *item;
-        *start += 1;
+        all.clear();
+        all.extend(self.sweep.to_replay());
+        merge(all, &below[..kept], borders);
+        merge(&self.points[number], borders, all);
     }
 }

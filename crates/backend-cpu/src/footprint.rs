@@ -1,9 +1,10 @@
 //! The sites that a point weighs on, as chunks of weights.
 
+use std::ops::Range;
+
 use bluegibbs_dag::{Chain, Problem};
 
 use crate::isa::{Isa, LANES, chunk, padded_chunk};
-use crate::margins::Margins;
 
 /// A point that is being added or taken away, in the window's coordinates.
 #[derive(Clone, Copy)]
@@ -110,51 +111,23 @@ impl Footprint {
         self.chain.rule().interaction().coupling() < 1.0
     }
 
-    /// Fetches what a flip of the site at `(x, y)` will touch, if its reach is the smallest.
-    #[inline(always)]
-    pub(crate) fn prefetch<M>(
-        &self,
-        isa: impl Isa,
-        problem: &Problem<'_>,
-        margins: &Margins<M>,
-        (x, y): (usize, usize),
-        leaving: bool,
-    ) {
-        let reach = self.chain.rule().reach_at(0).max(2);
-        if reach > 4 || margins.values.len() != margins.plane {
-            return;
-        }
-        let levels = problem.fields().levels();
-        for row in 0..=2 * reach {
-            let y = (y + row).wrapping_sub(reach);
-            let index = y.wrapping_mul(margins.stride).wrapping_add(x);
-            isa.prefetch(&margins.values, index.wrapping_sub(reach));
-            isa.prefetch(&margins.values, index.wrapping_add(LANES - 1 - reach));
-            if leaving {
-                isa.prefetch(&margins.ranks, index);
-            }
-            if !levels.is_empty() {
-                isa.prefetch(levels, y.wrapping_mul(problem.columns().size()).wrapping_add(x));
-            }
-        }
-    }
-
-    /// Hands `visitor` chunks that cover the weights of `source` on the window: one set of weights
-    /// for each entry of `alike`. A chunk may run past the end of its row.
+    /// Hands `visitor` chunks that cover the weights of `source` on the rows `within`: one set
+    /// of weights for each entry of `alike`. A chunk may run past the end of its row.
     #[inline(always)]
     pub(crate) fn visit<const N: usize>(
         &self,
         isa: impl Isa,
         problem: &Problem<'_>,
-        source: Source,
+        (source, within): (Source, &Range<i64>),
         alike: [bool; N],
         visitor: &mut impl Visitor<N>,
     ) {
         let (columns, rows) = (problem.columns(), problem.rows());
-        let (width, height) = (columns.size() as i64, rows.size() as i64);
+        let width = columns.size() as i64;
         let (rule, levels) = (problem.chain().rule(), problem.fields().levels());
         let reach = rule.reach_at(source.level) as i64;
-        if (reach..width - reach).contains(&source.x) && (reach..height - reach).contains(&source.y)
+        if (reach..width - reach).contains(&source.x)
+            && (within.start + reach..within.end - reach).contains(&source.y)
         {
             let pieces = &self.whole[usize::from(source.level)];
             let place = |piece: &Piece| {
@@ -182,7 +155,9 @@ impl Footprint {
         for centre_y in rows.images(source.y, reach) {
             for centre_x in columns.images(source.x, reach) {
                 let is_image = (centre_x, centre_y) != (source.x, source.y);
-                for y in (centre_y - reach).max(0)..(centre_y + reach + 1).min(height) {
+                for y in
+                    (centre_y - reach).max(within.start)..(centre_y + reach + 1).min(within.end)
+                {
                     let dy = (y - centre_y).unsigned_abs() as usize;
                     let half_width = i64::from(half_widths[dy]);
                     let row = (dy * self.stride + self.reach) as i64 - centre_x;

@@ -114,7 +114,7 @@ impl Iterates {
         footprint: &Footprint,
         later: bool,
     ) {
-        let Margins { values, ranks, stride, plane, .. } = margins;
+        let Margins { values, ranks, stride, plane, swept, .. } = margins;
         for change in &self.changes {
             let source = Source::at(problem, change.x, change.y);
             for (state, sign) in [(change.old, -1), (change.new, 1)] {
@@ -129,7 +129,7 @@ impl Iterates {
                         sign,
                         later,
                     };
-                    footprint.visit(isa, problem, source, [own == state], &mut spreader);
+                    footprint.visit(isa, problem, (source, swept), [own == state], &mut spreader);
                 }
             }
         }

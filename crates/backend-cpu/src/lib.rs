@@ -19,6 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bands;
 mod draw;
 mod exact;
 mod footprint;
@@ -26,10 +27,12 @@ mod isa;
 mod jacobi;
 mod margin;
 mod margins;
+mod order;
 mod queue;
 mod sites;
 mod solver;
 mod stamps;
+mod sweep;
 
 use bluegibbs_dag::{Backend, Error, Problem, Solver};
 use bluegibbs_model::Simd;
@@ -39,6 +42,7 @@ use bluegibbs_model::Simd;
 pub struct Cpu {
     simd: Simd,
     narrow: bool,
+    bands: Option<[usize; 2]>,
 }
 
 impl Default for Cpu {
@@ -50,7 +54,7 @@ impl Default for Cpu {
 impl Cpu {
     /// The backend with the fastest instruction set of this processor.
     pub fn new() -> Self {
-        Self { simd: Simd::best(), narrow: true }
+        Self { simd: Simd::best(), narrow: true, bands: None }
     }
 
     /// Picks the instruction set, if this processor has it.
@@ -62,6 +66,14 @@ impl Cpu {
     #[must_use]
     pub fn with_narrow_margins(self, narrow: bool) -> Self {
         Self { narrow, ..self }
+    }
+
+    /// Sweeps bands of `height` rows that look `lookahead` rows beyond themselves, instead of
+    /// bands that suit the cache. Small ones let tests reach the borders between bands.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_bands(self, height: usize, lookahead: usize) -> Self {
+        Self { bands: Some([height, lookahead]), ..self }
     }
 
     /// Draws every random field of `problem` and nothing else: the floor of a solve's time.

@@ -1,13 +1,16 @@
 //! Each site's field less its threshold, for each class, and the passes that cover all sites.
 
+use std::ops::Range;
+
 use bluegibbs_dag::Problem;
 use bluegibbs_dag::random::{RandomField, Stream};
 use bluegibbs_model::units::{even_threshold, gumbel_noise, threshold};
 use bluegibbs_model::{Point, refill};
 
+use crate::bands::Band;
 use crate::draw::{Rows, slots};
 use crate::footprint::{Footprint, Source};
-use crate::isa::{Isa, LANES, chunk, chunk_mut, lanes};
+use crate::isa::{BATCH, Isa, LANES, chunk, chunk_mut, lanes};
 use crate::margin::Margin;
 use crate::sites::Sites;
 use crate::stamps::{Adder, Planes, Relabeller, Remover};
@@ -20,6 +23,10 @@ pub(crate) struct Margins<M> {
     /// The length of one class's plane.
     pub(crate) plane: usize,
     classes: usize,
+    /// The rows that flips act on.
+    pub(crate) swept: Range<i64>,
+    /// The rows below a band, as they were before its guesses.
+    saved: Vec<M>,
     pub(crate) values: Vec<M>,
     pub(crate) ranks: Vec<u16>,
     thresholds: Vec<i16>,
@@ -48,7 +55,7 @@ impl<M: Margin> Margins<M> {
         self.ranks.resize(self.plane, 0);
         self.empty_noise.resize(self.stride, 0);
         self.fresh.resize(self.stride, 0);
-        self.peak = [M::ZERO; LANES];
+        (self.peak, self.swept) = ([M::ZERO; LANES], 0..height as i64);
         self.coins.resize_with(slots(problem) as usize + 1, Rows::default);
         self.coins.iter_mut().for_each(|rows| rows.reset(problem));
 
@@ -93,12 +100,12 @@ impl<M: Margin> Margins<M> {
         source: Source,
         class: u8,
     ) {
-        let (peak, class) = (self.peak, class.into());
+        let (peak, swept, class) = (self.peak, self.swept.clone(), class.into());
         let mut adder = Adder { planes: self.planes(), class, peak };
         if adder.planes.classes == 1 {
-            footprint.visit(isa, problem, source, [true], &mut adder);
+            footprint.visit(isa, problem, (source, &swept), [true], &mut adder);
         } else {
-            footprint.visit(isa, problem, source, [false, true], &mut adder);
+            footprint.visit(isa, problem, (source, &swept), [false, true], &mut adder);
         }
         self.peak = adder.peak;
     }
@@ -114,12 +121,12 @@ impl<M: Margin> Margins<M> {
         (source, class): (Source, u8),
         freed: &mut Sites,
     ) {
-        let freed = freed.notes(footprint.most_chunks());
+        let (swept, freed) = (self.swept.clone(), freed.notes(footprint.most_chunks()));
         let mut remover = Remover { isa, planes: self.planes(), class: class.into(), freed };
         if remover.planes.classes == 1 {
-            footprint.visit(isa, problem, source, [true], &mut remover);
+            footprint.visit(isa, problem, (source, &swept), [true], &mut remover);
         } else {
-            footprint.visit(isa, problem, source, [false, true], &mut remover);
+            footprint.visit(isa, problem, (source, &swept), [false, true], &mut remover);
         }
     }
 
@@ -134,11 +141,12 @@ impl<M: Margin> Margins<M> {
         freed: &mut Sites,
     ) {
         if footprint.tells_classes_apart() {
-            let (peak, freed) = (self.peak, freed.notes(footprint.most_chunks()));
+            let (peak, swept) = (self.peak, self.swept.clone());
+            let freed = freed.notes(footprint.most_chunks());
             self.peak = {
                 let old = Remover { isa, planes: self.planes(), class: old.into(), freed };
                 let mut relabeller = Relabeller { old, new: new.into(), peak };
-                footprint.visit(isa, problem, source, [false, true], &mut relabeller);
+                footprint.visit(isa, problem, (source, &swept), [false, true], &mut relabeller);
                 relabeller.peak
             };
         }
@@ -163,10 +171,37 @@ impl<M: Margin> Margins<M> {
         }
     }
 
-    /// Fetches the margins of the site at this index.
+    /// Confines flips to the rows that `band` sweeps.
+    pub(crate) fn begin_band(&mut self, band: &Band) {
+        self.swept = band.swept.start as i64..band.swept.end as i64;
+        self.saved.clear();
+        for plane in self.values.chunks(self.plane) {
+            self.saved
+                .extend_from_slice(&plane[band.end * self.stride..band.swept.end * self.stride]);
+        }
+    }
+
+    /// Takes back what its sweep did below it.
+    pub(crate) fn end_band(&mut self, band: &Band) {
+        self.swept = 0..(self.plane / self.stride) as i64;
+        let length = self.saved.len() / self.classes;
+        for (class, plane) in self.values.chunks_mut(self.plane).enumerate() {
+            plane[band.end * self.stride..][..length]
+                .copy_from_slice(&self.saved[class * length..][..length]);
+        }
+    }
+
+    /// Notes in `wanting` the sites of a row with a negative margin.
     #[inline(always)]
-    pub(crate) fn prefetch_site(&self, isa: impl Isa, index: usize) {
-        (0..self.classes).for_each(|class| isa.prefetch(&self.values, class * self.plane + index));
+    pub(crate) fn note_row(&self, isa: impl Isa, y: usize, wanting: &mut Sites) {
+        let mut noted = wanting.notes(self.stride / LANES);
+        for index in (y * self.stride..(y + 1) * self.stride).step_by(LANES) {
+            let mut negative = 0;
+            for class in 0..self.classes {
+                negative |= M::negative(isa, chunk(&self.values, class * self.plane + index));
+            }
+            noted.note(index, negative);
+        }
     }
 
     /// Swaps the thermal bath for that of `layer`, and picks that layer's coins. Follow it with
@@ -226,8 +261,13 @@ impl<M: Margin> Margins<M> {
                 &mut self.fresh[..padded],
             );
             if binary {
-                for (noise, coins) in fresh.as_chunks_mut().0.iter_mut().zip(coins.as_chunks().0) {
+                let batches = fresh.as_chunks_mut().0.iter_mut().zip(coins.as_chunks().0);
+                for ((noise, coins), ahead) in batches.zip(((y + 2) * self.stride..).step_by(BATCH))
+                {
                     *noise = isa.logistic(coins);
+                    isa.prefetch(&self.values, ahead);
+                    isa.prefetch(&self.thresholds, ahead);
+                    isa.prefetch(&self.ranks, ahead);
                 }
             } else {
                 let table = gumbel_noise();

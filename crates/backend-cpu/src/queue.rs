@@ -91,6 +91,8 @@ impl Queue {
         let bits = (points / 16).clamp(1, 2048).ilog2();
         self.shift = 56 - bits;
         self.buckets.resize_with(self.buckets.len().max(1 << bits), Vec::new);
+        self.buckets.iter_mut().for_each(Vec::clear);
+        self.open.clear();
         self.next = 0;
     }
 
@@ -125,12 +127,6 @@ impl Queue {
         bucket.clear();
         self.next += 1;
         Some(Visit((self.next as u64) << self.shift))
-    }
-
-    /// What is left of the open bucket, earliest first.
-    #[inline(always)]
-    pub(crate) fn opened(&self) -> impl Iterator<Item = &Visit> {
-        self.open.iter().rev()
     }
 
     /// The earliest visit of the open bucket.

@@ -5,7 +5,8 @@ use bluegibbs_model::Point;
 use bluegibbs_model::units::{ACTIVITY_PER_NAT, threshold};
 
 use crate::Cpu;
-use crate::exact::Sweeper;
+use crate::bands::Bands;
+use crate::exact::{Layers, Outcome};
 use crate::footprint::{Footprint, Source};
 use crate::isa::{Isa, Task, dispatch};
 use crate::jacobi::Iterates;
@@ -20,7 +21,7 @@ pub(crate) struct CpuSolver {
     footprint: Option<Footprint>,
     narrow: Margins<i16>,
     wide: Margins<i32>,
-    sweeper: Sweeper,
+    layers: Layers,
     iterates: Iterates,
 }
 
@@ -31,7 +32,7 @@ impl CpuSolver {
             footprint: None,
             narrow: Margins::default(),
             wide: Margins::default(),
-            sweeper: Sweeper::default(),
+            layers: Layers::default(),
             iterates: Iterates::default(),
         }
     }
@@ -48,16 +49,22 @@ impl Solver for CpuSolver {
             dispatch(simd, Capped(run, &mut self.iterates, iterations));
             return Ok(());
         }
-        if self.backend.narrow && thresholds_are_narrow(problem) {
-            let run = Run { problem, footprint, margins: &mut self.narrow, solution };
-            dispatch(simd, Exact(run, &mut self.sweeper));
-            if !self.narrow.overflowed() {
-                return Ok(());
+        let mut narrow = self.backend.narrow && thresholds_are_narrow(problem);
+        let mut bands = Bands::new(problem, if narrow { 2 } else { 4 }, self.backend.bands);
+        loop {
+            let outcome = if narrow {
+                let run = Run { problem, footprint, margins: &mut self.narrow, solution };
+                dispatch(simd, Exact(run, &mut self.layers, bands))
+            } else {
+                let run = Run { problem, footprint, margins: &mut self.wide, solution };
+                dispatch(simd, Exact(run, &mut self.layers, bands))
+            };
+            match outcome {
+                Outcome::Solved => return Ok(()),
+                Outcome::Overflowed => narrow = false,
+                Outcome::Misguessed => bands = bands.doubled(),
             }
         }
-        let run = Run { problem, footprint, margins: &mut self.wide, solution };
-        dispatch(simd, Exact(run, &mut self.sweeper));
-        Ok(())
     }
 }
 
@@ -91,16 +98,16 @@ fn begin<'a, M: Margin>(
     ((margins, footprint), (points, digests))
 }
 
-struct Exact<'a, M>(Run<'a, M>, &'a mut Sweeper);
+struct Exact<'a, M>(Run<'a, M>, &'a mut Layers, Bands);
 
 impl<M: Margin> Task for Exact<'_, M> {
-    type Output = ();
+    type Output = Outcome;
 
     #[inline(always)]
-    fn run(self, isa: impl Isa) {
+    fn run(self, isa: impl Isa) -> Outcome {
         let problem = self.0.problem;
         let (state, output) = begin(isa, self.0);
-        self.1.run(isa, problem, state, output);
+        self.1.run(isa, problem, state, output, self.2)
     }
 }
 

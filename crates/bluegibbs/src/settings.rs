@@ -15,8 +15,8 @@ pub(crate) const DEFAULT_COUPLING: f64 = 0.4;
 const RELAXED_DEPTH: u32 = 2;
 
 /// Points per site where a relaxation follows. It is the coarsest lattice that leaves no trace in
-/// the spectrum; its neighbours near 0.12 and 0.18 favour the axes.
-pub(crate) const RELAXED_DENSITY: f64 = 0.16;
+/// the spectrum; at 0.15 and 0.17 the pattern already favours the axes.
+pub(crate) const RELAXED_DENSITY: f64 = 0.163;
 
 /// How much work goes into evenness.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -44,7 +44,10 @@ pub(crate) fn grid(
             (4.0 * relaxation_spread(relaxer).safe() * spacing * relaxer.widening()).max(least)
         }
         None if engine.density.is_some() => 512.0,
-        None => (5.5 * lattice_halo / (engine.classes() as f64).sqrt()).max(384.0),
+        None => {
+            let shrink = (engine.classes() as f64).sqrt();
+            (5.5 * lattice_halo / shrink).max((1700.0 / shrink).min(768.0))
+        }
     };
     let side = side.min(4096.0);
     let flat = POINTS_PER_ROW / (density * domain.rect().width() as f64);

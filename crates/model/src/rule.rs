@@ -74,8 +74,8 @@ impl Rule {
                 libm::pow(self.scales.scale(level as u8) / self.scales.largest(), -hardness)
             })
             .collect();
-        // Run 0 is all zeros, for pairs that are not retained. One spare entry ends each table.
-        self.alike = vec![0; (squared_distances.len() + 1) * levels + 1];
+        // Run 0 is all zeros, for pairs that are not retained.
+        self.alike = vec![0; (squared_distances.len() + 1) * levels];
         self.unlike = self.alike.clone();
         for (ring, &squared) in squared_distances.iter().enumerate() {
             let start = (ring + 1) * levels;
@@ -160,8 +160,7 @@ impl Rule {
         self.rings.get((dx * dx + dy * dy) as usize).map_or(0, |&start| start as usize)
     }
 
-    /// The whole table for like or unlike pairs. A spare last entry lets SIMD code read entries
-    /// as 32-bit words.
+    /// The whole table for like or unlike pairs.
     #[inline]
     pub fn weights(&self, alike: bool) -> &[i16] {
         if alike { &self.alike } else { &self.unlike }

@@ -22,8 +22,8 @@ pub const MAX_WEIGHT: i16 = i16::MAX;
 /// The activity offset of a site where a class may not be.
 pub const FORBIDDEN: i16 = i16::MIN;
 
-/// Noise for each 16-bit coin. The spare last entry lets SIMD code read entries as 32-bit words.
-pub type NoiseTable = [i16; 65537];
+/// Noise for each 16-bit coin.
+pub type NoiseTable = [i16; 65536];
 
 /// The coefficients of [`logistic`], for its SIMD variants.
 #[doc(hidden)]
@@ -87,7 +87,7 @@ pub fn gumbel_noise() -> &'static NoiseTable {
 }
 
 fn tabulate(noise: impl Fn(u16) -> i16) -> Box<NoiseTable> {
-    let mut table = Box::new([0; 65537]);
+    let mut table = Box::new([0; 65536]);
     table.iter_mut().zip(0..=u16::MAX).for_each(|(entry, coin)| *entry = noise(coin));
     table
 }
@@ -134,7 +134,7 @@ mod tests {
     fn the_share_of_coins_that_accept_is_the_sigmoid() {
         for (alpha, field) in [(0.0, 0), (5.9, 700), (-3.3, 0), (2.0, 1500), (150.0, 19_000)] {
             let accepts = |noise: &&i16| field < threshold(activity(alpha), 0, i32::from(**noise));
-            let share = logistic_noise()[..65536].iter().filter(accepts).count() as f64 / 65536.0;
+            let share = logistic_noise().iter().filter(accepts).count() as f64 / 65536.0;
             let exact = 1.0 / (1.0 + (f64::from(field) / 128.0 - alpha).exp());
             assert!((share - exact).abs() <= quantisation_error(0), "{share} against {exact}");
         }

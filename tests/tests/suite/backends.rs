@@ -21,7 +21,9 @@ fn variants() -> Vec<Cpu> {
     let both = |simd| {
         [true, false].map(|narrow| Cpu::new().with_simd(simd).unwrap().with_narrow_margins(narrow))
     };
-    Simd::available().flat_map(both).collect()
+    // Thin bands often guess wrongly, and thicker ones seldom do.
+    let banded = [Cpu::new().with_bands(1, 1), Cpu::new().with_bands(14, 9)];
+    Simd::available().flat_map(both).chain(banded).collect()
 }
 
 #[test]
@@ -35,6 +37,22 @@ fn every_instruction_set_and_width_equals_the_reference() {
 fn the_early_exit_changes_nothing() {
     let full = Reference::default().with_early_exit(false);
     assert!(conformance::check(&[&full], 1000..1060, 16).unwrap() > 100);
+}
+
+#[test]
+fn bands_of_any_height_give_the_points_of_one_sweep() {
+    let heights = [(1, 1), (30, 12), (60, 40), (usize::MAX / 8, 1)];
+    let domain = Domain::new(Rect::new(-40, 7, 300, 900), Boundary::Bath).unwrap();
+    for activities in [&[6.0][..], &[5.0, 5.5, 6.0]] {
+        let interaction = Interaction::default().with_classes(activities.len(), 0.4).unwrap();
+        let chain = Chain::new(Rule::new(interaction, Scales::uniform(4.0).unwrap()).unwrap());
+        let fields = Fields::uniform(activities, &vec![0.02; activities.len()]).unwrap();
+        let expected = solve(&Cpu::new(), &chain, domain, &fields);
+        for (height, lookahead) in heights {
+            let banded = Cpu::new().with_bands(height, lookahead);
+            assert!(solve(&banded, &chain, domain, &fields) == expected, "{height} rows");
+        }
+    }
 }
 
 /// Large enough for hundreds of neighbours to tie in rank, also across the torus's seam.

@@ -1,5 +1,5 @@
 //! A seed and explicit parameters give the same points in every release. A change to one of these
-//! snapshots breaks that promise; so does a change to the built-in table.
+//! snapshots breaks that promise; so does a change to a built-in table.
 
 use bluegibbs::io::Tone;
 use bluegibbs::{Amount, Boundary, Count, Plane, Point, Quality, Sample, Settings, Stipple, Table};
@@ -66,10 +66,9 @@ fn samples() {
 
 #[test]
 fn varying_densities() {
-    let mut lines = vec![format!(
-        "built-in table: crc {:08x}",
-        crc32fast::hash(&Table::built_in().to_bytes()[4..])
-    )];
+    let checksum = |depth| crc32fast::hash(&Table::built_in_at(depth).unwrap().to_bytes()[4..]);
+    let mut lines =
+        [2, 5].map(|depth| format!("built-in table {depth}: crc {:08x}", checksum(depth))).to_vec();
     let varying = |quality| {
         explicit(quality)
             .coupling(1.0)

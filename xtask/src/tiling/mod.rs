@@ -66,7 +66,7 @@ fn compare(subject: &Subject, tile: usize) -> Result<usize> {
         variants.push(("certified".into(), cut(tile).halo(Halo::Certified)));
     }
     if subject.suits_the_reference() {
-        variants.push(("reference".into(), cut(tile + 31).backend(Backend::Reference)));
+        variants.push(("reference".into(), cut(2 * tile + 31).backend(Backend::Reference)));
     }
 
     let mut verdicts = Vec::new();

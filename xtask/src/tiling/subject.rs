@@ -100,6 +100,7 @@ impl Parameters {
             all.push(Self {
                 classes: Some(3),
                 quality: Some("good".into()),
+                relax: "steps=6,roam=0.75".parse().ok(),
                 density: Some(0.16),
                 ..gibbs
             });
