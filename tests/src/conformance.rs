@@ -30,7 +30,7 @@ impl Case {
     /// number of classes, the boundary, the origin, partial windows and adaptive fields.
     pub fn new(number: u64, side: usize) -> Self {
         if number % 50 == 49 {
-            return Self::tie_across_a_seam(number / 50 % 2 == 0);
+            return Self::tie_across_a_seam((number / 50).is_multiple_of(2));
         }
         let dice = &mut Dice::new(number);
         let interaction = interaction(dice);

@@ -82,12 +82,15 @@ struct Run<'a, M> {
     solution: &'a mut Solution,
 }
 
+/// The points and the digests.
+type Output<'a> = (&'a mut Vec<Point>, &'a mut [u64]);
+
 /// Draws the deepest layer and adds its points to the margins.
 #[inline(always)]
 fn begin<'a, M: Margin>(
     isa: impl Isa,
     Run { problem, footprint, margins, solution }: Run<'a, M>,
-) -> ((&'a mut Margins<M>, &'a Footprint), (&'a mut Vec<Point>, &'a mut [u64])) {
+) -> ((&'a mut Margins<M>, &'a Footprint), Output<'a>) {
     let (points, digests) = solution.reset(problem);
     margins.start(isa, problem, points);
     for point in &*points {

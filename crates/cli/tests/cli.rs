@@ -160,7 +160,10 @@ fn a_pen_sets_the_count() {
     let points = Desk::new().json("stipple ramp.pgm --page a4 --pen 1mm -o a.svg")["points"]
         .as_f64()
         .unwrap();
-    assert!((points / (0.5 * 277.0 * 184.67 / 0.7854) - 1.0).abs() < 0.01, "{points}");
+    assert!(
+        (points / (0.5 * 277.0 * 184.67 / std::f64::consts::FRAC_PI_4) - 1.0).abs() < 0.01,
+        "{points}"
+    );
 }
 
 #[test]

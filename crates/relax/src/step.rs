@@ -175,15 +175,12 @@ impl Stepper<'_> {
             }
         }
 
-        for axis in 0..2 {
-            for lane in 0..LANES {
+        for (axis, pushes) in pushes.iter().enumerate() {
+            for (lane, &push) in pushes.iter().enumerate() {
                 let (shift, stride) = (block.shifts[axis][lane], block.strides[lane]);
                 let coasting =
                     block.velocities[axis][lane].wrapping_mul(self.momentum) >> GAIN_BITS;
-                let velocity = coasting
-                    .wrapping_add(pushes[axis][lane])
-                    .max(stride.wrapping_neg())
-                    .min(stride);
+                let velocity = coasting.wrapping_add(push).max(stride.wrapping_neg()).min(stride);
                 let (low, high) =
                     (i32::from(block.lows[axis][lane]), i32::from(block.highs[axis][lane]));
                 block.shifts[axis][lane] =

@@ -162,7 +162,7 @@ impl Isa for Avx2 {
         // clamped into the table, and the transmutes are between plain data of one size.
         unsafe {
             let mut halves = [_mm_setzero_si128(); 2];
-            for half in 0..2 {
+            for (half, weights) in halves.iter_mut().enumerate() {
                 if half == 1 && len <= 8 {
                     break;
                 }
@@ -177,8 +177,7 @@ impl Isa for Avx2 {
                 let at = |lane: usize| {
                     *table.get_unchecked((&raw const indices[lane]).read_volatile() as usize)
                 };
-                halves[half] =
-                    _mm_setr_epi16(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
+                *weights = _mm_setr_epi16(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
             }
             transmute::<__m256i, [i16; LANES]>(_mm256_setr_m128i(halves[0], halves[1]))
         }
