@@ -18,6 +18,9 @@ const RELAXED_DEPTH: u32 = 2;
 /// the spectrum; at 0.15 and 0.17 the pattern already favours the axes.
 pub(crate) const RELAXED_DENSITY: f64 = 0.163;
 
+/// Points per site in the densest part of a varying density, where nothing relaxes.
+pub(crate) const VARYING_GIBBS_DENSITY: f64 = 0.06;
+
 /// How much work goes into evenness.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

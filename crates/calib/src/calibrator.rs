@@ -10,14 +10,16 @@ use bluegibbs_model::{ScaleLaw, require};
 use rayon::prelude::*;
 
 use crate::patches::Patches;
+use crate::shares::Jacobian;
 use crate::table::{Knot, knot_densities};
 use crate::{Error, Setting, Table};
 
 /// The search stays this far inside the accepted activities, to leave room for the refinement.
 const SEARCH_LIMIT: f64 = MAX_ACTIVITY - 50.0;
 
-/// The most Newton steps for unequal shares.
-const MAX_ROUNDS: u32 = 40;
+/// Where shares are unequal, the last step sees this many points of the rarest class, if it can
+/// afford them, and earlier steps an eighth of that.
+const RAREST_POINTS: f64 = 16_000.0;
 
 /// The sparsest density that patches of a sensible size can measure.
 const SPARSEST: f64 = 1e-6;
@@ -136,52 +138,36 @@ impl<'a> Calibrator<'a> {
 
         let (slope, step) =
             slope(|step| Ok(patches.measure(&shifted(&activities, step), few.clone())?.surplus))?;
-        let mut share_slopes = Vec::new();
+        let (mut used, mut least, mut jacobian) = (few.end, 8, None);
         if setting.shares.iter().any(|&share| share != setting.shares[0]) {
-            for (class, share) in setting.shares.iter().enumerate() {
-                let share_at = |step: f64| {
-                    let mut nudged = activities.clone();
-                    nudged[class] += step;
-                    let seen = patches.measure(&nudged, 0..2 * few.end)?;
-                    Ok((seen.class_surpluses[class] - seen.surplus) / (1.0 - share))
-                };
-                share_slopes.push(self::slope(share_at)?.0);
-            }
+            let rarest = setting.shares.iter().copied().fold(1.0, f64::min) * patches.expected();
+            least = ((RAREST_POINTS / rarest) as u64).clamp(8, affordable);
+            let rounds = (&mut used, (least / 8).max(8));
+            jacobian = Some(Jacobian::settle(
+                &mut patches,
+                &setting.shares,
+                &mut activities,
+                step,
+                rounds,
+            )?);
         }
 
-        // Rough rounds go on until the shares are right to within their noise. The last round has as
-        // many patches as the precision needs.
-        let (mut used, mut count) = (few.end, 8);
-        let mut rounds_left = if share_slopes.is_empty() { 2 } else { MAX_ROUNDS };
-        loop {
+        // A rough step tells how many patches the last one needs.
+        let mut refine = |count: u64| {
             let seen = patches.measure(&activities, used..used + count)?;
-            (used, rounds_left) = (used + count, rounds_left - 1);
-            let mut settled = true;
-            for (class, activity) in activities.iter_mut().enumerate() {
-                let imbalance = seen.class_surpluses[class] - seen.surplus;
-                settled &= imbalance.abs()
-                    * libm::sqrt(setting.shares[class] * patches.expected() * count as f64)
-                    < 0.7;
-                // The slopes were measured far from the root, so shares move cautiously.
-                let own = share_slopes
-                    .get(class)
-                    .map_or(0.0, |slope| (0.7 * imbalance / slope).clamp(-2.0, 2.0));
-                let common = (seen.surplus / slope).clamp(-2.0 * step, 2.0 * step);
-                *activity = (*activity - common - own).clamp(-MAX_ACTIVITY, MAX_ACTIVITY);
+            used += count;
+            match &jacobian {
+                Some(jacobian) => jacobian.step(&seen, &mut activities),
+                None => {
+                    activities =
+                        shifted(&activities, -(seen.surplus / slope).clamp(-2.0 * step, 2.0 * step))
+                }
             }
-            if rounds_left == 0 {
-                return Ok(Estimate {
-                    activities,
-                    standard_error: seen.error / slope,
-                    density_error: seen.error,
-                });
-            }
-            if settled || rounds_left == 1 {
-                let ratio = seen.error / self.precision;
-                (rounds_left, count) =
-                    (1, ((count as f64 * ratio * ratio) as u64).clamp(8, affordable));
-            }
-        }
+            Ok::<f64, Error>(seen.error)
+        };
+        let ratio = refine(8)? / self.precision;
+        let error = refine(((8.0 * ratio * ratio) as u64).clamp(least, affordable))?;
+        Ok(Estimate { activities, standard_error: error / slope, density_error: error })
     }
 }
 

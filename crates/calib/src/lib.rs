@@ -17,6 +17,7 @@ mod calibrator;
 mod file;
 mod patches;
 mod setting;
+mod shares;
 mod table;
 
 pub use calibrator::{Calibrator, Estimate};

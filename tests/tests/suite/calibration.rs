@@ -97,10 +97,17 @@ fn a_table_serves_its_own_parameters_and_no_others() {
 
 #[test]
 fn unequal_shares_are_calibrated() {
-    let sample =
-        Sample::new(1.0, 1.0, Amount::Points(30_000)).shares([6.0, 3.0, 1.0]).settings(gibbs());
-    let (_, summary) = sample.prepare(&Execution::new()).unwrap().collect().unwrap();
-    for (&count, expected) in summary.points_per_class().iter().zip([18_000.0, 9_000.0, 3_000.0]) {
-        assert!((count as f64 / expected - 1.0).abs() < 0.03, "{summary:?}");
+    let shallow = || gibbs().depth(2).lattice_density(0.163);
+    for (shares, settings) in [
+        (&[6.0, 3.0, 1.0][..], gibbs()),
+        (&[9.0, 1.0], shallow()),
+        (&[1.0, 5.0, 3.0, 1.0], shallow()),
+    ] {
+        let sample =
+            Sample::new(1.0, 1.0, Amount::Points(100_000)).shares(shares).settings(settings);
+        let (_, summary) = sample.prepare(&Execution::new()).unwrap().collect().unwrap();
+        for (&count, share) in summary.points_per_class().iter().zip(shares) {
+            assert!((count as f64 / (share * 10_000.0) - 1.0).abs() < 0.03, "{summary:?}");
+        }
     }
 }

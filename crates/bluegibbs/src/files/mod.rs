@@ -1,13 +1,14 @@
 //! Everything that reads or writes files.
 
+mod drawing;
 mod plan;
 mod shard;
 mod stipple;
 mod store;
 mod write;
 
+pub(crate) use drawing::Drawing;
 pub use plan::Plan;
 pub use shard::{Shard, Work};
-pub(crate) use stipple::Drawing;
 pub use stipple::Stipple;
 pub use store::read_table;

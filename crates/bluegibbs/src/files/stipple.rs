@@ -3,26 +3,24 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use bluegibbs_io::{Canvas, Image, Raster, Survey, Tone};
+use bluegibbs_io::{Image, Raster, Survey, Tone};
 use bluegibbs_model::{
     Boundary as Beyond, Density, Domain, Extended, FULL_TONE, PYRAMID_PERIOD, Rect, require,
 };
 use bluegibbs_relax::{Balance, Relaxer};
 use serde::{Deserialize, Serialize};
 
-use super::write::dot;
+use super::drawing::{Drawing, Sites};
 use crate::activity::{Calibrating, Varying};
 use crate::engine::Engine;
 use crate::error::positive;
 use crate::frame::{Area, Edge, Frame};
 use crate::run::MAX_POINTS;
+use crate::settings::VARYING_GIBBS_DENSITY;
 use crate::{Boundary, Count, Execution, Point, Quality, Result, Run, Settings, Stage};
 
 /// With no count or dot size given, an all-black image gets this many dots.
 const DOTS_IN_BLACK: f64 = 120_000.0;
-
-/// The preset points per site in the darkest part, where nothing relaxes.
-const GIBBS_DENSITY: f64 = 0.06;
 
 /// The lattice goes on over the mirrored image for this many sites, where its own edge does no harm.
 const MARGIN: i64 = 64;
@@ -53,14 +51,6 @@ pub struct Stipple {
     boundary: Boundary,
     paper: bool,
     settings: Settings,
-}
-
-/// What a stipple's points need on their way out.
-pub(crate) struct Drawing {
-    raster: Arc<Raster>,
-    tone: Tone,
-    dot_radius: f64,
-    has_blank: bool,
 }
 
 impl Stipple {
@@ -228,7 +218,7 @@ impl Stipple {
         let count = match (self.count, self.dot_radius) {
             (Some(count), _) => count as f64,
             (None, Some(radius)) => ink / (PI * positive("the dot radius", radius)? * radius),
-            (None, None) if self.paper => ink * GIBBS_DENSITY / survey.darkest(0).max(1e-9),
+            (None, None) if self.paper => ink * VARYING_GIBBS_DENSITY / survey.darkest(0).max(1e-9),
             (None, None) => DOTS_IN_BLACK * ink / pixels,
         };
         let count = count.round().clamp(1.0, MAX_POINTS);
@@ -249,8 +239,8 @@ impl Stipple {
                 survey.darkest(*level) * per_tone * (1u64 << (2 * level)) as f64 >= 0.5
             };
             darkest = survey.darkest((0..24).find(holds_a_point).unwrap_or(24));
-            let sites =
-                pixels * darkest * per_tone / settings.resolve_lattice_density(GIBBS_DENSITY)?;
+            let sites = pixels * darkest * per_tone
+                / settings.resolve_lattice_density(VARYING_GIBBS_DENSITY)?;
             sides = area.lattice(if ink > 0.0 { sites } else { 1.0 });
         }
         if self.boundary == Boundary::Periodic && !self.paper {
@@ -263,7 +253,8 @@ impl Stipple {
             format_args!("{}x{}", sides[0], sides[1]),
             "at most 2^20 sites a side and 1e11 in all (ask for fewer points, or crop the image to its ink)",
         )?;
-        let densest = if ink > 0.0 { darkest * per_tone * pixels / sites } else { GIBBS_DENSITY };
+        let densest =
+            if ink > 0.0 { darkest * per_tone * pixels / sites } else { VARYING_GIBBS_DENSITY };
         let advice = "at most 0.5 (ask for fewer points)";
         require(
             densest <= 0.5,
@@ -286,58 +277,4 @@ struct Layout {
     ink: f64,
     picture: Rect,
     densest: f64,
-}
-
-impl Drawing {
-    /// Moves the points that lie on a blank pixel to the nearest ink.
-    pub(crate) fn move_onto_ink(&self, points: &mut [Point]) -> Result<()> {
-        if self.has_blank {
-            let mut dots: Vec<_> = points.iter().map(dot).collect();
-            self.raster.move_onto_ink(&mut dots)?;
-            points.iter_mut().zip(dots).for_each(|(point, dot)| point.position = [dot.x, dot.y]);
-        }
-        Ok(())
-    }
-
-    pub(super) fn dress(&self, canvas: Canvas) -> Canvas {
-        let canvas = canvas.dot_radius(self.dot_radius).light_on_dark(self.tone.is_inverted());
-        match self.tone.ink_set() {
-            Some(inks) => canvas.inks(inks),
-            None => canvas,
-        }
-    }
-}
-
-/// A raster as a density. It is only asked for its own sites.
-struct Sites(Arc<Raster>);
-
-impl Density for Sites {
-    fn read(
-        &self,
-        class: usize,
-        rect: Rect,
-        tones: &mut [u16],
-    ) -> Result<(), bluegibbs_model::Error> {
-        let [x, y, width, height] = corner_and_size(rect);
-        self.0.read(class, x, y, width, height, &mut tones[..rect.area()]).map_err(source)
-    }
-
-    fn read_blocks(
-        &self,
-        class: usize,
-        blocks: Rect,
-        _: Rect,
-        sums: &mut [u32],
-    ) -> Result<(), bluegibbs_model::Error> {
-        let [x, y, width, height] = corner_and_size(blocks);
-        self.0.read_block_sums(class, x, y, width, height, sums).map_err(source)
-    }
-}
-
-fn corner_and_size(rect: Rect) -> [u32; 4] {
-    [rect.left as u32, rect.top as u32, rect.width() as u32, rect.height() as u32]
-}
-
-fn source(error: bluegibbs_io::Error) -> bluegibbs_model::Error {
-    bluegibbs_model::Error::Source(error.into())
 }
