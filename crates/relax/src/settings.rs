@@ -38,10 +38,10 @@ impl Relaxation {
     pub fn best() -> Self {
         Self {
             steps: 200,
-            width: 1.05,
+            width: 1.04,
             radius: 3.3,
             rate: 0.7,
-            momentum: 0.94,
+            momentum: 0.93,
             roam: 2.0,
             ..Self::good()
         }

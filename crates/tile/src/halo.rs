@@ -52,8 +52,14 @@ impl Spread {
     /// The safe width fails less than once in 10⁹ windows of 1000 sites a side at the default
     /// parameters.
     pub fn of(chain: &Chain) -> Self {
-        // Partly coupled classes pass a difference on by changing labels too.
-        let mixing = if chain.rule().interaction().coupling() < 1.0 { 1.6 } else { 1.0 };
+        // Partly coupled classes pass a difference on by changing labels too, most of all when
+        // they are few.
+        let interaction = chain.rule().interaction();
+        let mixing = if interaction.coupling() < 1.0 {
+            (1.3 + 1.7 / interaction.classes() as f64).max(1.6)
+        } else {
+            1.0
+        };
         let typical = 3.6 * mixing * libm::pow(f64::from(chain.depth()), 0.42);
         let cone = chain
             .iterations()
