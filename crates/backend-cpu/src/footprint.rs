@@ -3,8 +3,13 @@
 use std::ops::Range;
 
 use bluegibbs_dag::{Chain, Problem};
+use bluegibbs_model::refill;
 
-use crate::isa::{Isa, LANES, chunk, padded_chunk};
+use crate::isa::{GATHER, Isa, LANES, chunk, chunk_mut};
+use crate::layout::{COLUMNS, Layout, STRIP, Site};
+
+/// The chunks of a footprint are listed in advance up to this reach.
+const LISTED_REACH: i64 = 32;
 
 /// A point that is being added or taken away, in the window's coordinates.
 #[derive(Clone, Copy)]
@@ -14,84 +19,144 @@ pub(crate) struct Source {
     pub(crate) level: u8,
 }
 
-impl Source {
+/// What footprints fall on.
+#[derive(Default)]
+pub(crate) struct Ground {
+    pub(crate) layout: Layout,
+    /// The scale level of each site, if they differ, and a spare column.
+    pub(crate) levels: Vec<u8>,
+    /// The weights of unlike and like points along one strip, where levels differ.
+    gathered: [Vec<i16>; 2],
+}
+
+impl Ground {
     #[inline(always)]
-    pub(crate) fn at(problem: &Problem<'_>, x: usize, y: usize) -> Self {
-        let level = problem.fields().level(y * problem.columns().size() + x);
-        Self { x: x as i64, y: y as i64, level }
+    pub(crate) fn reset(&mut self, problem: &Problem<'_>, layout: Layout) {
+        self.layout = layout;
+        let levels = problem.fields().levels();
+        let varying = !levels.is_empty() && problem.chain().rule().scales().levels() > 1;
+        refill(&mut self.levels, if varying { layout.chunks() * LANES + STRIP } else { 0 }, 0);
+        for (strip, out) in self.levels.chunks_exact_mut(layout.across * LANES).enumerate() {
+            layout.interleave(strip, |y| &levels[y * layout.width..], 0, out);
+        }
+        let lanes = 2 * problem.chain().rule().reach() * STRIP + 3 * LANES;
+        self.gathered.iter_mut().for_each(|weights| weights.resize(lanes, 0));
+    }
+
+    /// The point in this column and row of the window.
+    #[inline(always)]
+    pub(crate) fn source(&self, x: usize, y: usize) -> Source {
+        let site = self.layout.site(x, y);
+        let level = self.levels.get(self.layout.chunk(site) * LANES + site.lane());
+        Source { x: x as i64, y: y as i64, level: level.copied().unwrap_or(0) }
     }
 }
 
-/// A rule's stencil as padded rows, one for each `|dy|`.
+/// A value for each offset from a point: one padded strip for each `dy` that a strip can start at.
+struct Table<T> {
+    reach: i64,
+    values: Vec<T>,
+}
+
+impl<T> Table<T> {
+    fn new(reach: i64, value: impl Fn(i64, i64) -> T) -> Self {
+        let (side, mut values) = (reach + COLUMNS as i64, Vec::new());
+        for dy in -reach - STRIP as i64..=reach {
+            for dx in -side..side {
+                values.extend((dy..dy + STRIP as i64).map(|dy| value(dx, dy)));
+            }
+        }
+        Self { reach, values }
+    }
+
+    /// Where the chunk whose first site has this offset starts.
+    #[inline(always)]
+    fn start(&self, dx: i64, dy: i64) -> usize {
+        let side = self.reach + COLUMNS as i64;
+        ((dy + self.reach + STRIP as i64) * 2 * side + dx + side) as usize * STRIP
+    }
+}
+
+/// A chunk of a footprint.
+#[derive(Clone, Copy)]
+struct Piece {
+    /// What to add to the number of the point's chunk.
+    offset: i32,
+    /// Where its weights start.
+    start: u32,
+}
+
+/// A rule's stencil in the layout of the margins.
 pub(crate) struct Footprint {
     /// Keeps the rule alive, so that its address identifies it.
     chain: Chain,
-    reach: usize,
-    stride: usize,
     /// For each level and `|dy|`, the largest `|dx|` with a weight.
-    half_widths: Vec<u16>,
+    half_widths: Vec<Vec<u16>>,
     /// The weights at level 0 for unlike and for like points.
-    weights: [Vec<i16>; 2],
-    runs: Vec<u32>,
-    /// For each level, the chunks of a footprint that no edge cuts.
-    whole: Vec<Vec<Piece>>,
-}
-
-/// A chunk of a footprint: its offset from the point, and where its weights start.
-#[derive(Clone, Copy)]
-struct Piece {
-    dx: i16,
-    dy: i16,
-    start: u32,
-    /// How many of its lanes may have a weight.
-    len: u8,
+    weights: [Table<i16>; 2],
+    runs: Table<u32>,
+    /// For each lane that a point can be in, the chunks of a footprint at level 0 that no edge cuts.
+    whole: [Vec<Piece>; LANES],
+    /// The chunks of a strip that those are for.
+    across: usize,
 }
 
 impl Footprint {
     pub(crate) fn new(chain: &Chain) -> Self {
         let rule = chain.rule();
-        let reach = rule.reach();
-        let stride = 2 * reach + LANES;
-        let offsets = || {
-            (0..=reach as i64)
-                .flat_map(|dy| (0..stride).map(move |i| (i as i64 - reach as i64, dy)))
-        };
-        let mut half_widths = Vec::new();
-        for level in (0..rule.scales().levels()).map(|level| level as u8) {
+        let levels = (0..rule.scales().levels()).map(|level| level as u8);
+        let half_widths = |level| {
             let mut dx = rule.reach_at(level) as i64;
-            for dy in 0..=reach as i64 {
+            let narrow = |dy| {
                 while dx > 0 && rule.weight(dx, dy, level, true) == 0 {
                     dx -= 1;
                 }
-                half_widths.push(dx as u16);
-            }
-        }
-        let pieces = |(half_widths, level): (&[u16], u8)| {
-            let rows = -(rule.reach_at(level) as i16)..=rule.reach_at(level) as i16;
-            let row = |dy: i16| {
-                let (half_width, row) = (
-                    half_widths[usize::from(dy.unsigned_abs())] as i16,
-                    usize::from(dy.unsigned_abs()) * stride + reach,
-                );
-                (-half_width..=half_width).step_by(LANES).map(move |dx| Piece {
-                    dx,
-                    dy,
-                    start: row.wrapping_add_signed(dx.into()) as u32,
-                    len: (half_width + 1 - dx).min(LANES as i16) as u8,
-                })
+                dx as u16
             };
-            rows.flat_map(row).collect()
+            (0..=rule.reach_at(level) as i64).map(narrow).collect()
         };
+        let weights = |alike| {
+            let reach = if alike || rule.classes() > 1 { rule.reach_at(0) } else { 0 };
+            Table::new(reach as i64, |dx, dy| rule.weight(dx, dy, 0, alike))
+        };
+        let reach = if levels.len() > 1 { rule.reach() } else { 0 };
         Self {
-            whole: half_widths.chunks(reach + 1).zip(0..=u8::MAX).map(pieces).collect(),
             chain: chain.clone(),
-            reach,
-            stride,
-            half_widths,
-            weights: [false, true]
-                .map(|alike| offsets().map(|(dx, dy)| rule.weight(dx, dy, 0, alike)).collect()),
-            runs: offsets().map(|(dx, dy)| rule.run(dx, dy) as u32).collect(),
+            half_widths: levels.clone().map(half_widths).collect(),
+            weights: [false, true].map(weights),
+            runs: Table::new(reach as i64, |dx, dy| rule.run(dx, dy) as u32),
+            whole: Default::default(),
+            across: 0,
         }
+    }
+
+    /// Prepares for a window of this layout.
+    pub(crate) fn fit(&mut self, layout: Layout) {
+        let reach = self.chain.rule().reach_at(0) as i64;
+        if reach <= LISTED_REACH
+            && std::mem::replace(&mut self.across, layout.across) != layout.across
+        {
+            self.whole = std::array::from_fn(|lane| self.pieces(Site(0).beside(lane), reach));
+        }
+    }
+
+    fn pieces(&self, point: Site, reach: i64) -> Vec<Piece> {
+        let (x, row, mut pieces) = (point.x() as i64, point.row() as i64, Vec::new());
+        for strip in covering(row, reach, STRIP) {
+            let dy = strip * STRIP as i64 - row;
+            pieces.extend(covering(x, self.half_width(0, dy), COLUMNS).map(|along| Piece {
+                offset: (strip * self.across as i64 + along) as i32,
+                start: self.weights[1].start(along * COLUMNS as i64 - x, dy) as u32,
+            }));
+        }
+        pieces
+    }
+
+    /// The largest `|dx|` with a weight in the strip that starts at `dy`.
+    #[inline(always)]
+    fn half_width(&self, level: u8, dy: i64) -> i64 {
+        let nearest = dy.max(1 - STRIP as i64 - dy).max(0);
+        self.half_widths[usize::from(level)][nearest as usize].into()
     }
 
     pub(crate) fn is_for(&self, chain: &Chain) -> bool {
@@ -99,84 +164,76 @@ impl Footprint {
     }
 
     /// No visit has more chunks than this. Periodic images are cut into more pieces the narrower
-    /// the torus is, but never into more than one for each offset.
+    /// the torus is, but never into more than one for each offset from the sites of a strip.
     #[inline(always)]
     pub(crate) fn most_chunks(&self) -> usize {
-        (2 * self.reach + 1).pow(2)
+        (2 * self.chain.rule().reach() + STRIP).pow(2)
     }
 
-    /// Whether like and unlike points differ in weight.
+    /// For each strip, the first and the number of the chunks that a flip at `site` is likely to
+    /// touch. They may lie outside the window.
     #[inline(always)]
-    pub(crate) fn tells_classes_apart(&self) -> bool {
-        self.chain.rule().interaction().coupling() < 1.0
+    pub(crate) fn near(&self, layout: Layout, site: Site) -> impl Iterator<Item = (usize, usize)> {
+        let reach = (self.half_widths[0].len() - 1).min(COLUMNS);
+        let first = layout.chunk(Site(site.0.wrapping_sub(Site::new(reach, reach).0)));
+        let [down, along] = [STRIP, COLUMNS].map(|size| (2 * reach).div_ceil(size) + 1);
+        (0..down).map(move |strip| (first + strip * layout.across, along))
     }
 
-    /// Hands `visitor` chunks that cover the weights of `source` on the rows `within`: one set
-    /// of weights for each entry of `alike`. A chunk may run past the end of its row.
+    /// Hands `visitor` chunks that cover the weights of `source`: those on like points if `N` is 1,
+    /// or those on unlike and on like points if it is 2. A chunk may run into padding.
     #[inline(always)]
     pub(crate) fn visit<const N: usize>(
         &self,
         isa: impl Isa,
-        problem: &Problem<'_>,
-        (source, within): (Source, &Range<i64>),
-        alike: [bool; N],
+        (problem, ground): (&Problem<'_>, &mut Ground),
+        source: Source,
         visitor: &mut impl Visitor<N>,
     ) {
-        let (columns, rows) = (problem.columns(), problem.rows());
-        let width = columns.size() as i64;
-        let (rule, levels) = (problem.chain().rule(), problem.fields().levels());
-        let reach = rule.reach_at(source.level) as i64;
-        if (reach..width - reach).contains(&source.x)
-            && (within.start + reach..within.end - reach).contains(&source.y)
+        let (layout, varying) = (ground.layout, !ground.levels.is_empty());
+        let (width, height, top) = (layout.width as i64, layout.height as i64, layout.top as i64);
+        let reach = self.half_widths[usize::from(source.level)].len() as i64 - 1;
+        if !varying
+            && reach <= LISTED_REACH
+            && (reach..width - reach).contains(&source.x)
+            && (reach..height - reach).contains(&source.y)
         {
-            let pieces = &self.whole[usize::from(source.level)];
-            let place = |piece: &Piece| {
-                (
-                    (source.x + i64::from(piece.dx)) as usize,
-                    (source.y + i64::from(piece.dy)) as usize,
-                )
-            };
-            if levels.is_empty() {
-                for piece in pieces {
-                    let (x, y) = place(piece);
-                    visitor.chunk(x, y, &self.uniform(piece.start as usize, alike));
-                }
-            } else {
-                for piece in pieces {
-                    let (x, y) = place(piece);
-                    let lanes = (piece.start as usize, piece.len.into());
-                    let levels = (&padded_chunk(levels, y * width as usize + x), source.level);
-                    visitor.chunk(x, y, &self.adaptive(isa, lanes, levels, alike));
-                }
+            let point = layout.site(source.x as usize, source.y as usize);
+            let (own, weights) = (layout.chunk(point), self.tables());
+            for piece in &self.whole[point.lane()] {
+                let chunk = own.wrapping_add_signed(piece.offset as isize);
+                visitor.chunk(chunk, &chunks(weights, piece.start as usize));
             }
             return;
         }
-        let half_widths = &self.half_widths[usize::from(source.level) * (self.reach + 1)..];
-        for centre_y in rows.images(source.y, reach) {
-            for centre_x in columns.images(source.x, reach) {
+        for centre_y in problem.rows().images(source.y, reach) {
+            let strips = covering(centre_y + top, reach, STRIP);
+            for centre_x in problem.columns().images(source.x, reach) {
                 let is_image = (centre_x, centre_y) != (source.x, source.y);
-                for y in
-                    (centre_y - reach).max(within.start)..(centre_y + reach + 1).min(within.end)
-                {
-                    let dy = (y - centre_y).unsigned_abs() as usize;
-                    let half_width = i64::from(half_widths[dy]);
-                    let row = (dy * self.stride + self.reach) as i64 - centre_x;
-                    let end = (centre_x + half_width + 1).min(width);
-                    let mut x = (centre_x - half_width).max(0);
-                    while x < end {
-                        let start = (row + x) as usize;
-                        let mut weights = if levels.is_empty() {
-                            self.uniform(start, alike)
-                        } else {
-                            let levels =
-                                (&padded_chunk(levels, (y * width + x) as usize), source.level);
-                            self.adaptive(isa, (start, (end - x) as usize), levels, alike)
-                        };
-                        if is_image && y == source.y {
-                            weights = without_lane(weights, source.x - x);
+                for strip in strips.start.max(0)..strips.end.min(layout.strips as i64) {
+                    let dy = strip * STRIP as i64 - top - centre_y;
+                    let half_width = self.half_width(source.level, dy);
+                    let (from, to) =
+                        ((centre_x - half_width).max(0), (centre_x + half_width + 1).min(width));
+                    if from >= to {
+                        continue;
+                    }
+                    let (columns, strip) = (from as usize..to as usize, strip as usize);
+                    let along = columns.start / COLUMNS..columns.end.div_ceil(COLUMNS);
+                    let (weights, start) = if varying {
+                        let runs = &self.runs.values[self.runs.start(from - centre_x, dy)..];
+                        (self.gather(isa, ground, (strip, columns), (runs, source.level)), 0)
+                    } else {
+                        let dx = (along.start * COLUMNS) as i64 - centre_x;
+                        (self.tables(), self.weights[1].start(dx, dy))
+                    };
+                    for (along, start) in along.zip((start..).step_by(LANES)) {
+                        let (chunk, mut weights) =
+                            (strip * layout.across + along, chunks(weights, start));
+                        if is_image {
+                            weights = without_own_site(weights, layout, source, chunk);
                         }
-                        visitor.chunk(x as usize, y as usize, &weights);
-                        x += LANES as i64;
+                        visitor.chunk(chunk, &weights);
                     }
                 }
             }
@@ -184,45 +241,68 @@ impl Footprint {
     }
 
     #[inline(always)]
-    fn uniform<const N: usize>(&self, start: usize, alike: [bool; N]) -> [[i16; LANES]; N] {
-        let mut weights = [[0; LANES]; N];
-        for kind in 0..N {
-            weights[kind] = *chunk(&self.weights[usize::from(alike[kind])], start);
-        }
-        weights
+    fn tables<const N: usize>(&self) -> [&[i16]; N] {
+        std::array::from_fn(|kind| &*self.weights[kind + 2 - N].values)
     }
 
-    /// The weights of the first `len` lanes from `start`, at each site's level or the source's.
+    /// The weights on the chunks that hold some columns of a strip, at each site's level or at
+    /// `limit` if that is lower.
     #[inline(always)]
-    fn adaptive<const N: usize>(
+    fn gather<'a, const N: usize>(
         &self,
         isa: impl Isa,
-        (start, len): (usize, usize),
-        (levels, limit): (&[u8; LANES], u8),
-        alike: [bool; N],
-    ) -> [[i16; LANES]; N] {
-        let mut weights = [[0; LANES]; N];
-        for kind in 0..N {
-            weights[kind] = if kind > 0 && !self.tells_classes_apart() {
-                weights[0]
-            } else {
-                let table = self.chain.rule().weights(alike[kind]);
-                isa.weights(table, chunk(&self.runs, start), (levels, limit), len)
-            };
+        Ground { layout, levels, gathered, .. }: &'a mut Ground,
+        (strip, columns): (usize, Range<usize>),
+        (runs, limit): (&[u32], u8),
+    ) -> [&'a [i16]; N] {
+        let lanes = (columns.len() * STRIP).next_multiple_of(GATHER);
+        let levels = &levels[strip * layout.across * LANES + columns.start * STRIP..][..lanes];
+        let skipped = columns.start % COLUMNS * STRIP;
+        for (kind, out) in gathered[..N].iter_mut().enumerate() {
+            let table = self.chain.rule().weights(kind == N - 1);
+            *chunk_mut(out, 0) = [0; LANES];
+            *chunk_mut(out, skipped + lanes) = [0; LANES];
+            let sites = runs.as_chunks().0.iter().zip(levels.as_chunks().0);
+            for (out, (runs, levels)) in out[skipped..].as_chunks_mut().0.iter_mut().zip(sites) {
+                *out = isa.weights(table, runs, levels, limit);
+            }
         }
-        weights
+        std::array::from_fn(|kind| &*gathered[kind])
     }
+}
+
+#[inline(always)]
+fn chunks<const N: usize>(weights: [&[i16]; N], start: usize) -> [[i16; LANES]; N] {
+    let mut chunks = [[0; LANES]; N];
+    for kind in 0..N {
+        chunks[kind] = *chunk(weights[kind], start);
+    }
+    chunks
+}
+
+/// The groups of `size` rows or columns that come within `reach` of `centre`.
+#[inline(always)]
+fn covering(centre: i64, reach: i64, size: usize) -> Range<i64> {
+    (centre - reach) >> size.ilog2()..((centre + reach) >> size.ilog2()) + 1
 }
 
 /// A site does not weigh on itself through its periodic images.
 #[cold]
 #[inline(never)]
-fn without_lane<const N: usize>(mut weights: [[i16; LANES]; N], lane: i64) -> [[i16; LANES]; N] {
-    weights.iter_mut().filter_map(|set| set.get_mut(lane as usize)).for_each(|weight| *weight = 0);
+fn without_own_site<const N: usize>(
+    mut weights: [[i16; LANES]; N],
+    layout: Layout,
+    source: Source,
+    chunk: usize,
+) -> [[i16; LANES]; N] {
+    let site = layout.site(source.x as usize, source.y as usize);
+    if layout.chunk(site) == chunk {
+        weights.iter_mut().for_each(|set| set[site.lane()] = 0);
+    }
     weights
 }
 
 /// Takes the chunks of a footprint. A trait, since a closure cannot be forced to inline.
 pub(crate) trait Visitor<const N: usize> {
-    fn chunk(&mut self, x: usize, y: usize, weights: &[[i16; LANES]; N]);
+    fn chunk(&mut self, chunk: usize, weights: &[[i16; LANES]; N]);
 }

@@ -7,20 +7,21 @@
 use bluegibbs_dag::Problem;
 use bluegibbs_model::{Point, refill};
 
-use crate::footprint::{Footprint, Source, Visitor};
-use crate::isa::{Isa, LANES, chunk, chunk_mut, lanes};
+use crate::footprint::{Footprint, Visitor};
+use crate::isa::{Isa, LANES, lanes};
+use crate::layout::{COLUMNS, Layout, Line, STRIP, Site};
+use crate::margin::wanted;
 use crate::margins::Margins;
-use crate::sites::Sites;
+use crate::stamps::Stamp;
 
 #[derive(Default)]
 pub(crate) struct Iterates {
-    states: Vec<u8>,
-    behind: Vec<u8>,
+    states: Vec<[u8; LANES]>,
+    behind: Vec<[u8; LANES]>,
     changes: Vec<Change>,
-    wanted: Vec<u8>,
-    lowest: Vec<i32>,
-    column_order: Vec<i32>,
-    ignored: Sites,
+    /// The world order of each lane's column in a strip, and of each row.
+    column_order: Vec<u32>,
+    row_order: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -42,24 +43,29 @@ impl Iterates {
         (points, digests): (&mut Vec<Point>, &mut [u64]),
         iterations: u32,
     ) {
-        let (width, height) = (problem.columns().size(), problem.rows().size());
-        refill(&mut self.states, width * height, 0);
+        let layout = margins.ground.layout;
+        refill(&mut self.states, layout.chunks(), [0; LANES]);
         for point in points.drain(..) {
-            self.states[usize::from(point.y) * width + usize::from(point.x)] = point.class + 1;
+            let site = layout.site(point.x.into(), point.y.into());
+            self.states[layout.chunk(site)][site.lane()] = point.class + 1;
         }
-        self.column_order.clear();
-        self.column_order.extend((0..width).map(|x| problem.columns().order(x) as i32));
-        self.column_order.resize(margins.stride, 0);
+        refill(&mut self.column_order, layout.across * LANES, 0);
+        for (x, lanes) in self.column_order.chunks_mut(STRIP).enumerate().take(layout.width) {
+            lanes.fill(problem.columns().order(x) as u32);
+        }
+        refill(&mut self.row_order, layout.strips * STRIP, 0);
+        for y in 0..layout.height {
+            self.row_order[layout.top + y] = Site::new(0, problem.rows().order(y)).0;
+        }
 
         for layer in (0..problem.chain().depth()).rev() {
             margins.enter(isa, problem, footprint, layer);
-            for y in 0..height {
-                margins.redraw_row(isa, problem, y, &mut self.ignored);
-                self.ignored.clear();
+            for strip in 0..layout.strips {
+                margins.redraw(isa, problem, strip);
             }
             self.behind.clone_from(&self.states);
             for iteration in 1..=iterations {
-                self.iterate(margins, width);
+                self.iterate(margins);
                 if self.changes.is_empty() {
                     break;
                 }
@@ -69,38 +75,30 @@ impl Iterates {
                 self.spread(isa, problem, margins, footprint, true);
             }
             self.changes.clear();
-            for (y, (old, new)) in
-                self.behind.chunks(width).zip(self.states.chunks(width)).enumerate()
-            {
-                list_changes(y, old, new, &mut self.changes);
+            for (chunk, (old, new)) in self.behind.iter().zip(&self.states).enumerate() {
+                list_changes((layout, chunk), old, new, &mut self.changes);
             }
             self.spread(isa, problem, margins, footprint, false);
         }
 
-        let occupied = self.states.iter().enumerate().filter(|(_, state)| **state != 0);
-        points.extend(occupied.map(|(site, state)| Point {
-            x: (site % width) as u16,
-            y: (site / width) as u16,
-            class: state - 1,
-        }));
+        for y in 0..layout.height {
+            points.extend((0..layout.width).filter_map(|x| {
+                let site = layout.site(x, y);
+                let class = self.states[layout.chunk(site)][site.lane()].checked_sub(1)?;
+                Some(Point { x: x as u16, y: y as u16, class })
+            }));
+        }
     }
 
     /// Gives every site the state that it wants, and lists the changes.
     #[inline(always)]
-    fn iterate(&mut self, margins: &Margins<i32>, width: usize) {
+    fn iterate(&mut self, margins: &Margins<i32>) {
         self.changes.clear();
-        for (y, states) in self.states.chunks_mut(width).enumerate() {
-            refill(&mut self.wanted, width, 0);
-            refill(&mut self.lowest, width, 0);
-            for (plane, state) in margins.values.chunks(margins.plane).zip(1..) {
-                let sites = self.wanted.iter_mut().zip(&mut self.lowest);
-                for ((wanted, lowest), &margin) in sites.zip(&plane[y * margins.stride..]) {
-                    *wanted = if margin < *lowest { state } else { *wanted };
-                    *lowest = margin.min(*lowest);
-                }
-            }
-            list_changes(y, states, &self.wanted, &mut self.changes);
-            states.copy_from_slice(&self.wanted);
+        for (chunk, states) in self.states.iter_mut().enumerate() {
+            let wanted = wanted(margins.of(chunk));
+            let wanted = lanes(|lane| wanted[lane] as u8);
+            list_changes((margins.ground.layout, chunk), states, &wanted, &mut self.changes);
+            *states = wanted;
         }
     }
 
@@ -114,67 +112,69 @@ impl Iterates {
         footprint: &Footprint,
         later: bool,
     ) {
-        let Margins { values, ranks, stride, plane, swept, .. } = margins;
-        for change in &self.changes {
-            let source = Source::at(problem, change.x, change.y);
-            for (state, sign) in [(change.old, -1), (change.new, 1)] {
-                for (values, own) in values.chunks_mut(*plane).zip(1..).filter(|_| state != 0) {
-                    let mut spreader = Spreader {
-                        problem,
-                        values,
-                        ranks,
-                        stride: *stride,
-                        column_order: &self.column_order,
-                        change,
-                        sign,
-                        later,
-                    };
-                    footprint.visit(isa, problem, (source, swept), [own == state], &mut spreader);
-                }
+        let Margins { values, ranks, classes, ground, .. } = margins;
+        let (layout, columns, rows) = (ground.layout, &*self.column_order, &*self.row_order);
+        for &Change { x, y, old, new } in &self.changes {
+            let (source, site) = (ground.source(x, y), layout.site(x, y));
+            let rank = ranks[layout.chunk(site)].0[site.lane()].into();
+            let mut spreader = Spreader {
+                stamp: Stamp::new(isa, (values, *classes), [old, new], [0; LANES], ()),
+                ranks,
+                columns: columns.as_chunks().0,
+                rows: rows.as_chunks().0,
+                own: (rank, rows[site.row()] | columns[x * STRIP]),
+                later,
+            };
+            if *classes == 1 {
+                footprint.visit::<1>(isa, (problem, ground), source, &mut spreader);
+            } else {
+                footprint.visit::<2>(isa, (problem, ground), source, &mut spreader);
             }
         }
     }
 }
 
 #[inline(always)]
-fn list_changes(y: usize, old: &[u8], new: &[u8], changes: &mut Vec<Change>) {
-    for (index, (old, new)) in old.chunks(32).zip(new.chunks(32)).enumerate() {
-        if old != new {
-            let sites = old.iter().zip(new).zip(32 * index..).filter(|((old, new), _)| old != new);
-            changes.extend(sites.map(|((&old, &new), x)| Change { x, y, old, new }));
-        }
+fn list_changes(
+    (layout, chunk): (Layout, usize),
+    old: &[u8; LANES],
+    new: &[u8; LANES],
+    changes: &mut Vec<Change>,
+) {
+    if old != new {
+        let first = Site::new(chunk % layout.across * COLUMNS, chunk / layout.across * STRIP);
+        changes.extend((0..LANES).filter(|&lane| old[lane] != new[lane]).filter_map(|lane| {
+            let (x, y) = layout.place(first.beside(lane))?;
+            Some(Change { x, y, old: old[lane], new: new[lane] })
+        }));
     }
 }
 
-struct Spreader<'a> {
-    problem: &'a Problem<'a>,
-    values: &'a mut [i32],
-    ranks: &'a [u16],
-    stride: usize,
-    column_order: &'a [i32],
-    change: &'a Change,
-    sign: i32,
+/// A stamp on the sites that are `later` in the sweep than its own, or on the others.
+struct Spreader<'a, I> {
+    stamp: Stamp<'a, I, i32, ()>,
+    ranks: &'a [Line<u16>],
+    columns: &'a [[u32; LANES]],
+    rows: &'a [[u32; STRIP]],
+    /// The rank and the world order of the site that changed.
+    own: (u32, u32),
     later: bool,
 }
 
-impl Visitor<1> for Spreader<'_> {
+impl<I: Isa, const N: usize> Visitor<N> for Spreader<'_, I> {
     #[inline(always)]
-    fn chunk(&mut self, x: usize, y: usize, [weights]: &[[i16; LANES]; 1]) {
-        let rows = self.problem.rows();
-        let own_rank = i32::from(self.ranks[self.change.y * self.stride + self.change.x]);
-        // Of the sites with the same rank, those in a column after this one are later.
-        let last_earlier = match rows.order(y).cmp(&rows.order(self.change.y)) {
-            std::cmp::Ordering::Less => i32::MAX,
-            std::cmp::Ordering::Equal => self.column_order[self.change.x],
-            std::cmp::Ordering::Greater => -1,
-        };
-        let (ranks, columns) =
-            (chunk(self.ranks, y * self.stride + x), chunk(self.column_order, x));
-        let values = chunk_mut(self.values, y * self.stride + x);
-        *values = lanes(|lane| {
-            let later = i32::from(ranks[lane]) + i32::from(columns[lane] > last_earlier) > own_rank;
-            let weight = if later == self.later { i32::from(weights[lane]) } else { 0 };
-            values[lane].wrapping_add(weight.wrapping_mul(self.sign))
-        });
+    fn chunk(&mut self, chunk: usize, weights: &[[i16; LANES]; N]) {
+        let (across, (rank, order)) = (self.columns.len(), self.own);
+        let (columns, rows) = (&self.columns[chunk % across], self.rows[chunk / across]);
+        let (orders, Line(ranks)) =
+            (lanes(|lane| rows[lane % STRIP] | columns[lane]), self.ranks[chunk]);
+        let mut felt = *weights;
+        for weights in &mut felt {
+            *weights = lanes(|lane| {
+                let later = u32::from(ranks[lane]) + u32::from(orders[lane] > order) > rank;
+                if later == self.later { weights[lane] } else { 0 }
+            });
+        }
+        self.stamp.chunk(chunk, &felt);
     }
 }

@@ -19,20 +19,19 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod bands;
 mod draw;
-mod exact;
 mod footprint;
 mod isa;
 mod jacobi;
+mod layout;
 mod margin;
 mod margins;
-mod order;
 mod queue;
-mod sites;
 mod solver;
 mod stamps;
 mod sweep;
+mod thresholds;
+mod wishes;
 
 use bluegibbs_dag::{Backend, Error, Problem, Solver};
 use bluegibbs_model::Simd;
@@ -42,7 +41,6 @@ use bluegibbs_model::Simd;
 pub struct Cpu {
     simd: Simd,
     narrow: bool,
-    bands: Option<[usize; 2]>,
 }
 
 impl Default for Cpu {
@@ -54,7 +52,7 @@ impl Default for Cpu {
 impl Cpu {
     /// The backend with the fastest instruction set of this processor.
     pub fn new() -> Self {
-        Self { simd: Simd::best(), narrow: true, bands: None }
+        Self { simd: Simd::best(), narrow: true }
     }
 
     /// Picks the instruction set, if this processor has it.
@@ -66,14 +64,6 @@ impl Cpu {
     #[must_use]
     pub fn with_narrow_margins(self, narrow: bool) -> Self {
         Self { narrow, ..self }
-    }
-
-    /// Sweeps bands of `height` rows that look `lookahead` rows beyond themselves, instead of
-    /// bands that suit the cache. Small ones let tests reach the borders between bands.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_bands(self, height: usize, lookahead: usize) -> Self {
-        Self { bands: Some([height, lookahead]), ..self }
     }
 
     /// Draws every random field of `problem` and nothing else: the floor of a solve's time.

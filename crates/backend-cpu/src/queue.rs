@@ -1,83 +1,64 @@
 //! The sites that a sweep must visit, in rank order.
 
+use std::hint::select_unpredictable;
+
 use bluegibbs_dag::Problem;
 use bluegibbs_model::Axis;
 
-/// Converts between a site's index in a plane and its number in the order of world coordinates.
-/// They differ only in a window that runs over the edge of a torus.
+use crate::layout::{Layout, Site};
+
+/// Converts between a site and its place in the order of world coordinates. They differ only in a
+/// window that runs over the edge of a torus.
 #[derive(Clone, Copy)]
 pub(crate) struct Numbering<'a> {
-    stride: u32,
+    layout: Layout,
     seamed: Option<(&'a Axis, &'a Axis)>,
 }
 
 impl<'a> Numbering<'a> {
-    pub(crate) fn new(problem: &'a Problem<'_>, stride: usize) -> Self {
+    pub(crate) fn new(problem: &'a Problem<'_>, layout: Layout) -> Self {
         let (columns, rows) = (problem.columns(), problem.rows());
         let seamed = columns.seam() < columns.size() || rows.seam() < rows.size();
-        Self { stride: stride as u32, seamed: seamed.then_some((columns, rows)) }
+        Self { layout, seamed: seamed.then_some((columns, rows)) }
     }
 
+    /// Padding keeps its place.
     #[inline(always)]
-    pub(crate) fn place(self, index: usize) -> (usize, usize) {
-        ((index as u32 % self.stride) as usize, (index as u32 / self.stride) as usize)
-    }
-
-    /// Padding keeps its column.
-    #[inline(always)]
-    fn convert(self, value: usize, along: impl Fn(&Axis, usize) -> usize) -> usize {
-        let Some((columns, rows)) = self.seamed else { return value };
-        let (x, y) = self.place(value);
-        along(rows, y) * self.stride as usize
-            + if x < columns.size() { along(columns, x) } else { x }
+    fn convert(self, site: Site, along: impl Fn(&Axis, usize) -> usize) -> Site {
+        let Some((columns, rows)) = self.seamed else { return site };
+        let moved = |(x, y)| self.layout.site(along(columns, x), along(rows, y));
+        self.layout.place(site).map_or(site, moved)
     }
 }
 
-/// A visit, ordered as the sweep is: by rank, world row and world column. The low byte is the
-/// complement of the site's state, so that a point comes before any other entry for its site.
+/// A visit, ordered as the sweep is: by rank, world row and world column. Its low byte is full, so
+/// the default comes before every visit.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Visit(u64);
 
 impl Visit {
-    /// Later than every visit.
-    pub(crate) const END: Self = Self(u64::MAX);
-
     #[inline(always)]
-    pub(crate) fn new(numbering: Numbering<'_>, rank: u16, index: usize, state: u8) -> Self {
-        Self(u64::from(rank) << 40 | (numbering.convert(index, Axis::order) as u64) << 8)
-            .with_state(state)
+    pub(crate) fn new(numbering: Numbering<'_>, rank: u16, site: Site) -> Self {
+        Self(u64::from(rank) << 40 | u64::from(numbering.convert(site, Axis::order).0) << 8 | 0xFF)
     }
 
     #[inline(always)]
-    pub(crate) fn index(self, numbering: Numbering<'_>) -> usize {
-        numbering.convert(self.number(), Axis::index_in_order)
-    }
-
-    #[inline(always)]
-    pub(crate) fn number(self) -> usize {
-        (self.0 >> 8) as u32 as usize
+    pub(crate) fn site(self, numbering: Numbering<'_>) -> Site {
+        numbering.convert(Site((self.0 >> 8) as u32), Axis::index_in_order)
     }
 
     #[inline(always)]
     pub(crate) fn rank(self) -> u16 {
         (self.0 >> 40) as u16
     }
-
-    #[inline(always)]
-    pub(crate) fn state(self) -> u8 {
-        !(self.0 as u8)
-    }
-
-    #[inline(always)]
-    pub(crate) fn with_state(self, state: u8) -> Self {
-        Self(self.0 & !0xFF | u64::from(!state))
-    }
 }
 
-/// A bucket queue of empty sites that wanted a point when they were pushed.
+/// A bucket queue, many of whose entries go stale before their turn.
 #[derive(Default)]
 pub(crate) struct Queue {
+    /// The one after the first `count` takes what is not to be pushed, which saves a branch.
     buckets: Vec<Vec<Visit>>,
+    count: usize,
     shift: u32,
     /// The first bucket that has not been opened.
     next: usize,
@@ -86,19 +67,18 @@ pub(crate) struct Queue {
 }
 
 impl Queue {
-    /// Prepares a sweep over a window with about this many points.
-    pub(crate) fn reset(&mut self, points: usize) {
-        let bits = (points / 16).clamp(1, 2048).ilog2();
-        self.shift = 56 - bits;
-        self.buckets.resize_with(self.buckets.len().max(1 << bits), Vec::new);
-        self.buckets.iter_mut().for_each(Vec::clear);
+    /// Prepares a sweep with about this many flips.
+    pub(crate) fn reset(&mut self, flips: usize) {
+        let bits = (flips / 8).clamp(1, 4096).ilog2();
+        (self.count, self.shift, self.next) = (1 << bits, 56 - bits, 0);
+        self.buckets.resize_with(self.buckets.len().max(self.count + 1), Vec::new);
+        self.buckets[..=self.count].iter_mut().for_each(Vec::clear);
         self.open.clear();
-        self.next = 0;
     }
 
     #[inline(always)]
-    pub(crate) fn push(&mut self, visit: Visit) {
-        let bucket = (visit.0 >> self.shift) as usize;
+    pub(crate) fn push_if(&mut self, wanted: bool, visit: Visit) {
+        let bucket = select_unpredictable(wanted, (visit.0 >> self.shift) as usize, self.count);
         if bucket >= self.next {
             self.buckets[bucket].push(visit);
         } else {
@@ -106,38 +86,33 @@ impl Queue {
         }
     }
 
-    /// Opens the next bucket and returns the first visit after it, or `None` at the end.
-    ///
-    /// Sites that no longer want a point are dropped: if they come to want one again, that
-    /// change pushes them again.
+    /// The visit that is likely to be taken next.
     #[inline(always)]
-    pub(crate) fn open(&mut self, wants: impl Fn(Visit) -> bool) -> Option<Visit> {
-        if self.next >> (56 - self.shift) != 0 {
-            return None;
-        }
-        let bucket = &mut self.buckets[self.next];
-        let mut kept = 0;
-        for index in 0..bucket.len() {
-            let visit = bucket[index];
-            bucket[kept] = visit;
-            kept += usize::from(wants(visit));
-        }
-        self.open.extend_from_slice(&bucket[..kept]);
-        sort_latest_first(&mut self.open);
-        bucket.clear();
-        self.next += 1;
-        Some(Visit((self.next as u64) << self.shift))
+    pub(crate) fn peek(&self) -> Option<Visit> {
+        self.open.last().copied()
     }
 
-    /// The earliest visit of the open bucket.
+    /// Takes the earliest visit that `is_due`, and drops those before it.
     #[inline(always)]
-    pub(crate) fn peek(&self) -> Visit {
-        self.open.last().copied().unwrap_or(Visit::END)
-    }
-
-    #[inline(always)]
-    pub(crate) fn pop_if(&mut self, taken: bool) {
-        self.open.truncate(self.open.len() - usize::from(taken));
+    pub(crate) fn pop(&mut self, is_due: impl Fn(Visit) -> bool) -> Option<Visit> {
+        loop {
+            while let Some(visit) = self.open.pop() {
+                if is_due(visit) {
+                    return Some(visit);
+                }
+            }
+            self.buckets[self.count].clear();
+            let bucket = self.buckets[..self.count].get_mut(self.next)?.as_mut_slice();
+            let mut kept = 0;
+            for index in 0..bucket.len() {
+                let visit = bucket[index];
+                bucket[kept] = visit;
+                kept += usize::from(is_due(visit));
+            }
+            self.open.extend_from_slice(&bucket[..kept]);
+            sort_latest_first(&mut self.open);
+            self.next += 1;
+        }
     }
 }
 

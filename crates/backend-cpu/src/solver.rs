@@ -5,13 +5,13 @@ use bluegibbs_model::Point;
 use bluegibbs_model::units::{ACTIVITY_PER_NAT, threshold};
 
 use crate::Cpu;
-use crate::bands::Bands;
-use crate::exact::{Layers, Outcome};
 use crate::footprint::{Footprint, Source};
 use crate::isa::{Isa, Task, dispatch};
 use crate::jacobi::Iterates;
+use crate::layout::Layout;
 use crate::margin::{Margin, NARROW_THRESHOLD};
 use crate::margins::Margins;
+use crate::sweep::Sweep;
 
 /// More than any noise: the logistic reaches 11.8 nats, a difference of Gumbels 14.3.
 const LARGEST_NOISE: i32 = 15 * ACTIVITY_PER_NAT;
@@ -21,7 +21,7 @@ pub(crate) struct CpuSolver {
     footprint: Option<Footprint>,
     narrow: Margins<i16>,
     wide: Margins<i32>,
-    layers: Layers,
+    sweep: Sweep,
     iterates: Iterates,
 }
 
@@ -32,7 +32,7 @@ impl CpuSolver {
             footprint: None,
             narrow: Margins::default(),
             wide: Margins::default(),
-            layers: Layers::default(),
+            sweep: Sweep::default(),
             iterates: Iterates::default(),
         }
     }
@@ -42,29 +42,23 @@ impl Solver for CpuSolver {
     fn solve(&mut self, problem: &Problem<'_>, solution: &mut Solution) -> Result<(), Error> {
         let (chain, simd) = (problem.chain(), self.backend.simd);
         self.footprint.take_if(|footprint| !footprint.is_for(chain));
-        let footprint = &*self.footprint.get_or_insert_with(|| Footprint::new(chain));
+        let footprint = self.footprint.get_or_insert_with(|| Footprint::new(chain));
+        footprint.fit(Layout::new(problem));
 
         if let Some(iterations) = chain.iterations() {
             let run = Run { problem, footprint, margins: &mut self.wide, solution };
             dispatch(simd, Capped(run, &mut self.iterates, iterations));
             return Ok(());
         }
-        let mut narrow = self.backend.narrow && thresholds_are_narrow(problem);
-        let mut bands = Bands::new(problem, if narrow { 2 } else { 4 }, self.backend.bands);
-        loop {
-            let outcome = if narrow {
-                let run = Run { problem, footprint, margins: &mut self.narrow, solution };
-                dispatch(simd, Exact(run, &mut self.layers, bands))
-            } else {
-                let run = Run { problem, footprint, margins: &mut self.wide, solution };
-                dispatch(simd, Exact(run, &mut self.layers, bands))
-            };
-            match outcome {
-                Outcome::Solved => return Ok(()),
-                Outcome::Overflowed => narrow = false,
-                Outcome::Misguessed => bands = bands.doubled(),
+        if self.backend.narrow && thresholds_are_narrow(problem) {
+            let run = Run { problem, footprint, margins: &mut self.narrow, solution };
+            if dispatch(simd, Exact(run, &mut self.sweep)) {
+                return Ok(());
             }
         }
+        let run = Run { problem, footprint, margins: &mut self.wide, solution };
+        dispatch(simd, Exact(run, &mut self.sweep));
+        Ok(())
     }
 }
 
@@ -93,24 +87,27 @@ fn begin<'a, M: Margin>(
 ) -> ((&'a mut Margins<M>, &'a Footprint), Output<'a>) {
     let (points, digests) = solution.reset(problem);
     margins.start(isa, problem, points);
-    for point in &*points {
+    let flips = points.iter().map(|point| {
         let (x, y) = (usize::from(point.x), usize::from(point.y));
         problem.record(digests, (x, y), (problem.chain().depth(), 0), point.class + 1);
-        margins.add(isa, problem, footprint, Source::at(problem, x, y), point.class);
-    }
+        let level = problem.fields().level(y * problem.columns().size() + x);
+        (Source { x: x as i64, y: y as i64, level }, [0, point.class + 1])
+    });
+    margins.feel(isa, (problem, footprint), flips);
     ((margins, footprint), (points, digests))
 }
 
-struct Exact<'a, M>(Run<'a, M>, &'a mut Layers, Bands);
+struct Exact<'a, M>(Run<'a, M>, &'a mut Sweep);
 
 impl<M: Margin> Task for Exact<'_, M> {
-    type Output = Outcome;
+    /// Whether the margins were wide enough.
+    type Output = bool;
 
     #[inline(always)]
-    fn run(self, isa: impl Isa) -> Outcome {
+    fn run(self, isa: impl Isa) -> bool {
         let problem = self.0.problem;
         let (state, output) = begin(isa, self.0);
-        self.1.run(isa, problem, state, output, self.2)
+        self.1.run(isa, problem, state, output)
     }
 }
 

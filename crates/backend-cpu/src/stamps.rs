@@ -1,119 +1,61 @@
 //! What a flip does to the margins under one chunk of its footprint.
-//!
-//! With one class a chunk has one set of weights. With several it has two, for unlike and for
-//! like points, and all planes are updated together so that a freed site is noted once.
 
 use crate::footprint::Visitor;
-use crate::isa::{Isa, LANES, chunk_mut, lanes};
-use crate::margin::Margin;
-use crate::sites::Notes;
+use crate::isa::{Isa, LANES, lanes};
+use crate::layout::Line;
+use crate::margin::{Choice, Margin, add};
+use crate::wishes::Watcher;
 
-/// The planes of margins, one for each class.
-pub(crate) struct Planes<'a, M> {
-    pub(crate) values: &'a mut [M],
-    pub(crate) stride: usize,
-    pub(crate) length: usize,
-    pub(crate) classes: usize,
-}
-
-impl<M: Margin> Planes<'_, M> {
-    #[inline(always)]
-    fn raise(&mut self, index: usize, weights: &[i16; LANES], peak: &mut [M; LANES]) {
-        let values = chunk_mut(self.values, index);
-        let after = lanes(|lane| values[lane].plus(weights[lane]));
-        *values = after;
-        *peak = lanes(|lane| peak[lane].max(after[lane]));
-    }
-
-    /// Returns the margins before and after.
-    #[inline(always)]
-    fn lower(&mut self, index: usize, weights: &[i16; LANES]) -> [[M; LANES]; 2] {
-        let values = chunk_mut(self.values, index);
-        let before = *values;
-        *values = lanes(|lane| before[lane].minus(weights[lane]));
-        [before, *values]
-    }
-}
-
-/// A point arrives.
-pub(crate) struct Adder<'a, M> {
-    pub(crate) planes: Planes<'a, M>,
-    pub(crate) class: usize,
+/// A site's change of state. Arrivals, departures and changes of class take the same path, since
+/// a branch on which it is would be mispredicted.
+pub(crate) struct Stamp<'a, I, M, W> {
+    isa: I,
+    /// For each chunk, a line for each class.
+    values: &'a mut [Line<M>],
+    classes: usize,
+    /// The old class and the new, each with the number of points that it gains.
+    changes: [(usize, i16); 2],
     pub(crate) peak: [M; LANES],
+    watcher: W,
 }
 
-impl<M: Margin> Visitor<1> for Adder<'_, M> {
+impl<'a, I, M, W> Stamp<'a, I, M, W> {
     #[inline(always)]
-    fn chunk(&mut self, x: usize, y: usize, [weights]: &[[i16; LANES]; 1]) {
-        self.planes.raise(y * self.planes.stride + x, weights, &mut self.peak);
+    pub(crate) fn new(
+        isa: I,
+        (values, classes): (&'a mut [Line<M>], usize),
+        [old, new]: [u8; 2],
+        peak: [M; LANES],
+        watcher: W,
+    ) -> Self {
+        let class = |state: u8| usize::from(state.saturating_sub(1));
+        let changes = [(class(old), -i16::from(old != 0)), (class(new), i16::from(new != 0))];
+        Self { isa, values, classes, changes, peak, watcher }
     }
 }
 
-impl<M: Margin> Visitor<2> for Adder<'_, M> {
+#[inline(always)]
+fn times(weights: &[i16; LANES], factor: i16) -> [i16; LANES] {
+    lanes(|lane| weights[lane].wrapping_mul(factor))
+}
+
+impl<I: Isa, M: Margin, W: Watcher, const N: usize> Visitor<N> for Stamp<'_, I, M, W> {
     #[inline(always)]
-    fn chunk(&mut self, x: usize, y: usize, weights: &[[i16; LANES]; 2]) {
-        let Self { planes, class, peak } = self;
-        for other in 0..planes.classes {
-            let index = other * planes.length + y * planes.stride + x;
-            planes.raise(index, &weights[usize::from(other == *class)], peak);
+    fn chunk(&mut self, chunk: usize, weights: &[[i16; LANES]; N]) {
+        let all = times(&weights[0], self.changes[0].1 + self.changes[1].1);
+        if N == 1 {
+            let after = add(&mut self.values[chunk], &all, &mut self.peak);
+            return self.watcher.one_class(chunk, M::negative(self.isa, &after));
         }
-    }
-}
-
-/// A point leaves, and the sites that come to want one are noted.
-pub(crate) struct Remover<'a, I, M> {
-    pub(crate) isa: I,
-    pub(crate) planes: Planes<'a, M>,
-    pub(crate) class: usize,
-    pub(crate) freed: Notes<'a>,
-}
-
-impl<I: Isa, M: Margin> Remover<'_, I, M> {
-    #[inline(always)]
-    fn note(&mut self, index: usize, [before, after]: &[[M; LANES]; 2]) {
-        self.freed.note(index, M::negative(self.isa, after) & !M::negative(self.isa, before));
-    }
-}
-
-impl<I: Isa, M: Margin> Visitor<1> for Remover<'_, I, M> {
-    #[inline(always)]
-    fn chunk(&mut self, x: usize, y: usize, [weights]: &[[i16; LANES]; 1]) {
-        let index = y * self.planes.stride + x;
-        let margins = self.planes.lower(index, weights);
-        self.note(index, &margins);
-    }
-}
-
-impl<I: Isa, M: Margin> Visitor<2> for Remover<'_, I, M> {
-    #[inline(always)]
-    fn chunk(&mut self, x: usize, y: usize, weights: &[[i16; LANES]; 2]) {
-        let index = y * self.planes.stride + x;
-        let (mut lowest_before, mut lowest_after) = ([M::FULL; LANES], [M::FULL; LANES]);
-        for other in 0..self.planes.classes {
-            let weights = &weights[usize::from(other == self.class)];
-            let [before, after] = self.planes.lower(other * self.planes.length + index, weights);
-            lowest_before = lanes(|lane| lowest_before[lane].min(before[lane]));
-            lowest_after = lanes(|lane| lowest_after[lane].min(after[lane]));
+        let lines = &mut self.values[chunk * self.classes..][..self.classes];
+        let gap = lanes(|lane| weights[N - 1][lane].wrapping_sub(weights[0][lane]));
+        for (class, gained) in self.changes {
+            add(&mut lines[class], &times(&gap, gained), &mut self.peak);
         }
-        self.note(index, &[lowest_before, lowest_after]);
-    }
-}
-
-/// A point changes its class, which only the planes of those two classes feel.
-pub(crate) struct Relabeller<'a, I, M> {
-    pub(crate) old: Remover<'a, I, M>,
-    pub(crate) new: usize,
-    pub(crate) peak: [M; LANES],
-}
-
-impl<I: Isa, M: Margin> Visitor<2> for Relabeller<'_, I, M> {
-    #[inline(always)]
-    fn chunk(&mut self, x: usize, y: usize, [unlike, alike]: &[[i16; LANES]; 2]) {
-        let Remover { planes, class, .. } = &mut self.old;
-        let (index, gap) =
-            (y * planes.stride + x, lanes(|lane| alike[lane].wrapping_sub(unlike[lane])));
-        planes.raise(self.new * planes.length + index, &gap, &mut self.peak);
-        let margins = planes.lower(*class * planes.length + index, &gap);
-        self.old.note(index, &margins);
+        let mut choice = Choice::new();
+        for line in lines {
+            choice.offer(&add(line, &all, &mut self.peak));
+        }
+        self.watcher.classes(self.isa, chunk, &choice.states);
     }
 }

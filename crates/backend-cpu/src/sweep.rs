@@ -1,162 +1,166 @@
-//! One band of one layer, in rank order, visiting only the sites that can change.
+//! Exact resolution: each layer in rank order, visiting only the sites that flip.
 //!
-//! Those are the points, and the empty sites with a negative margin. A margin turns negative only
-//! with a new threshold or when a point nearby goes away, and both events queue the site.
+//! The queue holds the next wanting site of each chunk. A flip finds that again for the chunks
+//! whose wanting sites it has changed.
+
+use std::hint::select_unpredictable;
 
 use bluegibbs_dag::Problem;
+use bluegibbs_model::Point;
 
-use crate::bands::Band;
-use crate::footprint::{Footprint, Source};
-use crate::isa::Isa;
+use crate::footprint::Footprint;
+use crate::isa::{Isa, LANES};
+use crate::layout::{Line, Site};
 use crate::margin::Margin;
 use crate::margins::Margins;
 use crate::queue::{Numbering, Queue, Visit};
-use crate::sites::Sites;
-
-/// A point's margin is fetched this many points before its turn.
-const PREFETCH: usize = 8;
-
-/// A visit with the old state, and the new state.
-type Flip = (Visit, u8);
-
-/// The flips within reach of the line between two bands, in sweep order.
-#[derive(Default)]
-struct Border {
-    above: Vec<Flip>,
-    below: Vec<Flip>,
-}
+use crate::stamps::Stamp;
+use crate::wishes::{Tally, Wishes};
 
 #[derive(Default)]
 pub(crate) struct Sweep {
     queue: Queue,
-    pub(crate) sites: Sites,
-    /// What the band above found and guessed, and what this one does.
-    top: Border,
-    bottom: Border,
-    /// The true flips just below the top.
-    found: Vec<Flip>,
+    wishes: Wishes,
 }
 
 impl Sweep {
-    pub(crate) fn begin_layer(&mut self) {
-        self.bottom.above.clear();
-        self.bottom.below.clear();
-    }
-
-    /// The sites above the next band whose flips it must replay.
-    pub(crate) fn to_replay(&self) -> impl Iterator<Item = Visit> {
-        self.bottom.above.iter().map(|&(visit, _)| visit)
-    }
-
-    /// Prepares for a band with about this many points.
-    pub(crate) fn begin_band(&mut self, points: usize) {
-        std::mem::swap(&mut self.top, &mut self.bottom);
-        self.begin_layer();
-        self.found.clear();
-        self.queue.reset(points);
-    }
-
-    /// Visits the queue and `behind`, which ends in [`Visit::END`], and leaves the band's points
-    /// in `ahead`. Returns whether the band above guessed right.
+    /// Turns `points` from the deepest layer into the output, unless a margin overflows.
     #[inline(always)]
     pub(crate) fn run<M: Margin>(
         &mut self,
         isa: impl Isa,
         problem: &Problem<'_>,
         (margins, footprint): (&mut Margins<M>, &Footprint),
-        (band, layer): (&Band, u32),
-        (behind, ahead): (&[Visit], &mut Vec<Visit>),
-        digests: &mut [u64],
+        (points, digests): (&mut Vec<Point>, &mut [u64]),
     ) -> bool {
-        let numbering = Numbering::new(problem, margins.stride);
-        let own = band.swept.start * margins.stride..band.end * margins.stride;
-        let (mut next_point, mut replayed, mut done) = (0, 0, Visit::END);
-        ahead.clear();
-        while let Some(end) = self.queue.open(
-            #[inline(always)]
-            |visit| margins.decide(visit.index(numbering), false) != 0,
-        ) {
-            loop {
-                let (point, empty) = (behind[next_point], self.queue.peek());
-                let visit = point.min(empty);
-                if visit >= end {
-                    break;
-                }
-                next_point += usize::from(point < empty);
-                self.queue.pop_if(point >= empty);
-                if let Some(coming) = behind.get(next_point + PREFETCH) {
-                    isa.prefetch(&margins.values, coming.number());
-                }
-                if std::mem::replace(&mut done, visit.with_state(0)) == visit {
-                    continue;
-                }
-                let (index, old) = (visit.index(numbering), visit.state());
-                let new = if index < own.start {
-                    replayed += 1;
-                    self.top.above[replayed - 1].1
-                } else {
-                    margins.decide(index, old != 0)
-                };
-                ahead.push(visit.with_state(new));
-                ahead.truncate(ahead.len() - usize::from((new == 0) | !own.contains(&index)));
-                if new == old {
-                    continue;
-                }
-                let (x, y) = numbering.place(index);
-                // After an overflow the padding may want points too.
-                if x >= problem.columns().size() {
-                    return false;
-                }
-                if y >= band.swept.start {
-                    self.log(band, y, (visit, new));
-                    if old == 0 || new == 0 {
-                        margins.set_occupied(index, old == 0);
-                    }
-                }
-                if own.contains(&index) {
-                    problem.record(digests, (x, y), (layer, 0), new);
-                }
-                let source = Source::at(problem, x, y);
-                if old == 0 {
-                    margins.add(isa, problem, footprint, source, new - 1);
-                    continue;
-                } else if new == 0 {
-                    margins.remove(isa, problem, footprint, (source, old - 1), &mut self.sites);
-                } else {
-                    let change = (source, [old - 1, new - 1]);
-                    margins.relabel(isa, problem, footprint, change, &mut self.sites);
-                }
-                self.enqueue(isa, numbering, margins, done);
+        let layout = margins.ground.layout;
+        self.wishes.reset(layout, margins.classes, footprint.most_chunks(), points);
+        for layer in (0..problem.chain().depth()).rev() {
+            margins.enter(isa, problem, footprint, layer);
+            let (problem, digests) = ((problem, footprint), &mut *digests);
+            if margins.classes == 1 {
+                isa.apart(
+                    #[inline(always)]
+                    || self.layer::<_, 1>(isa, problem, margins, layer, digests),
+                );
+            } else {
+                isa.apart(
+                    #[inline(always)]
+                    || self.layer::<_, 2>(isa, problem, margins, layer, digests),
+                );
+            }
+            if margins.overflowed() {
+                return false;
             }
         }
-        band.swept.start == 0 || self.found == self.top.below
+        points.clear();
+        self.wishes.list(isa, layout, points);
+        true
     }
 
-    /// Keeps a flip in row `y` if it is near a border.
+    /// One layer. `N` is 1 for one class, and 2 for several.
     #[inline(always)]
-    fn log(&mut self, band: &Band, y: usize, flip: Flip) {
-        if y < band.swept.start + band.reach {
-            self.found.push(flip);
-        }
-        if (y + band.reach).wrapping_sub(band.end) < 2 * band.reach {
-            if y < band.end { &mut self.bottom.above } else { &mut self.bottom.below }.push(flip);
-        }
-    }
-
-    /// Queues the noted sites that the sweep reaches after `done`.
-    #[inline(always)]
-    pub(crate) fn enqueue<M: Margin>(
+    fn layer<M: Margin, const N: usize>(
         &mut self,
         isa: impl Isa,
-        numbering: Numbering<'_>,
-        margins: &Margins<M>,
-        done: Visit,
+        (problem, footprint): (&Problem<'_>, &Footprint),
+        margins: &mut Margins<M>,
+        layer: u32,
+        digests: &mut [u64],
     ) {
-        for &index in self.sites.take(isa, &margins.ranks, done.rank()) {
-            let visit = Visit::new(numbering, margins.ranks[index as usize], index as usize, 0);
-            if visit > done {
-                self.queue.push(visit);
+        let (layout, classes) = (margins.ground.layout, if N == 1 { 1 } else { margins.classes });
+        let (numbering, queue) = (Numbering::new(problem, layout), &mut self.queue);
+        let mut watch = self.wishes.watch();
+        for strip in 0..layout.strips {
+            margins.redraw(isa, problem, strip);
+            let lines =
+                &margins.values[strip * layout.across * classes..][..layout.across * classes];
+            for (lines, chunk) in lines.chunks_exact(classes).zip(strip * layout.across..) {
+                watch.survey(isa, chunk, lines);
             }
         }
+        let (noted, tallies) = watch.take();
+        let flips = |&chunk: &u32| tallies[chunk as usize].wanting.count_ones().min(4) as usize;
+        queue.reset(noted.iter().map(flips).sum());
+
+        let Margins { ground, values, ranks, peak, .. } = margins;
+        let (values, ranks, mut highest) = (&mut values[..], &ranks[..], *peak);
+        schedule(isa, queue, (numbering, ranks), (noted, tallies), Visit::default());
+        while let Some(visit) = queue.pop(
+            #[inline(always)]
+            |visit| {
+                let site = visit.site(numbering);
+                watch.is_next(layout.chunk(site), site)
+            },
+        ) {
+            if let Some(coming) = queue.peek() {
+                for (first, chunks) in footprint.near(layout, coming.site(numbering)) {
+                    (first * classes..(first + chunks) * classes)
+                        .for_each(|line| isa.prefetch(values, line));
+                    for chunk in first..first + chunks {
+                        isa.prefetch(ranks, chunk);
+                        if N > 1 || !ground.levels.is_empty() {
+                            watch.prefetch(isa, chunk);
+                            isa.prefetch(&ground.levels, chunk * LANES);
+                        }
+                    }
+                    watch.prefetch(isa, first + 1);
+                }
+            }
+            let site = visit.site(numbering);
+            // After an overflow the padding may want points too.
+            let Some((x, y)) = layout.place(site) else { break };
+            let chunk = layout.chunk(site);
+            let states = watch.grant(chunk, site.lane(), &values[chunk * classes..][..classes]);
+            problem.record(digests, (x, y), (layer, 0), states[1]);
+            let (source, mut stamp) = (
+                ground.source(x, y),
+                Stamp::new(isa, (values, classes), states, highest, &mut watch),
+            );
+            footprint.visit::<N>(isa, (problem, ground), source, &mut stamp);
+            highest = stamp.peak;
+            schedule(isa, queue, (numbering, ranks), watch.take(), visit);
+        }
+        *peak = highest;
     }
+}
+
+/// Queues the first wanting site after `done` of each noted chunk, unless it is queued.
+#[inline(always)]
+fn schedule(
+    isa: impl Isa,
+    queue: &mut Queue,
+    (numbering, ranks): (Numbering<'_>, &[Line<u16>]),
+    (noted, tallies): (&[u32], &mut [Tally]),
+    done: Visit,
+) {
+    for &chunk in noted {
+        let (tally, Line(ranks)) = (&mut tallies[chunk as usize], &ranks[chunk as usize]);
+        let (wait, mut lanes) = isa.earliest(ranks, tally.wanting, done.rank());
+        let (mut rank, mut past) = done.rank().overflowing_add(wait);
+        if (wait == 0) | (lanes & lanes.wrapping_sub(1) != 0) {
+            (rank, lanes) = break_tie(numbering, ranks, tally, done);
+            past = false;
+        }
+        let site = tally.first.beside(lanes.trailing_zeros() as usize % LANES);
+        let any = (lanes != 0) & !past;
+        queue.push_if(any & (tally.next != site), Visit::new(numbering, rank, site));
+        tally.next = select_unpredictable(any, site, Site::NONE);
+    }
+}
+
+/// The rank and the bit of a chunk's first wanting site after `done`, where ranks alone do not tell.
+#[cold]
+#[inline(never)]
+fn break_tie(
+    numbering: Numbering<'_>,
+    ranks: &[u16; LANES],
+    tally: &Tally,
+    done: Visit,
+) -> (u16, u32) {
+    let wanting = (0..LANES).filter(|lane| tally.wanting >> lane & 1 != 0);
+    let visits =
+        wanting.map(|lane| (Visit::new(numbering, ranks[lane], tally.first.beside(lane)), lane));
+    let first = visits.filter(|&(visit, _)| visit > done).min();
+    first.map_or((0, 0), |(visit, lane)| (visit.rank(), 1 << lane))
 }

@@ -6,7 +6,7 @@ use crate::{Error, Rect, require};
 const MAX_COORDINATE: i64 = 1 << 61;
 
 /// The most sites along one side of a window.
-const MAX_WINDOW_SIDE: usize = 65_535;
+const MAX_WINDOW_SIDE: usize = 65_000;
 
 /// The most sites in a window.
 const MAX_WINDOW_AREA: usize = 1 << 28;
@@ -80,7 +80,7 @@ impl Domain {
             rect.width().max(rect.height()) <= MAX_WINDOW_SIDE && rect.area() <= MAX_WINDOW_AREA,
             "a tile with its halo",
             format_args!("{}x{}", rect.width(), rect.height()),
-            "at most 65535 sites a side and 2^28 sites (use a smaller tile or halo)",
+            "at most 65000 sites a side and 2^28 sites (use a smaller tile or halo)",
         )?;
         Ok(Window { domain: *self, rect })
     }

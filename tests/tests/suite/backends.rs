@@ -21,9 +21,7 @@ fn variants() -> Vec<Cpu> {
     let both = |simd| {
         [true, false].map(|narrow| Cpu::new().with_simd(simd).unwrap().with_narrow_margins(narrow))
     };
-    // Thin bands often guess wrongly, and thicker ones seldom do.
-    let banded = [Cpu::new().with_bands(1, 1), Cpu::new().with_bands(14, 9)];
-    Simd::available().flat_map(both).chain(banded).collect()
+    Simd::available().flat_map(both).collect()
 }
 
 #[test]
@@ -40,18 +38,15 @@ fn the_early_exit_changes_nothing() {
 }
 
 #[test]
-fn bands_of_any_height_give_the_points_of_one_sweep() {
-    let heights = [(1, 1), (30, 12), (60, 40), (usize::MAX / 8, 1)];
-    let domain = Domain::new(Rect::new(-40, 7, 300, 900), Boundary::Bath).unwrap();
-    for activities in [&[6.0][..], &[5.0, 5.5, 6.0]] {
-        let interaction = Interaction::default().with_classes(activities.len(), 0.4).unwrap();
-        let chain = Chain::new(Rule::new(interaction, Scales::uniform(4.0).unwrap()).unwrap());
-        let fields = Fields::uniform(activities, &vec![0.02; activities.len()]).unwrap();
-        let expected = solve(&Cpu::new(), &chain, domain, &fields);
-        for (height, lookahead) in heights {
-            let banded = Cpu::new().with_bands(height, lookahead);
-            assert!(solve(&banded, &chain, domain, &fields) == expected, "{height} rows");
-        }
+fn a_stencil_too_wide_to_be_listed_equals_the_reference() {
+    let chain =
+        Chain::new(Rule::new(Interaction::default(), Scales::uniform(25.0).unwrap()).unwrap());
+    let domain = Domain::new(Rect::new(-7, 3, 101, 83), Boundary::Periodic).unwrap();
+    let fields = Fields::uniform(&[3.0], &[0.002]).unwrap();
+    let expected = solve(&Reference::default(), &chain, domain, &fields);
+    assert!(chain.rule().reach() > 32 && expected.points().len() > 3);
+    for cpu in variants() {
+        assert_eq!(solve(&cpu, &chain, domain, &fields), expected);
     }
 }
 

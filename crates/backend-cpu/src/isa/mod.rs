@@ -11,53 +11,74 @@ use bluegibbs_dag::random::RandomField;
 use bluegibbs_model::Simd;
 use bluegibbs_model::units::logistic;
 
-/// Sites in a chunk. A row of the default stencil fits one or two.
-pub(crate) const LANES: usize = 16;
+use crate::layout::{STRIP, Site};
 
-/// Sites of a row in one batch of Philox blocks.
+/// Sites in a chunk.
+pub(crate) const LANES: usize = 32;
+
+/// Sites whose weights are looked up together.
+pub(crate) const GATHER: usize = 8;
+
+/// Columns in one batch of Philox blocks.
 pub(crate) const BATCH: usize = 32;
 
 /// An instruction set. The provided methods are the portable definitions.
 pub(crate) trait Isa: Copy {
-    /// Four rows of [`BATCH`] sites, from the blocks at `column` and after.
+    /// Runs a closure, which must be `#[inline(always)]`, as a function of its own. A hot loop
+    /// then has the registers to itself.
+    #[inline(never)]
+    fn apart<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    /// [`BATCH`] columns of a strip, from the blocks at `column` and after.
     #[inline(always)]
-    fn philox(self, field: &RandomField, column: i64, row: i64) -> [[u16; BATCH]; 4] {
-        let mut rows = [[0; BATCH]; 4];
-        for lane in 0..BATCH / 2 {
-            for (row, word) in rows.iter_mut().zip(field.block(column + lane as i64, row)) {
-                (row[2 * lane], row[2 * lane + 1]) = (word as u16, (word >> 16) as u16);
-            }
+    fn philox(self, field: &RandomField, column: i64, row: i64) -> [[u16; STRIP]; BATCH] {
+        let mut columns = [[0; STRIP]; BATCH];
+        for (pair, column) in columns.as_chunks_mut().0.iter_mut().zip(column..) {
+            let words = field.block(column, row);
+            *pair = [words.map(|word| word as u16), words.map(|word| (word >> 16) as u16)];
         }
-        rows
+        columns
     }
 
     /// The [`logistic`] noise of each coin.
     #[inline(always)]
-    fn logistic(self, coins: &[u16; BATCH]) -> [i16; BATCH] {
-        let mut noise = [0; BATCH];
-        noise.iter_mut().zip(coins).for_each(|(noise, &coin)| *noise = logistic(coin));
-        noise
+    fn logistic(self, coins: &[u16; LANES]) -> [i16; LANES] {
+        lanes(|lane| logistic(coins[lane]))
     }
 
-    /// `table[run + min(level, limit)]` for the first `len` lanes. Later lanes may be left at 0.
+    /// `table[run + min(level, limit)]` for each site.
     #[inline(always)]
     fn weights(
         self,
         table: &[i16],
-        runs: &[u32; LANES],
-        (levels, limit): (&[u8; LANES], u8),
-        len: usize,
-    ) -> [i16; LANES] {
-        let mut weights = [0; LANES];
-        for ((weight, &run), &level) in weights.iter_mut().zip(runs).zip(levels).take(len) {
-            *weight = table[run as usize + usize::from(level.min(limit))];
+        runs: &[u32; GATHER],
+        levels: &[u8; GATHER],
+        limit: u8,
+    ) -> [i16; GATHER] {
+        std::array::from_fn(|lane| {
+            table[runs[lane] as usize + usize::from(levels[lane].min(limit))]
+        })
+    }
+
+    /// The least `rank − now`, wrapping, among the lanes of `mask`, and the lanes that have it.
+    /// An empty mask gives the largest difference.
+    #[inline(always)]
+    fn earliest(self, ranks: &[u16; LANES], mask: u32, now: u16) -> (u16, u32) {
+        let (mut rest, mut least, mut lanes) = (mask, u16::MAX, 0);
+        while rest != 0 {
+            let lane = rest.trailing_zeros();
+            let wait = ranks[lane as usize].wrapping_sub(now);
+            lanes = if wait < least { 0 } else { lanes } | u32::from(wait <= least) << lane;
+            (least, rest) = (least.min(wait), rest & (rest - 1));
         }
-        weights
+        (least, lanes)
     }
 
     /// A bit for each lane that is less than `bound`.
     #[inline(always)]
-    fn below(self, values: &[i16; LANES], bound: i16) -> u16 {
+    fn below(self, values: &[i16; LANES], bound: i16) -> u32 {
         bits(lanes(|lane| values[lane] < bound))
     }
 
@@ -65,11 +86,11 @@ pub(crate) trait Isa: Copy {
     #[inline(always)]
     fn prefetch<T>(self, _values: &[T], _index: usize) {}
 
-    /// Writes `first + lane` for each bit of `mask` to the front of `out`.
+    /// Writes the site of each bit of `mask`, in the chunk from `first`, to the front of `out`.
     #[inline(always)]
-    fn expand(self, mut mask: u16, first: u32, out: &mut [u32; LANES]) {
+    fn expand(self, mut mask: u32, first: Site, out: &mut [Site; LANES]) {
         for slot in &mut out[..mask.count_ones() as usize] {
-            *slot = first + mask.trailing_zeros();
+            *slot = first.beside(mask.trailing_zeros() as usize);
             mask &= mask - 1;
         }
     }
@@ -87,11 +108,11 @@ pub(crate) fn lanes<T: Copy + Default>(mut value: impl FnMut(usize) -> T) -> [T;
 
 /// Packs flags into bits.
 #[inline(always)]
-pub(crate) fn bits(flags: [bool; LANES]) -> u16 {
+pub(crate) fn bits(flags: [bool; LANES]) -> u32 {
     // The multiplication moves the low bit of each byte into the top byte.
-    let pack = |bytes: u64| (bytes.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u16;
-    let bytes = u128::from_le_bytes(lanes(|lane| u8::from(flags[lane])));
-    pack(bytes as u64) | pack((bytes >> 64) as u64) << 8
+    let pack = |bytes| (u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32;
+    let bytes = lanes(|lane| u8::from(flags[lane]));
+    bytes.as_chunks().0.iter().rev().fold(0, |bits, &bytes| bits << 8 | pack(bytes))
 }
 
 /// The chunk that starts at `start`.
@@ -104,17 +125,6 @@ pub(crate) fn chunk<T>(values: &[T], start: usize) -> &[T; LANES] {
 #[inline(always)]
 pub(crate) fn chunk_mut<T>(values: &mut [T], start: usize) -> &mut [T; LANES] {
     (&mut values[start..start + LANES]).try_into().expect("the slice has that length")
-}
-
-/// The chunk that starts at `start`, with defaults past the end of an unpadded plane.
-#[inline(always)]
-pub(crate) fn padded_chunk<T: Copy + Default>(values: &[T], start: usize) -> [T; LANES] {
-    if start + LANES <= values.len() {
-        return *chunk(values, start);
-    }
-    let mut padded = [T::default(); LANES];
-    padded[..values.len() - start].copy_from_slice(&values[start..]);
-    padded
 }
 
 #[derive(Clone, Copy)]
