@@ -18,7 +18,7 @@ use clap::Parser;
 enum Command {
     Bench(bench::Bench),
     Calibrate(calibrate::Calibrate),
-    VerifyTiling(tiling::VerifyTiling),
+    VerifyTiling(Box<tiling::VerifyTiling>),
     VerifyCluster(cluster::VerifyCluster),
     VerifyImages(images::VerifyImages),
     VerifyPackage(package::VerifyPackage),
@@ -31,7 +31,7 @@ fn main() -> anyhow::Result<()> {
     match Command::parse() {
         Command::Bench(args) => bench::run(args),
         Command::Calibrate(args) => calibrate::run(args),
-        Command::VerifyTiling(args) => tiling::run(args),
+        Command::VerifyTiling(args) => tiling::run(*args),
         Command::VerifyCluster(args) => cluster::run(args),
         Command::VerifyImages(args) => images::run(args),
         Command::VerifyPackage(args) => package::run(args),

@@ -138,7 +138,8 @@ impl Parameters {
     ) -> Subject {
         let mut settings =
             Settings::new().seed(self.seed).quality(quality).relax(self.relax.unwrap_or_default());
-        let reals: [(_, fn(Settings, f64) -> Settings); 4] = [
+        type Setter = fn(Settings, f64) -> Settings;
+        let reals: [(_, Setter); 4] = [
             (self.sigma, Settings::scale),
             (self.hardness, Settings::hardness),
             (self.beta, Settings::repulsion),
