@@ -31,8 +31,12 @@ pub(crate) fn grid(
     density: f64,
     size: Option<(usize, usize)>,
 ) -> Result<TileGrid> {
+    // Cuts start at the picture's corner, as balance cells do.
+    let inner = engine.picture.unwrap_or(domain.rect());
+    let border = (inner.left - domain.rect().left) as usize;
+    let cut = |width, height| Ok(TileGrid::new(domain, width, height)?.with_border(border)?);
     if let Some((width, height)) = size {
-        return Ok(TileGrid::new(domain, width, height)?);
+        return cut(width, height);
     }
     let chain = engine.lattice.chain();
     let lattice_halo = Spread::of(chain).safe() * chain.rule().reach_at(0) as f64;
@@ -52,16 +56,15 @@ pub(crate) fn grid(
     let side = side.min(4096.0);
     let flat = POINTS_PER_ROW / (density * domain.rect().width() as f64);
     // Equal tiles waste the least, and sides in multiples of this grain rarely cut through a cell.
-    let grain =
-        if engine.density.is_none() && density < 0.08 * engine.classes() as f64 { 128 } else { 64 };
+    let grain = match (&engine.density, &engine.relaxer) {
+        (Some(_), None) => 256,
+        (None, _) if density < 0.08 * engine.classes() as f64 => 128,
+        _ => 64,
+    };
     let even = |length: usize, side: f64| {
         length.div_ceil(((length as f64 / side + 0.8) as usize).max(1)).next_multiple_of(grain)
     };
-    Ok(TileGrid::new(
-        domain,
-        even(domain.rect().width(), side),
-        even(domain.rect().height(), flat.clamp(side / 2.0, side)),
-    )?)
+    cut(even(inner.width(), side), even(inner.height(), flat.clamp(side / 2.0, side)))
 }
 
 /// `centre`, then rectangles of bounded size that cover the rest of `area`.

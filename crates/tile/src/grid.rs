@@ -45,9 +45,31 @@ impl TileGrid {
         let (rect, periodic) = (domain.rect(), domain.boundary() == Boundary::Periodic);
         Ok(Self {
             domain,
-            across: Cuts { start: rect.left, end: rect.right, step: width as i64, periodic },
-            down: Cuts { start: rect.top, end: rect.bottom, step: height as i64, periodic },
+            across: Cuts {
+                start: rect.left,
+                end: rect.right,
+                step: width as i64,
+                border: 0,
+                periodic,
+            },
+            down: Cuts {
+                start: rect.top,
+                end: rect.bottom,
+                step: height as i64,
+                border: 0,
+                periodic,
+            },
         })
+    }
+
+    /// Cuts only what lies more than `border` sites inside the domain, and gives the border to the
+    /// outer tiles.
+    pub fn with_border(mut self, border: usize) -> Result<Self, Error> {
+        let rect = self.domain.rect();
+        let fits = border <= MAX_SIDE / 4 && 2 * border < rect.width().min(rect.height());
+        require(fits, "the border", border, "narrower than half the domain, and at most 8192")?;
+        (self.across.border, self.down.border) = (border as i64, border as i64);
+        Ok(self)
     }
 
     /// The domain.
@@ -121,17 +143,23 @@ pub(crate) struct Cuts {
     start: i64,
     end: i64,
     pub(crate) step: i64,
+    /// What the first and the last tile have beyond their step.
+    border: i64,
     pub(crate) periodic: bool,
 }
 
 impl Cuts {
     pub(crate) fn count(&self) -> i64 {
-        (self.end - self.start - 1) / self.step + 1
+        (self.end - self.start - 2 * self.border - 1) / self.step + 1
     }
 
     fn span(&self, tile: i64) -> (i64, i64) {
-        let first = self.start + tile * self.step;
-        (first, self.end.min(first + self.step))
+        let first = self.start + self.border + tile * self.step;
+        let is_last = first + self.step >= self.end - self.border;
+        (
+            if tile == 0 { self.start } else { first },
+            if is_last { self.end } else { first + self.step },
+        )
     }
 
     /// How far `to` lies after `from`; on a torus, going forwards.
@@ -147,7 +175,9 @@ impl Cuts {
 
     pub(crate) fn owner(&self, coordinate: i64) -> Option<i64> {
         let offset = self.offset(self.start, coordinate);
-        (0..self.end - self.start).contains(&offset).then(|| offset / self.step)
+        let length = self.end - self.start;
+        let inner = (offset - self.border).clamp(0, length - 2 * self.border - 1);
+        (0..length).contains(&offset).then(|| inner / self.step)
     }
 
     /// The distance from a coordinate to a tile's span, the shorter way round a torus.
@@ -167,5 +197,22 @@ impl Cuts {
         tiles.sort_unstable();
         tiles.dedup();
         tiles
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cuts_start_inside_a_border_and_every_site_has_one_owner() {
+        let domain = Domain::new(Rect::new(-5, -5, 40, 31), Boundary::Vacuum).unwrap();
+        let grid = TileGrid::new(domain, 10, 10).unwrap().with_border(5).unwrap();
+        let cores: Vec<Rect> = (0..grid.count()).map(|tile| grid.core(grid.tile(tile))).collect();
+        assert_eq!((cores.len(), cores[4]), (9, Rect::new(10, 10, 10, 10)));
+        assert_eq!(cores.iter().map(Rect::area).sum::<usize>(), domain.rect().area());
+        assert!(
+            domain.rect().sites().all(|(x, y)| grid.core(grid.owner(x, y).unwrap()).contains(x, y))
+        );
     }
 }

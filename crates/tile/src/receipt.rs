@@ -10,12 +10,13 @@ use crate::TileId;
 ///
 /// A *claim* is the hash of what the tile computed in a neighbour's core, as far in as its own
 /// core reads. An *offer* is the hash of the tile's own core as far in as a neighbour may read,
-/// for each of a ladder of distances, since only that neighbour knows how far it does.
+/// for each of a ladder of distances, since only that neighbour knows how far it does. A diagonal
+/// neighbour gets one for each pair of distances, down and across.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Receipt {
-    /// By owner and stage: the rung of the ladder and the hash.
-    pub(crate) claims: BTreeMap<(TileId, u8), (u8, u64)>,
-    /// By viewer and stage: the hash for each rung. One that is all zeros is left out.
+    /// By owner and stage: the place in the offer, and the hash.
+    pub(crate) claims: BTreeMap<(TileId, u8), (u16, u64)>,
+    /// By viewer and stage: the hashes, row by row. One that is all zeros is left out.
     pub(crate) offers: BTreeMap<(TileId, u8), Vec<u64>>,
 }
 
@@ -28,11 +29,11 @@ impl Receipt {
     /// Whether everything that this tile, `viewer`, read in the core of `owner` is what that
     /// tile computed there.
     pub fn is_confirmed_by(&self, viewer: TileId, owner: TileId, theirs: &Self) -> bool {
-        self.claims.range((owner, 0)..=(owner, u8::MAX)).all(|(&(_, stage), &(rung, hash))| {
+        self.claims.range((owner, 0)..=(owner, u8::MAX)).all(|(&(_, stage), &(place, hash))| {
             theirs
                 .offers
                 .get(&(viewer, stage))
-                .map_or(Some(&0), |hashes| hashes.get(usize::from(rung)))
+                .map_or(Some(&0), |hashes| hashes.get(usize::from(place)))
                 == Some(&hash)
         })
     }

@@ -91,40 +91,53 @@ impl Seams {
         let down = self.needs(&self.grid.down, self.tile.row, reads.top..reads.bottom)?;
         for (&row, &row_rung) in &down {
             for (&column, &column_rung) in &across {
-                if (TileId { row, column }) != self.tile {
-                    receipt
-                        .claims
-                        .insert((TileId { row, column }, stage), (row_rung.max(column_rung), 0));
+                let owner = TileId { row, column };
+                if owner != self.tile {
+                    let place = self.place(owner, [row_rung, column_rung]);
+                    receipt.claims.insert((owner, stage), (place as u16, 0));
                 }
             }
         }
 
         let bins =
             self.rows.iter().flat_map(|row| self.columns.iter().map(move |column| (row, column)));
-        for ((down, across), &digest) in bins.zip(digests).filter(|(_, digest)| **digest != 0) {
-            let (Some(row), Some(column)) = (down.owner, across.owner) else { continue };
+        for ((rows, columns), &digest) in bins.zip(digests).filter(|(_, digest)| **digest != 0) {
+            let (Some(row), Some(column)) = (rows.owner, columns.owner) else { continue };
             let owner = TileId { row, column };
-            for &(row, row_rung) in &down.viewers {
-                for &(column, column_rung) in &across.viewers {
-                    let (viewer, rung) = (TileId { row, column }, row_rung.max(column_rung));
+            for &(row, row_rung) in &rows.viewers {
+                for &(column, column_rung) in &columns.viewers {
+                    let viewer = TileId { row, column };
                     if owner == self.tile && viewer != self.tile {
                         let hashes = receipt
                             .offers
                             .entry((viewer, stage))
-                            .or_insert_with(|| vec![0; self.ladder.len()]);
-                        hashes[usize::from(rung)..]
-                            .iter_mut()
-                            .for_each(|hash| *hash = hash.wrapping_add(digest));
+                            .or_insert_with(|| vec![0; self.shape(viewer).iter().product()]);
+                        let hash = &mut hashes[self.place(viewer, [row_rung, column_rung])];
+                        *hash = hash.wrapping_add(digest);
                     } else if viewer == self.tile
-                        && let Some((needed, hash)) = receipt.claims.get_mut(&(owner, stage))
-                        && rung <= *needed
+                        && let Some((_, hash)) = receipt.claims.get_mut(&(owner, stage))
+                        && row_rung <= down[&owner.row]
+                        && column_rung <= across[&owner.column]
                     {
                         *hash = hash.wrapping_add(digest);
                     }
                 }
             }
         }
+        for (&(viewer, _), hashes) in receipt.offers.iter_mut().filter(|(key, _)| key.1 == stage) {
+            accumulate(hashes, self.shape(viewer)[1]);
+        }
         Ok(())
+    }
+
+    /// The rows and columns of an offer between this tile and `other`.
+    fn shape(&self, other: TileId) -> [usize; 2] {
+        let apart = [other.row != self.tile.row, other.column != self.tile.column];
+        apart.map(|apart| if apart { self.ladder.len() } else { 1 })
+    }
+
+    fn place(&self, other: TileId, [row_rung, column_rung]: [u8; 2]) -> usize {
+        usize::from(row_rung) * self.shape(other)[1] + usize::from(column_rung)
     }
 
     /// For each tile along an axis that owns some of `coordinates`, the rung that takes them in.
@@ -148,6 +161,16 @@ impl Seams {
             *needed = rung.unwrap_or(0).max(*needed);
         }
         Ok(rungs)
+    }
+}
+
+/// Adds to each entry of a table those above it, to its left, or both.
+fn accumulate(table: &mut [u64], columns: usize) {
+    for index in (0..table.len()).filter(|index| index % columns > 0) {
+        table[index] = table[index].wrapping_add(table[index - 1]);
+    }
+    for index in columns..table.len() {
+        table[index] = table[index].wrapping_add(table[index - columns]);
     }
 }
 

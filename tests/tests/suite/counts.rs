@@ -1,6 +1,6 @@
 //! Exact counts, at every size and shape, without holes or clumps.
 
-use bluegibbs::{Amount, Boundary, Count, Point, Quality, Sample, Settings};
+use bluegibbs::{Amount, Boundary, Count, Execution, Point, Quality, Sample, Settings};
 
 use crate::pictures::{image, nearest, scene, stipple};
 
@@ -83,4 +83,13 @@ fn meeting_a_count_leaves_no_holes_or_clumps() {
             "{quality:?}: {exact:?} against {natural:?}"
         );
     }
+}
+
+/// A tile then reads far beyond one side and hardly beyond the next.
+#[test]
+fn tiles_that_cut_through_cells_are_seldom_retried() {
+    let sample = Sample::new(1.0, 1.0, Amount::Points(60_000)).classes(5).quality(Quality::Gibbs);
+    let run = sample.prepare(&Execution::new().tile(192)).unwrap();
+    let proof = run.collect().unwrap().1.proof();
+    assert!(proof.tiles() == 25 && proof.retries() <= 2, "{proof:?}");
 }
