@@ -6,16 +6,17 @@ use anyhow::Result;
 use bluegibbs::Simd;
 
 use crate::measure::{Usage, heading, ratio, row, verdict};
-use crate::pictures;
+use crate::{peers, pictures};
 
 const GIBBS: &str = "sample --size 8165x8165 --density 0.015 --sigma 6 --hardness 6 --beta 20 --depth 5 --quality gibbs";
 const GOOD: &str = "sample --size 1000x1000 --points 1000000";
 
+/// How often each timed job runs.
+const ROUNDS: usize = 7;
+
 pub(crate) struct Bench {
     pub(crate) binary: PathBuf,
     pub(crate) folder: PathBuf,
-    /// The peer's points per CPU second.
-    pub(crate) unit: f64,
 }
 
 impl Bench {
@@ -50,16 +51,21 @@ impl Bench {
                 4.0,
             ),
         ];
-        let mut shares = Vec::new();
-        for (what, line, image, target) in jobs {
-            let rate = self.run(5, &format!("{line} --threads 1"), image)?.rate();
-            ratio(what, rate / self.unit, target);
-            if Simd::best() == Simd::Avx512 {
-                shares.push((
-                    what,
-                    self.run(3, &format!("{line} --threads 1 --simd avx2"), image)?.rate() / rate,
-                ));
+        // A machine's speed drifts, so the peer and the jobs take turns, and each keeps its best.
+        let (mut unit, mut rates) = (0.0f64, jobs.map(|_| [0.0f64; 2]));
+        let sets = if Simd::best() == Simd::Avx512 { &["", " --simd avx2"][..] } else { &[""] };
+        for _ in 0..ROUNDS {
+            unit = unit.max(peers::unit_now()?);
+            for ((_, line, image, _), rates) in jobs.iter().zip(&mut rates) {
+                for (set, rate) in sets.iter().zip(rates) {
+                    *rate =
+                        rate.max(self.run(1, &format!("{line} --threads 1{set}"), *image)?.rate());
+                }
             }
+        }
+        row("the unit in these rounds", format_args!("{unit:.0} points/s"));
+        for ((what, .., target), [rate, _]) in jobs.iter().zip(rates) {
+            ratio(what, rate / unit, *target);
         }
         let instant = self.run(9, "stipple --points 20000", Some(&photo))?;
         row(
@@ -75,10 +81,13 @@ impl Bench {
         );
 
         heading("AVX2 against AVX-512");
-        if shares.is_empty() {
+        if sets.len() == 1 {
             row("not measured", "this processor has no AVX-512");
+            return Ok(());
         }
-        shares.into_iter().for_each(|(what, share)| ratio(what, share, 0.6));
+        for ((what, ..), [wide, narrow]) in jobs.iter().zip(rates) {
+            ratio(what, narrow / wide, 0.6);
+        }
         Ok(())
     }
 
@@ -97,10 +106,16 @@ impl Bench {
         let taller =
             self.run(1, "stipple --points 4800000 --threads 2 --quality gibbs", Some(&tall))?;
         memory("gibbs, four times as tall", &taller, (1.1 * gibbs.mebibytes).round());
-        let good = stipple(3, "--threads 2")?;
-        memory("good", &good, 128.0);
+        memory("good", &stipple(3, "--threads 2")?, 128.0);
         memory("the paper's set-up, one site per pixel", &stipple(1, "--threads 2 --paper")?, 64.0);
-        ratio("two threads against one, good", stipple(3, "--threads 1")?.wall / good.wall, 1.8);
+        for quality in ["gibbs", "good"] {
+            let mut walls = [f64::INFINITY; 2];
+            for threads in [1, 2].repeat(4) {
+                let wall = stipple(1, &format!("--quality {quality} --threads {threads}"))?.wall;
+                walls[threads - 1] = wall.min(walls[threads - 1]);
+            }
+            ratio(&format!("two threads against one, {quality}"), walls[0] / walls[1], 1.8);
+        }
         Ok(())
     }
 

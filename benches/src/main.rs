@@ -44,9 +44,9 @@ fn main() -> anyhow::Result<()> {
     let args = Args::parse();
     std::fs::create_dir_all(&args.folder)?;
     let wanted = |section| args.sections.is_empty() || args.sections.contains(&section);
-    let bench = commands::Bench { binary: args.binary, folder: args.folder, unit: peers::unit()? };
+    let bench = commands::Bench { binary: args.binary, folder: args.folder };
     if wanted(Section::Solver) {
-        solver::report(bench.unit)?;
+        solver::report(peers::unit()?)?;
     }
     if wanted(Section::Commands) {
         bench.targets(args.photo)?;

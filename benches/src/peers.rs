@@ -10,11 +10,7 @@ const RADIUS: f64 = 0.0025;
 /// The points per CPU second of `poisson-diskus`, which is the unit of every target.
 pub(crate) fn unit() -> Result<f64> {
     heading("Peers");
-    let unit = rate("poisson-diskus (the unit)", || {
-        Ok(poisson_diskus::bridson(&[1.0, 1.0], RADIUS, 30, false)
-            .map_err(|error| anyhow!("{error}"))?
-            .len())
-    })?;
+    let unit = rate("poisson-diskus (the unit)", diskus)?;
     rate("fast_poisson", || {
         Ok(fast_poisson::Poisson2D::new()
             .with_dimensions([1.0, 1.0], RADIUS)
@@ -23,6 +19,18 @@ pub(crate) fn unit() -> Result<f64> {
             .len())
     })?;
     Ok(unit)
+}
+
+/// The unit from one more run, for measuring beside a job.
+pub(crate) fn unit_now() -> Result<f64> {
+    let mut points = 0;
+    let seconds = cpu_seconds(1, || diskus().map(|count| points = count))?;
+    Ok(points as f64 / seconds)
+}
+
+fn diskus() -> Result<usize> {
+    let points = poisson_diskus::bridson(&[1.0, 1.0], RADIUS, 30, false);
+    Ok(points.map_err(|error| anyhow!("{error}"))?.len())
 }
 
 fn rate(name: &str, sample: impl Fn() -> Result<usize>) -> Result<f64> {
