@@ -87,7 +87,7 @@ impl Run {
             format_args!("{sites:.1e}"),
             "at most 1e14",
         )?;
-        let grid = tiling::grid(&engine, domain, expected / sites, execution.tile)?;
+        let grid = tiling::grid(&engine, domain, expected / sites, execution)?;
         // A halo that cannot work is refused here rather than in the first tile.
         engine.lattice.window(&grid, grid.core(grid.tile(0)), execution.halo, false, 0)?;
         Ok(Self {

@@ -4,11 +4,14 @@ use bluegibbs_model::{Domain, Rect};
 use bluegibbs_relax::Relaxer;
 use bluegibbs_tile::{Spread, TileGrid};
 
-use crate::Result;
 use crate::engine::Engine;
+use crate::{Execution, Result};
 
 /// The points in a row of tiles, two of which wait in memory, unless the tiles would get too flat.
 const POINTS_PER_ROW: f64 = 1.2e6;
+
+/// Up to this many sites and points, one thread relaxes a domain whole, and needs no halos.
+const ONE_TILE: [f64; 2] = [3e6, 250e3];
 
 /// The largest side of a piece of lattice, in sites.
 const PIECE: usize = 768;
@@ -23,20 +26,25 @@ pub(crate) fn relaxation_spread(relaxer: &Relaxer) -> Spread {
     Spread::new(usual.min(cone), (1.2 * usual + 6.0).min(cone))
 }
 
-/// Tiles of the given size, or of one that keeps the halo's share and the memory in use small.
+/// Tiles of the size that `execution` gives, or of one that keeps the halo's share and the memory in use small.
 /// `density` is the mean number of points per site.
 pub(crate) fn grid(
     engine: &Engine,
     domain: Domain,
     density: f64,
-    size: Option<(usize, usize)>,
+    execution: &Execution,
 ) -> Result<TileGrid> {
     // Cuts start at the picture's corner, as balance cells do.
     let inner = engine.picture.unwrap_or(domain.rect());
     let border = (inner.left - domain.rect().left) as usize;
     let cut = |width, height| Ok(TileGrid::new(domain, width, height)?.with_border(border)?);
-    if let Some((width, height)) = size {
+    if let Some((width, height)) = execution.tile {
         return cut(width, height);
+    }
+    let sites = inner.width() as f64 * inner.height() as f64;
+    let is_small = sites <= ONE_TILE[0] && sites * density <= ONE_TILE[1];
+    if engine.relaxer.is_some() && execution.thread_count() == 1 && is_small {
+        return cut(inner.width().min(4096), inner.height().min(4096));
     }
     let chain = engine.lattice.chain();
     let lattice_halo = Spread::of(chain).safe() * chain.rule().reach_at(0) as f64;
@@ -54,17 +62,22 @@ pub(crate) fn grid(
         }
     };
     let side = side.min(4096.0);
-    let flat = POINTS_PER_ROW / (density * domain.rect().width() as f64);
+    // A tile that is lower than a core reads would keep a third row waiting.
+    let lowest = (side / 2.0).max(engine.lattice.reach() as f64).min(side);
+    let points = if engine.relaxer.is_some() { POINTS_PER_ROW / 2.0 } else { POINTS_PER_ROW };
+    let flat = points / (density * domain.rect().width() as f64);
     // Equal tiles waste the least, and sides in multiples of this grain rarely cut through a cell.
     let grain = match (&engine.density, &engine.relaxer) {
         (Some(_), None) => 256,
         (None, _) if density < 0.08 * engine.classes() as f64 => 128,
         _ => 64,
     };
+    // A varying density needs the most memory, so its tiles never exceed `side`.
+    let rounding = if engine.density.is_some() { 0.9999 } else { 0.8 };
     let even = |length: usize, side: f64| {
-        length.div_ceil(((length as f64 / side + 0.8) as usize).max(1)).next_multiple_of(grain)
+        length.div_ceil(((length as f64 / side + rounding) as usize).max(1)).next_multiple_of(grain)
     };
-    cut(even(inner.width(), side), even(inner.height(), flat.clamp(side / 2.0, side)))
+    cut(even(inner.width(), side), even(inner.height(), flat.clamp(lowest, side)))
 }
 
 /// `centre`, then rectangles of bounded size that cover the rest of `area`.

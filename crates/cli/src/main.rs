@@ -24,7 +24,21 @@ impl std::fmt::Display for Usage {
 
 impl std::error::Error for Usage {}
 
+/// Has glibc give large buffers back when they are freed. Left alone it raises this limit as it
+/// goes, and the holes in its heap make a long run grow by a third.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code)]
+fn return_large_buffers() {
+    // SAFETY: the calls only set numbers in the allocator, and no other thread runs yet.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 512 << 10);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 << 20);
+    }
+}
+
 fn main() -> ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    return_large_buffers();
     let command = args::Command::parse();
     // Without the handler the only loss is that an interrupted run leaves a temporary file.
     let _ = ctrlc::set_handler(|| {

@@ -25,10 +25,9 @@ impl Balance {
             editor.points.clear();
             for y in editor.rect.top as usize..editor.rect.bottom as usize {
                 let row = &points[row_starts[y]..row_starts[y + 1]];
-                let first = row.partition_point(|point| i64::from(point.x) < editor.rect.left);
-                editor.points.extend(
-                    row[first..].iter().take_while(|point| i64::from(point.x) < editor.rect.right),
-                );
+                let [first, end] = [editor.rect.left, editor.rect.right]
+                    .map(|edge| row.partition_point(|point| i64::from(point.x) < edge));
+                editor.points.extend_from_slice(&row[first..end]);
             }
             // Removals come first, since they make room for the other classes.
             for removing in [true, false] {

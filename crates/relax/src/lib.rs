@@ -15,7 +15,7 @@
 //! let relaxer = Relaxer::uniform(Relaxation::good(), torus, &[2.0 / 18.0])?;
 //!
 //! let mut workspace = Workspace::default();
-//! let moved = relaxer.relax(&torus.whole()?, &points, None, &mut workspace)?;
+//! let moved: Vec<_> = relaxer.relax(&torus.whole()?, &points, None, &mut workspace)?.collect();
 //! let gap = 1.0 + f64::from(moved[1].shift[0] - moved[0].shift[0]) * relaxer.unit();
 //! assert!((gap - 3.0).abs() < 0.1);
 //! # Ok::<(), bluegibbs_model::Error>(())
@@ -26,6 +26,7 @@ mod cells;
 mod edges;
 mod editor;
 mod listing;
+mod lists;
 mod neighbours;
 mod pairs;
 mod relaxer;

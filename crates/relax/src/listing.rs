@@ -52,7 +52,7 @@ impl Stepper<'_> {
                     let group = if by_class { classes[point].into() } else { 0 };
                     term.lists.search(isa, &cells[group], places[point], &search);
                 }
-                term.lists.finish_block();
+                term.lists.finish_block(isa);
             }
         }
         self.find_partners();
@@ -61,7 +61,8 @@ impl Stepper<'_> {
     #[inline(always)]
     fn find_places(&mut self) {
         let Listing { places, classes, strayings, .. } = &mut *self.listing;
-        let whole_sites = |shift: i32| (shift + (1 << self.bits >> 1)) >> self.bits;
+        let bits = self.bits;
+        let whole_sites = |shift: i32| (shift + (1 << bits >> 1)) >> bits;
         let shift = |point: usize| {
             let shifts = &self.blocks[point / LANES].shifts;
             [rounded(shifts[0][point % LANES]), rounded(shifts[1][point % LANES])]
@@ -69,14 +70,19 @@ impl Stepper<'_> {
         places.resize(self.points.len() + self.ghosts.len(), Place::default());
         classes.resize(places.len(), 0);
         strayings.resize(self.positions[0].len(), 0);
+        let (places, classes, strayings) = (&mut places[..], &mut classes[..], &mut strayings[..]);
         let mut put = |slot: usize, site: Place, [x, y]: [i32; 2], class: u8| {
             places[slot] = Place { x: site.x + whole_sites(x), y: site.y + whole_sites(y), ..site };
             classes[slot] = class;
             strayings[site.index as usize] = x.unsigned_abs().max(y.unsigned_abs());
         };
-        for (index, point) in self.points.iter().enumerate() {
-            let site = Place { x: point.x.into(), y: point.y.into(), index: index as u32 };
-            put(index, site, shift(index), point.class);
+        for (points, first) in self.points.chunks(LANES).zip((0..).step_by(LANES)) {
+            let [xs, ys] = self.blocks[first / LANES].shifts.map(|shifts| shifts.map(rounded));
+            for (lane, point) in points.iter().enumerate() {
+                let site =
+                    Place { x: point.x.into(), y: point.y.into(), index: (first + lane) as u32 };
+                put(first + lane, site, [xs[lane], ys[lane]], point.class);
+            }
         }
         for (ghost, slot) in self.ghosts.iter().zip(self.points.len()..) {
             let source = ghost.source as usize;
@@ -95,7 +101,7 @@ impl Stepper<'_> {
             let [mut lowest, mut highest] = list.span();
             if highest >= first_ghost {
                 highest = 0;
-                for &index in list.rows().as_flattened() {
+                for index in list.indices().flatten() {
                     let ghost = (index as usize).checked_sub(first_ghost);
                     let point = ghost.map_or(index, |ghost| self.ghosts[ghost].source) as usize;
                     (lowest, highest) = (lowest.min(point), highest.max(point));

@@ -1,7 +1,4 @@
-//! Neighbour lists. When they are made and whom they hold is part of the definition, not an
-//! approximation that could differ between windows.
-
-use std::ops::Range;
+//! Finds the neighbours of a point.
 
 use bluegibbs_model::refill;
 
@@ -55,11 +52,15 @@ impl Cells {
         strayings: &[u32],
     ) {
         let first = places.clone().next().map_or((0, 0), |place| (place.x, place.y));
-        let (low, high) = places.clone().fold((first, first), |(low, high), place| {
-            ((low.0.min(place.x), low.1.min(place.y)), (high.0.max(place.x), high.1.max(place.y)))
-        });
+        let (low, high, count) =
+            places.clone().fold((first, first, 0), |(low, high, count), place| {
+                let low = (low.0.min(place.x), low.1.min(place.y));
+                (low, (high.0.max(place.x), high.1.max(place.y)), count + 1)
+            });
         self.origin = low;
-        self.shift = (reach / 3).max(1).ilog2();
+        // Mostly sparse ground would otherwise have many more cells than places.
+        let area = i64::from(high.0 - low.0 + 1) * i64::from(high.1 - low.1 + 1);
+        self.shift = (reach / 3).max(1).ilog2().max((area / (count + 1) / 2).max(1).ilog2() / 2);
         self.columns = ((high.0 - low.0) >> self.shift) + 1;
         self.rows = ((high.1 - low.1) >> (self.shift + 1)) + 1;
 
@@ -87,28 +88,31 @@ impl Cells {
         }
     }
 
-    /// Writes the indices that `search` finds around `centre` to `found`, and returns how many.
+    /// Writes the indices that `search` finds around `centre` to `found`, and returns how many,
+    /// unless `found` is too short. Growing it here would cost the loop its registers.
     #[inline(always)]
-    fn search(&self, isa: impl Isa, centre: Place, search: &Search, found: &mut Vec<u32>) -> usize {
+    pub(crate) fn search(
+        &self,
+        isa: impl Isa,
+        centre: Place,
+        search: &Search,
+        found: &mut [u32],
+    ) -> Option<usize> {
         let (x, y, reach) = (centre.x - self.origin.0, centre.y - self.origin.1, search.reach);
         let first = ((x - reach) >> self.shift).max(0) as usize;
         let end = (((x + reach) >> self.shift) + 1).min(self.columns) as usize;
         let rows = ((y - reach) >> (self.shift + 1)).max(0)
             ..(((y + reach) >> (self.shift + 1)) + 1).min(self.rows);
+        let (starts, columns, [indices, positions, strayings]) =
+            (&self.starts[..], self.columns as usize, &self.sorted);
+        let sorted = [&indices[..], &positions[..indices.len()], &strayings[..indices.len()]];
         let mut count = 0;
-        for row in rows {
-            let row = row as usize * self.columns as usize;
-            let (mut start, end) =
-                (self.starts[row + first] as usize, self.starts[row + end] as usize);
+        for row in rows.map(|row| row as usize * columns) {
+            let (mut start, end) = (starts[row + first] as usize, starts[row + end] as usize);
             loop {
-                if found.len() < count + LANES {
-                    found.resize(2 * (count + LANES), 0);
-                }
-                let [indices, positions, strayings] = &self.sorted;
                 let candidates =
-                    [lanes(indices, start), lanes(positions, start), lanes(strayings, start)];
-                let out =
-                    found[count..].first_chunk_mut().expect("it has just been made long enough");
+                    [lanes(sorted[0], start), lanes(sorted[1], start), lanes(sorted[2], start)];
+                let out = found.get_mut(count..count + LANES)?.first_chunk_mut()?;
                 count += isa.select(candidates, (end - start).min(LANES), search, out);
                 start += LANES;
                 if start >= end {
@@ -116,97 +120,11 @@ impl Cells {
                 }
             }
         }
-        count
+        Some(count)
     }
 }
 
 #[inline(always)]
 fn lanes(column: &[u32], start: usize) -> &Lanes<u32> {
-    column[start..].first_chunk().expect("columns end in padding")
-}
-
-/// For each block, rows of neighbours with one entry per lane. Short lists are padded with the
-/// point itself, which exerts no force.
-#[derive(Debug, Default)]
-pub(crate) struct Lists {
-    /// For each block, its rows and the span of their indices.
-    blocks: Vec<(Range<usize>, [u32; 2])>,
-    rows: Vec<Lanes<u32>>,
-    /// What each lane of the next block has found.
-    found: [Vec<u32>; LANES],
-    counts: Lanes<u32>,
-}
-
-/// The list of one block.
-#[derive(Clone, Copy)]
-pub(crate) struct Rows<'a> {
-    rows: &'a [Lanes<u32>],
-    span: [u32; 2],
-}
-
-impl<'a> Rows<'a> {
-    #[inline(always)]
-    pub(crate) fn rows(self) -> &'a [Lanes<u32>] {
-        self.rows
-    }
-
-    /// No index is below the first or above the second. Unchecked reads rely on that.
-    #[inline(always)]
-    pub(crate) fn span(self) -> [usize; 2] {
-        [self.span[0] as usize, self.span[1] as usize]
-    }
-}
-
-impl Lists {
-    pub(crate) fn clear(&mut self) {
-        self.blocks.clear();
-        self.rows.clear();
-    }
-
-    /// Lists the neighbours of one lane of the next block.
-    #[inline(always)]
-    pub(crate) fn search(&mut self, isa: impl Isa, cells: &Cells, centre: Place, search: &Search) {
-        let lane = search.index as usize % LANES;
-        self.counts[lane] = cells.search(isa, centre, search, &mut self.found[lane]) as u32;
-    }
-
-    /// Ends that block.
-    #[inline(always)]
-    pub(crate) fn finish_block(&mut self) {
-        let (first, counts) =
-            ((self.blocks.len() * LANES) as u32, std::mem::take(&mut self.counts));
-        let (start, longest) = (self.rows.len(), counts.into_iter().fold(0, u32::max) as usize);
-        self.rows.resize(start + longest, [0; LANES]);
-        let rows = &mut self.rows[start..];
-        // Every lane copies the same number of entries, so the loop's end is predictable.
-        for (lane, found) in self.found.iter_mut().enumerate() {
-            if found.len() < longest {
-                found.resize(longest, 0);
-            }
-            let found = &found[..longest];
-            for row in 0..longest {
-                rows[row][lane] = found[row];
-            }
-        }
-        let (mut lowest, mut highest) = ([first; LANES], [first; LANES]);
-        for (number, row) in rows.iter_mut().enumerate() {
-            let mut padded = *row;
-            for lane in 0..LANES {
-                let listed = (number as u32) < counts[lane];
-                padded[lane] = if listed { padded[lane] } else { first.wrapping_add(lane as u32) };
-                lowest[lane] = lowest[lane].min(padded[lane]);
-                highest[lane] = highest[lane].max(padded[lane]);
-            }
-            *row = padded;
-        }
-        let span =
-            [lowest.into_iter().fold(first, u32::min), highest.into_iter().fold(first, u32::max)];
-        self.blocks.push((start..self.rows.len(), span));
-    }
-
-    #[inline(always)]
-    pub(crate) fn of(&self, block: usize) -> Rows<'_> {
-        let (rows, span) = &self.blocks[block];
-        Rows { rows: &self.rows[rows.clone()], span: *span }
-    }
+    column[start..start + LANES].first_chunk().expect("columns end in padding")
 }

@@ -3,7 +3,8 @@
 //! A position is two wrapping 16-bit coordinates in one word, so one read fetches a neighbour and
 //! one subtraction gives the offset. Sums are integers, so their order does not matter.
 
-use crate::neighbours::{Rows, Search};
+use crate::lists::Rows;
+use crate::neighbours::Search;
 use crate::target::weigh;
 
 /// Points in a block: one for each SIMD lane.
@@ -17,6 +18,7 @@ pub(crate) const WEIGHT_BITS: u32 = 15;
 
 /// Each lane's [`Scale::shift`](crate::scale::Scale) and `fraction`.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
 pub(crate) struct Kernels {
     pub(crate) shifts: Lanes<u32>,
     pub(crate) fractions: Lanes<u32>,
@@ -32,6 +34,14 @@ pub(crate) trait Isa: Copy {
         list: Rows<'_>,
         kernels: &Kernels,
     ) -> [Lanes<i32>; 2];
+
+    /// Turns eight entries of each lane into eight rows.
+    #[inline(always)]
+    fn transpose(self, lanes: Lanes<&[u32; 8]>, rows: &mut [Lanes<u32>; 8]) {
+        for (lane, entries) in lanes.into_iter().enumerate() {
+            rows.iter_mut().zip(entries).for_each(|(row, &entry)| row[lane] = entry);
+        }
+    }
 
     /// The gradient of a spline over 4×4 `cells`, from the weights of its value and its slope
     /// along each axis.
@@ -87,7 +97,7 @@ impl Isa for Portable {
         kernels: &Kernels,
     ) -> [Lanes<i32>; 2] {
         let mut sums = [[0i32; LANES]; 2];
-        for row in list.rows() {
+        for row in list.indices() {
             let others = row.map(|index| positions[index as usize]);
             for lane in 0..LANES {
                 let [dx, dy] = offset(own[lane], others[lane]);

@@ -75,7 +75,6 @@ pub struct Workspace {
     pub(crate) patches: Patches,
     pub(crate) pyramid: Pyramid,
     pub(crate) positions: [Vec<u32>; 2],
-    pub(crate) moved: Vec<Moved>,
 }
 
 impl Relaxer {
@@ -217,12 +216,12 @@ impl Relaxer {
     /// Relaxes the `points` of `window`, and returns what became of each. An adaptive relaxer
     /// needs the `target`, which it reads in many small pieces.
     pub fn relax<'w>(
-        &self,
+        &'w self,
         window: &Window,
         points: &[Point],
         target: Option<&dyn Density>,
         workspace: &'w mut Workspace,
-    ) -> Result<&'w [Moved], Error> {
+    ) -> Result<impl ExactSizeIterator<Item = Moved> + use<'w>, Error> {
         let rect = window.rect();
         let inside = |p: &&Point| {
             usize::from(p.x) < rect.width()
@@ -248,7 +247,7 @@ impl Relaxer {
         workspace.terms.resize_with(self.terms.len(), Term::default);
         self.choose_scales(rect, points, target, workspace)?;
         let ends = Ends::of(window);
-        let reach_of = |&scale: &u8| self.scales[usize::from(scale)].reach;
+        let reach_of = move |&scale: &u8| self.scales[usize::from(scale)].reach;
         let reach =
             workspace.terms.iter().flat_map(|term| &term.scales).map(reach_of).max().unwrap_or(0);
         let padded = points.len().next_multiple_of(LANES);
@@ -256,7 +255,7 @@ impl Relaxer {
         workspace.listing.cells.resize_with(self.classes, Cells::default);
         self.fill_blocks(window, ends, points, workspace);
 
-        let Workspace { blocks, terms, listing, ghosts, patches, positions, moved, .. } = workspace;
+        let Workspace { blocks, terms, listing, ghosts, patches, positions, .. } = workspace;
         positions.iter_mut().for_each(|positions| refill(positions, padded + ghosts.len(), 0));
         let mut stepper = Stepper {
             blocks,
@@ -280,8 +279,7 @@ impl Relaxer {
             stepper.run(Portable);
         }
 
-        moved.clear();
-        moved.extend((0..points.len()).map(|point| {
+        Ok((0..points.len()).map(move |point| {
             let (block, lane) = (&blocks[point / LANES], point % LANES);
             let felt = terms.iter().map(|term| reach_of(&term.scales[point]));
             Moved {
@@ -293,7 +291,6 @@ impl Relaxer {
                 history: u64::from(block.histories[0][lane]) << 32
                     | u64::from(block.histories[1][lane]),
             }
-        }));
-        Ok(moved)
+        }))
     }
 }

@@ -6,7 +6,7 @@ use crate::edges::Ends;
 use crate::pairs::{Kernels, LANES};
 use crate::relaxer::{Adaptive, WIDE_DENSITY, WIDE_RUNGS};
 use crate::step::{Block, Kind, Term, fixed, pack};
-use crate::target::{Probes, Pull, Seeker};
+use crate::target::{Probes, Pull};
 use crate::{Relaxer, Workspace};
 
 /// Where the target is sparser than this share of a kernel's nominal density, steps grow no more.
@@ -47,17 +47,23 @@ impl Relaxer {
                     .iter()
                     .enumerate()
                     .filter(|(_, point)| classes.contains(&point.class.into()));
-                let seek = |(number, point): (usize, &Point)| {
-                    let (x, y) = (rect.left + i64::from(point.x), rect.top + i64::from(point.y));
+                let site =
+                    |point: &Point| (rect.left + i64::from(point.x), rect.top + i64::from(point.y));
+                for (number, point) in members.clone() {
+                    let (x, y) = site(point);
                     let around = pyramid.level(1).enlarged(x, y);
-                    let scale = wider
-                        + adaptive.boundaries.iter().filter(|&&boundary| around < boundary).count();
-                    scales[number] = scale as u8;
-                    (number, (x, y), scale)
+                    let rung =
+                        adaptive.boundaries.iter().filter(|&&boundary| around < boundary).count();
+                    scales[number] = (wider + rung) as u8;
+                }
+                let seekers =
+                    members.map(|(number, point)| (number, site(point), scales[number].into()));
+                let pull = Pull {
+                    density,
+                    classes: classes.clone(),
+                    density_per_tone: adaptive.density_per_tone,
                 };
-                let seekers: Vec<Seeker> = members.map(seek).collect();
-                let pull = Pull { density, classes, density_per_tone: adaptive.density_per_tone };
-                patches.add(&pull, (&self.scales, self.bits), pyramid, &seekers, probes)?;
+                patches.add(&pull, (&self.scales, self.bits), pyramid, seekers, probes)?;
             }
         }
         Ok(())

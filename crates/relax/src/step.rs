@@ -6,7 +6,7 @@ use bluegibbs_model::Point;
 
 use crate::edges::Ghost;
 use crate::listing::Listing;
-use crate::neighbours::Lists;
+use crate::lists::Lists;
 use crate::pairs::{Isa, Kernels, LANES, Lanes, WEIGHT_BITS};
 use crate::scale::{EXTRA_BITS, Scale};
 use crate::target::{Patches, Probes};
@@ -28,6 +28,7 @@ const MAX_FORCE: i32 = (1 << 19) - 1;
 
 /// The state of [`LANES`] points. Pairs are for the two axes.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
 pub(crate) struct Block {
     /// The position of each point's site.
     pub(crate) homes: Lanes<u32>,

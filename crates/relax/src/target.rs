@@ -97,7 +97,7 @@ pub(crate) struct Patches {
 }
 
 /// A point that needs a probe: its number, its site and its scale.
-pub(crate) type Seeker = (usize, (i64, i64), usize);
+type Seeker = (usize, (i64, i64), usize);
 
 /// The density whose classes `classes` pull, and what a tone of 1 means.
 pub(crate) struct Pull<'a> {
@@ -118,13 +118,13 @@ impl Patches {
         pull: &Pull<'_>,
         (scales, bits): (&[Scale], u32),
         coarse: &mut Pyramid,
-        seekers: &[Seeker],
+        seekers: impl Iterator<Item = Seeker> + Clone,
         probes: &mut [Probes],
     ) -> Result<(), Error> {
         let mut numbers = BTreeMap::new();
         let mut patches: Vec<(usize, Rect)> = Vec::new();
         let mut recent = vec![((i64::MAX, 0), 0); scales.len()];
-        for &(point, (x, y), scale) in seekers {
+        for (point, (x, y), scale) in seekers.clone() {
             let cell = Rect::new(x, y, 1, 1).coarsened(scales[scale].level);
             let key = (cell.left >> PATCH_SHIFT, cell.top >> PATCH_SHIFT);
             if recent[scale].0 != key {
@@ -169,7 +169,7 @@ impl Patches {
             );
         }
 
-        for &(point, (x, y), scale) in seekers {
+        for (point, (x, y), scale) in seekers {
             let (probes, lane) = (&mut probes[point / LANES], point % LANES);
             let (number, scale) = (probes.starts[lane] as usize, &scales[scale]);
             let cells = patches[number].1;

@@ -130,6 +130,7 @@ impl TileGrid {
     }
 
     /// Where a site of the domain lies in `rect`, which may run over the edge of a torus.
+    #[inline]
     pub fn locate(&self, rect: &Rect, x: i64, y: i64) -> Option<(usize, usize)> {
         let (column, row) = (self.across.offset(rect.left, x), self.down.offset(rect.top, y));
         ((column as usize) < rect.width() && (row as usize) < rect.height())

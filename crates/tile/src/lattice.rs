@@ -135,7 +135,7 @@ impl Lattice {
                     let hop = self.chain.rule().reach_at(map.level(density)) as f64 + 0.5;
                     if density * hop * hop > 0.05 { hop as f32 } else { 0.0 }
                 };
-                terrain.grow(area, [hops.min(1.0), (hops - 1.0).max(0.0)], reach + 1, hop)?
+                terrain.grow(area, [hops.min(1.0), (hops - 1.0).max(0.0)], reach + 1, hop)?.rect()
             }
             _ => area.grown((hops * reach as f64).ceil() as i64),
         };

@@ -45,7 +45,7 @@ pub use part::Solved;
 pub use receipt::Receipt;
 pub use schedule::{Job, Order, Schedule, Sink};
 pub use seams::Seams;
-pub use terrain::Terrain;
+pub use terrain::{Catchment, Terrain};
 
 /// Why a tiled run stopped.
 #[derive(Debug, thiserror::Error)]

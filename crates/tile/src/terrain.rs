@@ -23,6 +23,34 @@ pub struct Terrain<'a> {
     density_per_tone: f64,
 }
 
+/// The ground on which differences can arise that a core would notice.
+#[derive(Clone, Debug)]
+pub struct Catchment {
+    rect: Rect,
+    blocks: Rect,
+    inside: Vec<bool>,
+}
+
+impl Catchment {
+    /// A rectangle that holds all of it.
+    pub fn rect(&self) -> Rect {
+        self.rect
+    }
+
+    /// Whether any of `sites` may belong to it.
+    pub fn touches(&self, sites: Rect) -> bool {
+        let blocks = sites.coarsened(BLOCK_SHIFT).intersection(&self.blocks);
+        blocks.sites().any(|(x, y)| self.inside[self.blocks.index(x, y)])
+    }
+
+    fn add(&mut self, blocks: Rect) {
+        let blocks = blocks.intersection(&self.blocks);
+        for y in blocks.top..blocks.bottom {
+            self.inside[self.blocks.index(blocks.left, y)..][..blocks.width()].fill(true);
+        }
+    }
+}
+
 impl<'a> Terrain<'a> {
     /// The terrain of a density that is known on `extent`.
     pub fn new(
@@ -34,8 +62,8 @@ impl<'a> Terrain<'a> {
         Self { density, extent, classes, density_per_tone }
     }
 
-    /// The rectangle in which differences can arise that `core` would notice. The core reads
-    /// `reads` hops beyond itself, and a difference travels `hops` more.
+    /// The catchment of a `core` that reads `reads` hops beyond itself, where a difference travels
+    /// `hops` more.
     ///
     /// `hop_length` maps the density of each class to the length of a hop in sites, which is at
     /// most `longest`, or to 0 where points are too rare to pass anything on.
@@ -45,7 +73,7 @@ impl<'a> Terrain<'a> {
         [reads, hops]: [f64; 2],
         longest: usize,
         hop_length: impl Fn(&[f32]) -> f32,
-    ) -> Result<Rect, Error> {
+    ) -> Result<Catchment, Error> {
         let (limit, all) =
             (core.grown(((reads + hops) * longest as f64).ceil() as i64), self.extent.rect());
         let beyond = if self.extent.boundary() == Boundary::Periodic {
@@ -80,13 +108,17 @@ impl<'a> Terrain<'a> {
             .map(|block| Reverse((0, block, 0, 0)))
             .collect();
         let mut entered: Vec<bool> = blocks.sites().map(|(x, y)| start.contains(x, y)).collect();
+        let mut catchment = Catchment { rect: reached, blocks, inside: entered.clone() };
         let side = 1 << BLOCK_SHIFT;
         while let Some(Reverse((time, (x, y), gap, last_hop))) = front.pop() {
             let (hop, gap) = match hop_at((x, y)) {
                 0.0 if gap <= 0 => continue,
                 0.0 => (last_hop, gap - side),
                 hop => {
-                    reached = reached.hull(&sites((x, y)));
+                    catchment.rect = catchment.rect.hull(&sites((x, y)));
+                    // A point on sparse ground reads straight across dense ground beside it.
+                    let read = (f64::from(hop) * reads.min(3.0)) as i64 >> BLOCK_SHIFT;
+                    catchment.add(Rect::new(x, y, 1, 1).grown(read + 1));
                     ((hop * 256.0) as u32, (f64::from(hop) * reads) as i32 - side)
                 }
             };
@@ -103,7 +135,7 @@ impl<'a> Terrain<'a> {
                 }
             }
         }
-        Ok(reached.intersection(&limit))
+        Ok(Catchment { rect: catchment.rect.intersection(&limit), ..catchment })
     }
 
     /// The mean density of each class in each block. Beyond the extent, blocks repeat on a torus
@@ -163,10 +195,13 @@ mod tests {
         let hop =
             |density: &[f32]| if density[0] > 0.0 { density[0].powf(-0.5).min(32.0) } else { 0.0 };
         let terrain = Terrain::new(&density, extent, 1, 1e-5);
-        let grown = terrain.grow(Rect::new(640, 1024, 640, 320), [0.0, 10.0], 40, hop).unwrap();
+        let catchment = terrain.grow(Rect::new(640, 1024, 640, 320), [0.0, 10.0], 40, hop).unwrap();
+        let grown = catchment.rect();
         // Ten hops are 40 sites on the left and 316 on the right.
         assert!((592..=600).contains(&grown.left), "{grown:?}");
         assert!((1596..=1612).contains(&grown.right), "{grown:?}");
         assert!((928..=960).contains(&grown.top), "{grown:?}");
+        assert!(catchment.touches(Rect::new(1200, 1600, 1, 1)));
+        assert!(!catchment.touches(Rect::new(640, 1500, 300, 100)));
     }
 }

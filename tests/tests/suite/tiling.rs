@@ -134,3 +134,12 @@ fn a_window_solved_in_pieces_joins_up() {
     };
     assert!(run(Execution::new().tile(700)) == run(whole()));
 }
+
+/// Across a torus's edge, neighbours are then too far apart in memory for 16-bit lists.
+#[test]
+fn a_window_of_over_65536_points_equals_its_tiles() {
+    let sample = Sample::new(1.0, 1.0, Amount::Points(70_000)).boundary(Boundary::Periodic);
+    let points = |execution| sample.prepare(&execution).unwrap().collect().unwrap().0;
+    let tiled = points(Execution::new().tile(256));
+    assert!(Simd::available().all(|simd| points(Execution::new().tile(4096).simd(simd)) == tiled));
+}

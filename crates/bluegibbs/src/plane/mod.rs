@@ -79,7 +79,7 @@ impl Plane {
             &self.engine,
             Domain::new(sites, Boundary::Plane)?,
             self.density,
-            self.execution.tile,
+            &self.execution,
         )?;
         if grid.count() == 1 {
             let solved = self.solve(grid, grid.tile(0))?;

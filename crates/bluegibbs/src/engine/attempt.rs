@@ -1,57 +1,29 @@
 //! The stages of one tile: the Gibbs sample, the balance of each cell, and the relaxation.
 
-use std::sync::Arc;
-
-use bluegibbs_dag::{Backend, change_hash};
-use bluegibbs_model::{BLOCK_SHIFT, Cached, Density, Point, Rect, Window};
-use bluegibbs_relax::{Balance, Cell, Moved, Relaxer, Workspace};
+use bluegibbs_model::{BLOCK_SHIFT, Boundary, Density, Point, Rect, Window};
+use bluegibbs_relax::{Cell, Relaxer, Workspace};
 use bluegibbs_tile::{
-    Halo, Job, Lattice, LatticeWorker, Mark, Marks, Receipt, Seams, Solved, TileGrid, TileId,
+    Catchment, Halo, Job, LatticeWorker, Mark, Marks, Receipt, Seams, Solved, TileGrid, TileId,
 };
 
+use super::signer::Signer;
+use super::{Engine, Tiled, Worker};
+use crate::Result;
 use crate::tiling::{pieces, relaxation_spread};
-use crate::{Error, Result};
-
-/// The stage of receipts that the relaxation signs; the lattice signs stage 0.
-const RELAXED: u8 = 1;
 
 /// A relaxed tile's lattice is solved in pieces when its window would have more sites than this.
 const LARGEST_WINDOW: usize = 1_200_000;
 
-/// The sites that are cached around a relaxed window, for the blurs that reach past it.
+/// The sites that are cached around a relaxed window, for the blurs that reach past it, and the
+/// most around its core.
 const CACHE_MARGIN: i64 = 96;
+const WIDEST_CACHE: i64 = 320;
 
-/// Everything that defines the points, whatever the tiles.
-pub(crate) struct Engine {
-    pub(crate) backend: Arc<dyn Backend>,
-    pub(crate) lattice: Lattice,
-    pub(crate) density: Option<Arc<dyn Density>>,
-    /// The sites that may hold output, where the lattice goes on beyond them.
-    pub(crate) picture: Option<Rect>,
-    pub(crate) balance: Option<Balance>,
-    pub(crate) relaxer: Option<Relaxer>,
-}
-
-/// One thread's working memory.
-pub(crate) struct Worker {
-    lattice: LatticeWorker,
-    cache: Option<Cached>,
-    workspace: Workspace,
-    points: Vec<Point>,
-}
-
-/// An engine on a grid of tiles.
-#[derive(Clone, Copy)]
-pub(crate) struct Tiled<'a> {
-    pub(crate) engine: &'a Engine,
-    pub(crate) grid: TileGrid,
-    pub(crate) halo: Halo,
-    /// Whether every tile needs a safe halo, because its neighbours come late or never.
-    pub(crate) cautious: bool,
-}
+/// With more sites than this in a relaxed window of varying density, each stage frees its memory for the next.
+const CROWDED: usize = 750_000;
 
 /// One attempt at one tile.
-struct Attempt<'a> {
+pub(super) struct Attempt<'a> {
     job: &'a Tiled<'a>,
     tile: TileId,
     number: u32,
@@ -60,51 +32,15 @@ struct Attempt<'a> {
     own: Rect,
 }
 
-impl Engine {
-    pub(crate) fn classes(&self) -> usize {
-        self.lattice.chain().rule().classes()
-    }
-}
-
-impl Job for Tiled<'_> {
-    type Worker = Worker;
-    type Error = Error;
-
-    fn grid(&self) -> &TileGrid {
-        &self.grid
+impl<'a> Attempt<'a> {
+    pub(super) fn new(job: &'a Tiled<'a>, tile: TileId, number: u32) -> Self {
+        let core = job.grid.core(tile);
+        let exposed = job.cautious || job.grid.is_exposed(tile, job.reach());
+        let own = job.engine.picture.map_or(core, |picture| picture.intersection(&core));
+        Self { job, tile, number, exposed, own }
     }
 
-    fn reach(&self) -> usize {
-        self.engine
-            .lattice
-            .reach()
-            .max(self.engine.relaxer.as_ref().map_or(0, |relaxer| relaxer.reaches()[1]))
-    }
-
-    fn retries(&self) -> bool {
-        self.halo.retries()
-    }
-
-    fn worker(&self) -> Result<Worker> {
-        let engine = self.engine;
-        Ok(Worker {
-            lattice: LatticeWorker::new(&*engine.backend)?,
-            cache: engine.density.clone().map(|density| Cached::new(density, engine.classes())),
-            workspace: Workspace::default(),
-            points: Vec::new(),
-        })
-    }
-
-    fn solve(&self, worker: &mut Worker, tile: TileId, number: u32) -> Result<Solved> {
-        let core = self.grid.core(tile);
-        let exposed = self.cautious || self.grid.is_exposed(tile, self.reach());
-        let own = self.engine.picture.map_or(core, |picture| picture.intersection(&core));
-        Attempt { job: self, tile, number, exposed, own }.solve(worker)
-    }
-}
-
-impl Attempt<'_> {
-    fn solve(&self, worker: &mut Worker) -> Result<Solved> {
+    pub(super) fn solve(&self, worker: &mut Worker) -> Result<Solved> {
         let Tiled { engine, grid, .. } = self.job;
         let (core, mut receipt) = (grid.core(self.tile), Receipt::default());
         let (own_cells, _) = self.whole_cells(self.own)?;
@@ -112,52 +48,66 @@ impl Attempt<'_> {
             return Ok(Solved::new(self.tile, Marks::default(), receipt));
         }
 
-        let relaxed = engine.relaxer.as_ref().filter(|_| !self.own.is_empty());
-        let relaxed = relaxed
-            .map(|relaxer| self.relaxed_window(relaxer).map(|window| (relaxer, window)))
-            .transpose()?;
-        let (area, cells) =
-            self.whole_cells(relaxed.map_or(self.own, |(_, window)| window.rect()))?;
-        if let (Some(cache), Some(_)) = (&mut worker.cache, relaxed) {
-            cache.load(area.grown(CACHE_MARGIN))?;
+        let relaxer = engine.relaxer.as_ref().filter(|_| !self.own.is_empty());
+        let (window, catchment) = match relaxer {
+            Some(relaxer) => {
+                self.relaxed_window(relaxer).map(|(window, ground)| (Some(window), ground))?
+            }
+            None => (None, None),
+        };
+        let matters = |sites: Rect| catchment.as_ref().is_none_or(|ground| ground.touches(sites));
+        let (area, mut cells) =
+            self.whole_cells(window.map_or(self.own, |window| window.rect()))?;
+        cells.retain(|cell| matters(cell.rect()));
+        if let (Some(cache), Some(_)) = (&mut worker.cache, window) {
+            cache.load(area.grown(CACHE_MARGIN).intersection(&core.grown(WIDEST_CACHE)))?;
         }
-        self.sample(worker, area, own_cells, &mut receipt)?;
+        let crowded =
+            engine.density.is_some() && window.is_some_and(|window| window.rect().area() > CROWDED);
+        if crowded {
+            worker.workspace = Workspace::default();
+        }
+        let wanted = catchment.as_ref().filter(|_| engine.balance.is_some()).map(|_| &cells[..]);
+        self.sample(worker, (area, wanted), own_cells, &mut receipt)?;
+        if crowded {
+            worker.lattice = LatticeWorker::new(&*engine.backend)?;
+        }
 
         let Worker { cache, workspace, points, .. } = worker;
         let density = cache.as_ref().map(|cache| cache as &dyn Density);
         if let Some(balance) = &engine.balance {
             balance.apply(&cells, area, density, points)?;
         }
-        let (mut corner, mut moved) = ((area.left, area.top), &[][..]);
-        if let Some((relaxer, window)) = relaxed {
-            let rect = window.rect();
-            if rect != area {
-                points.retain_mut(|point| {
-                    let place = grid.locate(
-                        &rect,
-                        area.left + i64::from(point.x),
-                        area.top + i64::from(point.y),
-                    );
-                    place.map(|(x, y)| (point.x, point.y) = (x as u16, y as u16)).is_some()
-                });
-            }
-            (corner, moved) =
-                ((rect.left, rect.top), relaxer.relax(&window, points, density, workspace)?);
-            self.sign_relaxation(relaxer, &window, points, moved, &mut receipt)?;
+        let rect = window.map_or(area, |window| window.rect());
+        if rect != area || catchment.is_some() {
+            points.retain_mut(|point| {
+                let (x, y) = (area.left + i64::from(point.x), area.top + i64::from(point.y));
+                let place = grid.locate(&rect, x, y).filter(|_| matters(Rect::new(x, y, 1, 1)));
+                place.map(|(x, y)| (point.x, point.y) = (x as u16, y as u16)).is_some()
+            });
         }
-
         let lightness = self.lightness(density)?;
-        let marks = points.iter().enumerate().filter_map(|(index, point)| {
-            let (x, y) = (corner.0 + i64::from(point.x), corner.1 + i64::from(point.y));
+        let mark = |(point, shift): (&Point, [i16; 2])| {
+            let (x, y) = (rect.left + i64::from(point.x), rect.top + i64::from(point.y));
             self.own.contains(x, y).then(|| Mark {
                 x,
                 y,
-                shift: moved.get(index).map_or([0, 0], |moved| moved.shift),
+                shift,
                 class: point.class,
                 lightness: lightness.get(self.own.index(x, y)).copied().unwrap_or(0),
             })
-        });
-        Ok(Solved::new(self.tile, Marks::new(core, marks), receipt))
+        };
+        let marks = if let Some((relaxer, window)) = relaxer.zip(window) {
+            let mut signer = Signer::new(relaxer, (grid, self.tile), &window, self.own)?;
+            let moved = points.iter().zip(relaxer.relax(&window, points, density, workspace)?);
+            let shifted = moved.map(|(point, moved)| (point, signer.add(point, moved)));
+            let marks = Marks::new(core, shifted.filter_map(mark));
+            signer.sign(&mut receipt)?;
+            marks
+        } else {
+            Marks::new(core, points.iter().map(|point| (point, [0, 0])).filter_map(mark))
+        };
+        Ok(Solved::new(self.tile, marks, receipt))
     }
 
     /// The cells that `area` touches, and a rectangle that holds them.
@@ -192,10 +142,12 @@ impl Attempt<'_> {
         Ok(blank)
     }
 
-    fn relaxed_window(&self, relaxer: &Relaxer) -> Result<Window> {
+    /// The window to relax, and the part of it whose points matter if that is not all.
+    fn relaxed_window(&self, relaxer: &Relaxer) -> Result<(Window, Option<Catchment>)> {
         let Tiled { engine, halo, .. } = self.job;
         let (reach, longest) = (relaxer.reaches()[1], relaxer.largest_spacing());
         let hops = halo.hops(relaxation_spread(relaxer), self.exposed, self.number);
+        let mut catchment = None;
         let wanted = match (halo, engine.lattice.terrain()) {
             (Halo::Fixed(sites), _) => self.own.grown((*sites).min(1 << 40) as i64),
             (Halo::Certified, _) => self.own.grown((relaxer.cone_radius() + reach) as i64),
@@ -205,26 +157,30 @@ impl Attempt<'_> {
                         .then(|| (relaxer.widening() as f32 / density.sqrt()).min(longest as f32))
                 };
                 let reads = relaxer.reach_in_spacings().min(hops);
-                terrain.grow(
+                let ground = terrain.grow(
                     self.own,
                     [reads, hops - reads],
                     longest.ceil() as usize,
                     |densities| densities.iter().filter_map(spacing).fold(0.0, f32::max),
-                )?
+                )?;
+                catchment.insert(ground).rect()
             }
             _ => self.own.grown((hops * longest).ceil() as i64),
         };
-        Ok(TileGrid::new(*relaxer.domain(), 1, 1)?.window(wanted, reach)?)
+        let window = TileGrid::new(*relaxer.domain(), 1, 1)?.window(wanted, reach)?;
+        // A window that goes round a torus has other coordinates than the catchment.
+        Ok((window, catchment.filter(|_| relaxer.domain().boundary() != Boundary::Periodic)))
     }
 
-    /// Leaves the Gibbs sample of `area` in the worker's points, row by row.
+    /// Leaves the Gibbs sample of `area`, or at least of its `wanted` cells, in the worker's points,
+    /// row by row.
     ///
     /// Only the window around the core and its cells is signed. Pieces beyond it matter to the
     /// core through the relaxation alone, whose own receipt covers them.
     fn sample(
         &self,
         worker: &mut Worker,
-        area: Rect,
+        (area, wanted): (Rect, Option<&[Cell]>),
         own_cells: Rect,
         receipt: &mut Receipt,
     ) -> Result<()> {
@@ -241,6 +197,13 @@ impl Attempt<'_> {
         for (index, piece) in
             if split { pieces(area, centre) } else { vec![all] }.into_iter().enumerate()
         {
+            let piece = wanted.filter(|_| index > 0).map_or(piece, |cells| {
+                let parts = cells.iter().map(|cell| cell.rect().intersection(&piece));
+                parts.fold(Rect::default(), |hull, part| hull.hull(&part))
+            });
+            if piece.is_empty() {
+                continue;
+            }
             let window = if split { window(piece)? } else { whole };
             if index == 0 {
                 lattice.solve_signed(
@@ -264,36 +227,6 @@ impl Attempt<'_> {
         }
         worker.points.sort();
         Ok(())
-    }
-
-    fn sign_relaxation(
-        &self,
-        relaxer: &Relaxer,
-        window: &Window,
-        points: &[Point],
-        moved: &[Moved],
-        receipt: &mut Receipt,
-    ) -> Result<()> {
-        let [nearest, farthest] = relaxer.reaches();
-        let seams = Seams::new(&self.job.grid, self.tile, window, nearest, farthest)?;
-        let (columns, rows) = (window.columns(), window.rows());
-        let (mut digests, mut reads) = (vec![0u64; seams.bins().count()], self.own);
-        for (point, moved) in points.iter().zip(moved) {
-            let (column, row) = (usize::from(point.x), usize::from(point.y));
-            let (x, y) = (columns.world(column), rows.world(row));
-            let digest = &mut digests[seams.bins().of(column, row)];
-            *digest = digest.wrapping_add(change_hash(
-                x,
-                y ^ moved.history as i64,
-                0,
-                0,
-                point.class + 1,
-            ));
-            if self.own.contains(x, y) {
-                reads = reads.hull(&Rect::new(x, y, 1, 1).grown(moved.reach.into()));
-            }
-        }
-        Ok(seams.sign(RELAXED, &digests, reads, receipt)?)
     }
 
     /// How light each site of the core is, for dots that grow with darkness; empty if even.
