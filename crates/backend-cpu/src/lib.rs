@@ -21,6 +21,7 @@
 
 mod draw;
 mod footprint;
+mod ground;
 mod isa;
 mod jacobi;
 mod layout;

@@ -5,7 +5,8 @@ use bluegibbs_dag::random::Stream;
 use bluegibbs_model::{Point, refill};
 
 use crate::draw::Strips;
-use crate::footprint::{Footprint, Ground, Source};
+use crate::footprint::Footprint;
+use crate::ground::{Ground, Source};
 use crate::isa::{Isa, LANES, chunk_mut, lanes};
 use crate::layout::{COLUMNS, Layout, Line, STRIP, Site};
 use crate::margin::{Margin, add};

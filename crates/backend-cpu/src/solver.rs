@@ -5,7 +5,8 @@ use bluegibbs_model::Point;
 use bluegibbs_model::units::{ACTIVITY_PER_NAT, threshold};
 
 use crate::Cpu;
-use crate::footprint::{Footprint, Source};
+use crate::footprint::Footprint;
+use crate::ground::Source;
 use crate::isa::{Isa, Task, dispatch};
 use crate::jacobi::Iterates;
 use crate::layout::Layout;

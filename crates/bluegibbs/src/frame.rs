@@ -111,6 +111,7 @@ pub(crate) struct Frame {
     pub(crate) area: Area,
     pub(crate) pitch: [f64; 2],
     /// Coordinates are rounded to this many decimals, so that text files hold them exactly.
+    #[cfg_attr(not(feature = "files"), expect(dead_code))]
     pub(crate) decimals: u32,
     edge: Edge,
     /// This site's corner is at this position.

@@ -22,6 +22,7 @@
 mod backend;
 mod chain;
 mod digest;
+#[doc(hidden)]
 pub mod envelope;
 mod problem;
 pub mod random;

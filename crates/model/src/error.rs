@@ -23,6 +23,7 @@ pub enum Error {
 }
 
 /// Returns [`Error::Parameter`] unless `valid` holds.
+#[doc(hidden)]
 pub fn require(
     valid: bool,
     name: &'static str,
