@@ -81,7 +81,7 @@ impl PlaneBuilder {
         Self { shares: proportions.into(), ..self }
     }
 
-    /// Sets about how large a [`Chunk`] is. The default is 64 of the smallest spacings.
+    /// Sets about how large a [`Chunk`](crate::Chunk) is. The default is 64 of the smallest spacings.
     pub fn chunk_size(self, side: f64) -> Self {
         Self { chunk_size: Some(side), ..self }
     }
