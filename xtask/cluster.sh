@@ -4,7 +4,7 @@ set -euo pipefail
 export BLUEGIBBS=$1
 root=$2
 PATH=$PATH:/usr/sbin
-trap 'status=$?; ((status == 0)) || tail -n 20 ./*.log ./*.out; exit $status' EXIT
+trap '(($? == 0)) || tail -n 20 ./*.log ./*.out' EXIT
 
 ip link set lo up
 ip addr add 127.0.0.2/8 dev lo

@@ -22,7 +22,7 @@ const UNWANTED: [&str; 8] = [
     "bluegibbs-analysis",
 ];
 
-/// Install the committed workspace from git and from its packages, and use single crates
+/// Install the workspace from git and from its packages, and use single crates
 #[derive(clap::Args)]
 pub(crate) struct VerifyPackage {}
 
@@ -31,7 +31,7 @@ pub(crate) fn run(_: VerifyPackage) -> Result<()> {
     let scratch = scratch.path();
     fs::copy(shell::root().join("docs/images/sample.png"), scratch.join("sample.png"))?;
 
-    let url = format!("file://{}", shell::root().display());
+    let url = format!("file://{}", snapshot(scratch)?.display());
     let from_git = install(scratch, "git", &["--locked", "--git", &url, "bluegibbs-cli"])?;
     println!("cargo install --git gives a binary that stipples");
 
@@ -42,15 +42,29 @@ pub(crate) fn run(_: VerifyPackage) -> Result<()> {
         "packaged",
         &["--path", &cli.to_string_lossy(), "--config", &patches.to_string_lossy()],
     )?;
-    ensure!(
-        from_git == from_packages,
-        "the two binaries give different points; is everything committed?"
-    );
+    ensure!(from_git == from_packages, "the two binaries give different points");
     println!("the packaged crates give a binary with the same points");
 
     use_single_crates(scratch, &packages, &patches)?;
     println!("model, dag and backend-cpu build and sample without codecs or the command line");
     Ok(())
+}
+
+/// A repository with the working tree as its one commit. The checkout itself may be shallow or
+/// have changes.
+fn snapshot(scratch: &Path) -> Result<PathBuf> {
+    let repository = scratch.join("bluegibbs.git");
+    shell::run(Command::new("git").args(["init", "--quiet", "--bare"]).arg(&repository))?;
+    for arguments in
+        [&["add", "--all"][..], &["commit", "--quiet", "--no-gpg-sign", "--message=Snapshot"]]
+    {
+        let mut git = Command::new("git");
+        git.current_dir(shell::root()).env("GIT_DIR", &repository).env("GIT_WORK_TREE", ".");
+        shell::run(
+            git.args(["-c", "user.name=xtask", "-c", "user.email=xtask@localhost"]).args(arguments),
+        )?;
+    }
+    Ok(repository)
 }
 
 /// Cargo in `folder`, outside the checkout. The builds are unoptimised and share their artefacts.
