@@ -105,7 +105,7 @@ fn install(scratch: &Path, name: &str, source: &[&str]) -> Result<Vec<u8>> {
 /// packages stand in for their published selves.
 fn unpack(scratch: &Path) -> Result<(PathBuf, PathBuf)> {
     let (packed, packages, patches) =
-        (scratch.join("packed"), scratch.join("packages"), scratch.join("patches.toml"));
+        (scratch.join("packed"), scratch.join("packages"), scratch.join("packages/patches.toml"));
     shell::run(
         cargo()
             .args([
@@ -114,7 +114,6 @@ fn unpack(scratch: &Path) -> Result<(PathBuf, PathBuf)> {
                 "--workspace",
                 "--no-verify",
                 "--allow-dirty",
-                "--exclude-lockfile",
                 "--target-dir",
             ])
             .arg(&packed),

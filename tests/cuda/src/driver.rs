@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
-use bluegibbs_tests::dice::Dice;
+use bluegibbs_dag::random::{FieldRng, RandomField, Stream};
 
 use crate::host::HostThreads;
 use crate::memory::Memory;
@@ -92,13 +92,20 @@ pub(crate) struct Driver {
     contexts: HashMap<Handle, Context>,
     /// For each device, its primary context and how often that is retained.
     primaries: HashMap<i32, (Handle, usize)>,
-    dice: Dice,
+    dice: FieldRng,
 }
 
 impl Driver {
     pub(crate) fn new(machine: Machine) -> Self {
         let (log, contexts, primaries) = Default::default();
-        Self { machine, log, initialised: false, contexts, primaries, dice: Dice::new(1) }
+        Self {
+            machine,
+            log,
+            initialised: false,
+            contexts,
+            primaries,
+            dice: RandomField::new(1, Stream::Other(0)).rng(0),
+        }
     }
 
     pub(crate) fn is_idle(&self) -> bool {

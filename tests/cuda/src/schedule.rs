@@ -1,6 +1,7 @@
 //! Runs a grid one thread at a time, in a chosen order, keeping to barriers and warp votes.
 
-use bluegibbs_tests::dice::Dice;
+use bluegibbs_dag::random::FieldRng;
+use rand_core::RngCore;
 
 use crate::Log;
 
@@ -18,12 +19,14 @@ pub enum Order {
 }
 
 impl Order {
-    fn of(self, count: usize, dice: &mut Dice) -> Vec<usize> {
+    fn of(self, count: usize, dice: &mut FieldRng) -> Vec<usize> {
         let mut order: Vec<usize> = (0..count).collect();
         match self {
             Self::Forward => {}
             Self::Backward => order.reverse(),
-            Self::Shuffled => (1..count).for_each(|last| order.swap(last, dice.between(0, last))),
+            Self::Shuffled => {
+                (1..count).for_each(|last| order.swap(last, dice.next_u32() as usize % (last + 1)))
+            }
         }
         order
     }
@@ -76,7 +79,7 @@ pub(crate) fn run_grid(
     threads: &mut impl Threads,
     (grid, block): (Dim, Dim),
     order: Order,
-    dice: &mut Dice,
+    dice: &mut FieldRng,
     log: &mut Log,
 ) -> Result<(), String> {
     let numbers = order.of(block.count(), dice);
