@@ -51,8 +51,13 @@ pub(crate) fn grid(
     let side = match &engine.relaxer {
         Some(relaxer) => {
             let spacing = relaxer.reaches()[0] as f64 / relaxer.reach_in_spacings();
-            // Where the density varies, most ground is sparser than the finest kernel.
-            let least = if engine.density.is_some() { 1024.0 } else { 640.0 };
+            // Where the density varies, most ground is sparser than the finest kernel. A lone
+            // thread may take the memory of two.
+            let least = match (&engine.density, execution.thread_count()) {
+                (Some(_), _) => 1024.0,
+                (None, 1) => 900.0,
+                (None, _) => 640.0,
+            };
             (4.0 * relaxation_spread(relaxer).safe() * spacing * relaxer.widening()).max(least)
         }
         None if engine.density.is_some() => 512.0,

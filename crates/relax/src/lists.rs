@@ -45,7 +45,8 @@ impl<'a> Rows<'a> {
     /// Each row as indices of positions.
     #[inline(always)]
     pub(crate) fn indices(self) -> impl Iterator<Item = Lanes<u32>> {
-        let rows = self.near.iter().map(|row| row.map(u32::from)).chain(self.far.iter().copied());
+        let (near, far) = self.rows();
+        let rows = near.iter().map(|row| row.map(u32::from)).chain(far.iter().copied());
         rows.map(move |row| row.map(|entry| self.span[0] + entry))
     }
 }
