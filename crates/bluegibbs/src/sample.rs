@@ -164,7 +164,7 @@ impl Sample {
         let lattice =
             Calibrating { settings: &mut settings, setting, execution, backend: &*backend }
                 .uniform(density)?;
-        let lattice = lattice.with_overhang(if exact { Balance::CELL_SIDE } else { 0 });
+        let lattice = lattice.with_overhang(balance.as_ref().map_or(0, Balance::longest_side));
         let engine = Engine { backend, lattice, density: None, picture: None, balance, relaxer };
         Run::new(engine, domain, frame, expected, settings, execution)
     }

@@ -68,7 +68,7 @@ pub(crate) fn grid(
     };
     let side = side.min(4096.0);
     // A tile that is lower than a core reads would keep a third row waiting.
-    let lowest = (side / 2.0).max(engine.lattice.reach() as f64).min(side);
+    let lowest = (0.4 * side).max(engine.lattice.reach() as f64).min(side);
     let points = if engine.relaxer.is_some() { POINTS_PER_ROW / 2.0 } else { POINTS_PER_ROW };
     let flat = points / (density * domain.rect().width() as f64);
     // Equal tiles waste the least, and sides in multiples of this grain rarely cut through a cell.

@@ -102,6 +102,28 @@ impl Balance {
         &self.counts
     }
 
+    /// No cell has a longer side. For an even density that is often far below
+    /// [`CELL_SIDE`](Self::CELL_SIDE).
+    pub fn longest_side(&self) -> usize {
+        if !self.running.is_empty() {
+            return Self::CELL_SIDE;
+        }
+        let (roots, total) = (self.roots(self.domain.rect()), self.counts.iter().sum());
+        let corners = [0, roots.right - 1].map(|x| [0, roots.bottom - 1].map(|y| self.root(x, y)));
+        // Rounding takes less than one point from the quota of each class.
+        let surely_split = (MOST_POINTS + 1) * self.counts.len() as u64;
+        let (mut pending, mut longest) = (corners.concat(), 0);
+        while let Some(sites) = pending.pop() {
+            match halves(sites) {
+                Some(halves) if share(total, sites.area() as u64, self.mass(0)) > surely_split => {
+                    pending.extend(halves)
+                }
+                _ => longest = longest.max(sites.width()).max(sites.height()),
+            }
+        }
+        longest
+    }
+
     /// The cells that hold a site of `area`. On a torus `area` may run over the edge, and the
     /// cells then do too. A varying density must be the one that the balance was made for.
     pub fn cells(&self, area: Rect, density: Option<&dyn Density>) -> Result<Vec<Cell>, Error> {
@@ -262,4 +284,26 @@ pub fn apportion(count: u64, weights: &[u64]) -> Vec<u64> {
         share(count, so_far, whole) - share(count, so_far - weight, whole)
     };
     weights.iter().map(next).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_cell_is_longer_than_the_bound_which_is_tight_where_points_are_dense() {
+        let balance = |width, height, count| {
+            let domain = Domain::new(Rect::new(-9, 4, width, height), Boundary::Vacuum).unwrap();
+            Balance::uniform(domain, &[count, count / 3]).unwrap()
+        };
+        for (width, height) in [(1, 900), (383, 640), (700, 1023), (50, 50)] {
+            for sites_per_point in 3..120 {
+                let balance = balance(width, height, (width * height / sites_per_point) as u64);
+                let cells = balance.cells(balance.domain.rect(), None).unwrap();
+                let side = |cell: &Cell| cell.rect.width().max(cell.rect.height());
+                assert!(cells.iter().all(|cell| side(cell) <= balance.longest_side()));
+            }
+        }
+        assert_eq!(balance(1024, 1024, 100_000).longest_side(), 64);
+    }
 }

@@ -78,6 +78,11 @@ impl Job for Tiled<'_> {
     }
 
     fn solve(&self, worker: &mut Worker, tile: TileId, number: u32) -> Result<Solved> {
-        Attempt::new(self, tile, number).solve(worker)
+        let solved = Attempt::new(self, tile, number).solve(worker)?;
+        // A retry leaves buffers that are larger than the next tiles need.
+        if number > 0 {
+            *worker = self.worker()?;
+        }
+        Ok(solved)
     }
 }

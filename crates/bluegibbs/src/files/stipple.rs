@@ -177,7 +177,7 @@ impl Stipple {
         } else {
             0.0
         });
-        let lattice = lattice.with_overhang(if balanced { Balance::CELL_SIDE } else { 0 });
+        let lattice = lattice.with_overhang(balance.as_ref().map_or(0, Balance::longest_side));
         let engine = Engine {
             backend,
             lattice,
