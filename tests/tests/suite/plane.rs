@@ -116,3 +116,11 @@ fn nonsense_is_refused() {
             && planes()[0].chunk(i64::MAX, 0).is_err()
     );
 }
+
+/// A difference travels over a spacing in each of its 200 steps.
+#[test]
+fn lone_chunks_agree_at_the_best_quality() {
+    let plane = Plane::with_spacing(1.0).quality(Quality::Best).chunk_size(40.0).build().unwrap();
+    let [left, right] = [0, 1].map(|column| plane.chunk(column, 0).unwrap());
+    assert!(left.points().len() > 1000 && left.agrees_with(&right));
+}
