@@ -75,30 +75,31 @@ fn preset(
         (Quality::Gibbs, _) => return Ok(None),
         (Quality::Good, false) => good,
         (Quality::Best, false) => Relaxation::best(),
+        // At higher rates, dots on a thin line swing across it and never settle.
         (Quality::Good, true) => good
             .with_detail(DETAIL)?
             .with_steps(13)?
             .with_width(0.9)?
             .with_radius(2.4)?
-            .with_momentum(0.7)?,
+            .with_momentum(0.7)?
+            .with_rate(0.85)?,
         (Quality::Best, true) => good
             .with_detail(DETAIL)?
             .with_steps(36)?
             .with_width(0.82)?
             .with_radius(2.4)?
             .with_momentum(0.7)?
-            .with_wide_weight(0.55)?
-            .with_rate(1.7)?,
+            .with_wide_weight(0.55)?,
     };
     if classes == 1 {
         return Ok(Some(preset));
     }
     // Classes must slide through each other, which takes time and room.
-    let preset = preset
+    preset
         .with_steps(preset.steps().max(32))?
         .with_momentum(preset.momentum().max(0.7))?
-        .with_roam(preset.roam() + if varying { 0.5 } else { 0.75 })?;
-    preset.with_class_weight(0.5 / preset.rate().max(1.0)).map(Some)
+        .with_roam(preset.roam() + if varying { 0.5 } else { 0.75 })
+        .map(Some)
 }
 
 impl FromStr for RelaxOptions {

@@ -95,3 +95,14 @@ fn each_quality_stipples_more_truly_than_the_one_below() {
         );
     }
 }
+
+#[test]
+fn dots_settle_on_thin_lines() {
+    let from_line = |x: f64, y: f64| (x - 0.1 * y).rem_euclid(40.0) - 20.0;
+    let picture = image(240, 240, |x, y| (1.5 - from_line(x, y).abs()).clamp(0.0, 1.0));
+    for quality in [Quality::Good, Quality::Best] {
+        let dots = stipple(&picture, 500, Settings::new().quality(quality));
+        let stray = dots.iter().map(|dot| from_line(dot.x(), dot.y()).abs()).sum::<f64>() / 500.0;
+        assert!(stray < 0.35, "{quality:?}: {stray} pixels");
+    }
+}
