@@ -22,7 +22,7 @@ pub(crate) fn relaxation_spread(relaxer: &Relaxer) -> Spread {
     let settings = relaxer.settings();
     let (steps, band) = (f64::from(settings.steps()), relaxer.reach_in_spacings());
     let cone = (steps + 1.0) * band;
-    let usual = settings.width() * (1.2 * steps + 6.0) + band;
+    let usual = settings.width() * (1.2 * steps + 6.5) + band;
     Spread::new(usual.min(cone), (1.2 * usual + 6.0).min(cone))
 }
 
