@@ -23,9 +23,7 @@ pub(crate) fn unit() -> Result<f64> {
 
 /// The unit from one more run, for measuring beside a job.
 pub(crate) fn unit_now() -> Result<f64> {
-    let mut points = 0;
-    let seconds = cpu_seconds(1, || diskus().map(|count| points = count))?;
-    Ok(points as f64 / seconds)
+    Ok(measure(1, diskus)?.0)
 }
 
 fn diskus() -> Result<usize> {
@@ -34,8 +32,14 @@ fn diskus() -> Result<usize> {
 }
 
 fn rate(name: &str, sample: impl Fn() -> Result<usize>) -> Result<f64> {
+    let (rate, points) = measure(3, sample)?;
+    row(name, format_args!("{rate:.0} points/s at {points} points"));
+    Ok(rate)
+}
+
+/// The points per CPU second of the best of some runs, and the points of the last.
+fn measure(runs: usize, sample: impl Fn() -> Result<usize>) -> Result<(f64, usize)> {
     let mut points = 0;
-    let seconds = cpu_seconds(3, || sample().map(|count| points = count))?;
-    row(name, format_args!("{:.0} points/s at {points} points", points as f64 / seconds));
-    Ok(points as f64 / seconds)
+    let seconds = cpu_seconds(runs, || sample().map(|count| points = count))?;
+    Ok((points as f64 / seconds, points))
 }

@@ -4,7 +4,7 @@ use bluegibbs_dag::Problem;
 use bluegibbs_dag::random::{RandomField, Stream};
 
 use crate::isa::{BATCH, Isa, LANES, Task};
-use crate::layout::{Layout, STRIP};
+use crate::layout::{COLUMNS, Layout, STRIP};
 
 /// Serves a field strip by strip.
 #[derive(Default)]
@@ -59,7 +59,7 @@ impl Strips {
             if from == to {
                 continue;
             }
-            let (x, from, to) = (columns.world(from), from + LANES / STRIP, to + LANES / STRIP);
+            let (x, from, to) = (columns.world(from), from + COLUMNS, to + COLUMNS);
             let before = blocks[from - 1];
             let (mut start, mut block) = (from - (x & 1) as usize, x >> 1);
             while start < to {

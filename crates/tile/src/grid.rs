@@ -43,23 +43,11 @@ impl TileGrid {
             )?;
         }
         let (rect, periodic) = (domain.rect(), domain.boundary() == Boundary::Periodic);
-        Ok(Self {
-            domain,
-            across: Cuts {
-                start: rect.left,
-                end: rect.right,
-                step: width as i64,
-                border: 0,
-                periodic,
-            },
-            down: Cuts {
-                start: rect.top,
-                end: rect.bottom,
-                step: height as i64,
-                border: 0,
-                periodic,
-            },
-        })
+        let cuts =
+            |start, end, step: usize| Cuts { start, end, step: step as i64, border: 0, periodic };
+        let (across, down) =
+            (cuts(rect.left, rect.right, width), cuts(rect.top, rect.bottom, height));
+        Ok(Self { domain, across, down })
     }
 
     /// Cuts only what lies more than `border` sites inside the domain, and gives the border to the
