@@ -3,6 +3,7 @@
 mod backends;
 mod calibration;
 mod counts;
+mod first_release;
 mod law;
 mod pictures;
 mod plane;

@@ -6,7 +6,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use bluegibbs::{Amount, Plan, Quality, Sample, Settings, Table, read_table};
+use bluegibbs::io::{Image, Output, Style};
+use bluegibbs::{
+    Amount, Execution, Plan, Quality, Sample, Settings, Shard, Stipple, Table, read_table,
+};
 use bluegibbs_tests::dice::Dice;
 use bluegibbs_tile::Solved;
 
@@ -40,6 +43,56 @@ fn version_1_plans_and_parts_merge_to_the_points_that_they_always_gave() {
     }
 }
 
+fn checksum(bytes: &[u8]) -> String {
+    format!("{:08x}", crc32fast::hash(bytes))
+}
+
+fn copy_folder(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let (from, to) = (entry.path(), to.join(entry.file_name()));
+        if from.is_dir() { copy_folder(&from, &to) } else { drop(fs::copy(from, to).unwrap()) }
+    }
+}
+
+#[test]
+fn half_worked_version_1_plans_finish_with_matching_receipts() {
+    let released = sample_file("v1/released");
+    let list = fs::read_to_string(released.join("plans.tsv")).unwrap();
+    let rows: Vec<Vec<&str>> = list.lines().skip(1).map(|row| row.split('\t').collect()).collect();
+    assert_eq!(rows.len(), 4);
+    for row in rows {
+        let folder = tempfile::tempdir().unwrap();
+        copy_folder(&released.join(row[0]), folder.path());
+        let plan = Plan::open(&folder).unwrap().with_image(released.join(row[1]));
+        let work = plan.work(Shard::new(0, 1).unwrap(), &Execution::new()).unwrap();
+        let (merged, summary) = merge(&plan, &folder.path().join("out.csv")).unwrap();
+        assert!(work.solved() > 0 && work.skipped() > 0, "{row:?}");
+        assert_eq!((&*checksum(&merged), summary.proof().retries()), (row[2], 0), "{row:?}");
+    }
+}
+
+#[test]
+fn settings_saved_by_the_first_release_give_its_points() {
+    let (released, folder) = (sample_file("v1/released"), tempfile::tempdir().unwrap());
+    let list = fs::read_to_string(released.join("settings.jsonl")).unwrap();
+    assert_eq!(list.lines().count(), 12);
+    for line in list.lines() {
+        let saved: serde_json::Value = serde_json::from_str(line).unwrap();
+        let settings: Settings = serde_json::from_value(saved["settings"].clone()).unwrap();
+        let run = if saved["subject"] == "sample" {
+            let sample = Sample::new(40.0, 30.0, Amount::Points(700));
+            sample.settings(settings).prepare(&Execution::new())
+        } else {
+            let image = Image::open(released.join("scene.png")).unwrap();
+            Stipple::new().count(900).settings(settings).prepare(&image, &Execution::new())
+        };
+        let path = folder.path().join("out.csv");
+        run.unwrap().write([Output::create(&path, &Style::new()).unwrap()]).unwrap();
+        assert_eq!(saved["crc32"], checksum(&fs::read(path).unwrap()), "{line}");
+    }
+}
+
 /// Changes a few bytes, and repairs the checksum so that the damage reaches the decoder.
 fn mutated(dice: &mut Dice, bytes: &[u8]) -> Vec<u8> {
     let mut bytes = bytes[..bytes.len() - 4].to_vec();
@@ -62,18 +115,10 @@ fn mutated_tables_are_refused_or_usable() {
     assert!((500..4500).contains(&usable), "{usable}");
 }
 
-fn copy_of_plan(folder: &Path) {
-    for file in ["plan.json", "parts/00000/00000.bgpart", "parts/00000/00001.bgpart"] {
-        fs::create_dir_all(folder.join("parts/00000")).unwrap();
-        fs::write(folder.join(file), fs::read(sample_file("v1/sample").join(file)).unwrap())
-            .unwrap();
-    }
-}
-
 #[test]
 fn mutated_parts_are_refused_or_merged() {
     let folder = tempfile::tempdir().unwrap();
-    copy_of_plan(folder.path());
+    copy_folder(&sample_file("v1/sample"), folder.path());
     let (path, plan) =
         (folder.path().join("parts/00000/00001.bgpart"), Plan::open(folder.path()).unwrap());
     let bytes = fs::read(&path).unwrap();
@@ -93,7 +138,7 @@ fn mutated_parts_are_refused_or_merged() {
 #[test]
 fn mutated_plans_are_refused_with_a_cause() {
     let folder = tempfile::tempdir().unwrap();
-    copy_of_plan(folder.path());
+    copy_folder(&sample_file("v1/sample"), folder.path());
     let path = folder.path().join("plan.json");
     let text = fs::read_to_string(&path).unwrap();
     let values: Vec<usize> =
