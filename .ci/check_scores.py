@@ -11,20 +11,22 @@ Scores = dict[str, float]
 Bounds = dict[str, tuple[float, float]]
 
 INF = math.inf
+# The bounds hold for any group of eight seeds. The presets were not picked with this one.
+SEEDS = range(31_000, 31_008)
 GIBBS = "--density 0.015 --sigma 6 --hardness 6 --beta 20 --depth 5 --quality gibbs"
 SAMPLES: dict[str, Bounds] = {
-    GIBBS: {"count": (973.2, 992.8), "low_power": (0, 0.075), "quiet_band": (0.66, INF)},
+    GIBBS: {"count": (970, 996), "low_power": (0, 0.075), "quiet_band": (0.655, INF)},
     "--points 1024": {
-        "low_power": (0, 1.2e-3),
-        "quiet_band": (0.93, INF),
-        "min_distance": (0.79, INF),
-        "anisotropy_db": (-INF, 2.5),
+        "low_power": (0, 1e-3),
+        "quiet_band": (0.925, INF),
+        "min_distance": (0.775, INF),
+        "anisotropy_db": (-INF, 4.2),
     },
     "--points 1024 --quality best": {
-        "low_power": (0, 1e-5),
-        "quiet_band": (0.88, INF),
-        "min_distance": (0.75, INF),
-        "anisotropy_db": (-INF, 4.8),
+        "low_power": (0, 1.05e-5),
+        "quiet_band": (0.89, INF),
+        "min_distance": (0.775, INF),
+        "anisotropy_db": (-INF, 6),
     },
 }
 STIPPLES: dict[str, Bounds] = {
@@ -52,10 +54,10 @@ def faults(name: str, bounds: Bounds, judged: Scores, own: Scores) -> list[str]:
 def check(binary: str, judge: str, photo: str, folder: Path) -> list[str]:
     """List everything that falls short."""
     found = []
-    files = [str(folder / f"{seed}.csv") for seed in range(8)]
+    files = [str(folder / f"{seed}.csv") for seed in SEEDS]
     torus = ["--size", "256x256", "--boundary", "periodic"]
     for options, bounds in SAMPLES.items():
-        for seed, file in enumerate(files):
+        for seed, file in zip(SEEDS, files, strict=True):
             run(binary, "sample", *torus, *options.split(), f"--seed={seed}", "-q", "-o", file)
         judged = run(sys.executable, judge, "uniform", "--size", "256", *files)
         own = run(binary, "analyze", *files, "--size=256x256", "--edges=periodic", "--json")

@@ -2,6 +2,7 @@
 
 pub mod conformance;
 pub mod dice;
+pub mod ground;
 pub mod hypothesis;
 
 /// The examples of the manual, run as tests.

@@ -5,23 +5,22 @@
 //! reach the earlier sites too.
 
 use bluegibbs_dag::Problem;
-use bluegibbs_model::{Point, refill};
+use bluegibbs_model::Point;
 
 use crate::footprint::{Footprint, Visitor};
 use crate::isa::{Isa, LANES, lanes};
 use crate::layout::{COLUMNS, Layout, Line, STRIP, Site};
-use crate::margin::wanted;
 use crate::margins::Margins;
+use crate::queue::Numbering;
 use crate::stamps::Stamp;
+use crate::wishes::{Tally, Wishes};
+use crate::word::wanted;
 
 #[derive(Default)]
 pub(crate) struct Iterates {
-    states: Vec<[u8; LANES]>,
+    wishes: Wishes,
     behind: Vec<[u8; LANES]>,
     changes: Vec<Change>,
-    /// The world order of each lane's column in a strip, and of each row.
-    column_order: Vec<u32>,
-    row_order: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -44,26 +43,13 @@ impl Iterates {
         iterations: u32,
     ) {
         let layout = margins.ground.layout;
-        refill(&mut self.states, layout.chunks(), [0; LANES]);
-        for point in points.drain(..) {
-            let site = layout.site(point.x.into(), point.y.into());
-            self.states[layout.chunk(site)][site.lane()] = point.class + 1;
-        }
-        refill(&mut self.column_order, layout.across * LANES, 0);
-        for (x, lanes) in self.column_order.chunks_mut(STRIP).enumerate().take(layout.width) {
-            lanes.fill(problem.columns().order(x) as u32);
-        }
-        refill(&mut self.row_order, layout.strips * STRIP, 0);
-        for y in 0..layout.height {
-            self.row_order[layout.top + y] = Site::new(0, problem.rows().order(y)).0;
-        }
-
+        self.wishes.reset_states(layout, points);
         for layer in (0..problem.chain().depth()).rev() {
             margins.enter(isa, problem, footprint, layer);
             for strip in 0..layout.strips {
                 margins.redraw(isa, problem, strip);
             }
-            self.behind.clone_from(&self.states);
+            self.behind.clone_from(&self.wishes.states);
             for iteration in 1..=iterations {
                 self.iterate(margins);
                 if self.changes.is_empty() {
@@ -75,26 +61,21 @@ impl Iterates {
                 self.spread(isa, problem, margins, footprint, true);
             }
             self.changes.clear();
-            for (chunk, (old, new)) in self.behind.iter().zip(&self.states).enumerate() {
+            for (chunk, (old, new)) in self.behind.iter().zip(&self.wishes.states).enumerate() {
                 list_changes((layout, chunk), old, new, &mut self.changes);
             }
             self.spread(isa, problem, margins, footprint, false);
         }
 
-        for y in 0..layout.height {
-            points.extend((0..layout.width).filter_map(|x| {
-                let site = layout.site(x, y);
-                let class = self.states[layout.chunk(site)][site.lane()].checked_sub(1)?;
-                Some(Point { x: x as u16, y: y as u16, class })
-            }));
-        }
+        points.clear();
+        self.wishes.list_states(isa, layout, points);
     }
 
     /// Gives every site the state that it wants, and lists the changes.
     #[inline(always)]
     fn iterate(&mut self, margins: &Margins<i32>) {
         self.changes.clear();
-        for (chunk, states) in self.states.iter_mut().enumerate() {
+        for (chunk, states) in self.wishes.states.iter_mut().enumerate() {
             let wanted = wanted(margins.of(chunk));
             let wanted = lanes(|lane| wanted[lane] as u8);
             list_changes((margins.ground.layout, chunk), states, &wanted, &mut self.changes);
@@ -113,16 +94,16 @@ impl Iterates {
         later: bool,
     ) {
         let Margins { values, ranks, classes, ground, .. } = margins;
-        let (layout, columns, rows) = (ground.layout, &*self.column_order, &*self.row_order);
+        let (layout, numbering) = (ground.layout, Numbering::new(problem, ground.layout));
         for &Change { x, y, old, new } in &self.changes {
             let (source, site) = (ground.source(x, y), layout.site(x, y));
             let rank = ranks[layout.chunk(site)].0[site.lane()].into();
             let mut spreader = Spreader {
                 stamp: Stamp::new(isa, (values, *classes), [old, new], [0; LANES], ()),
                 ranks,
-                columns: columns.as_chunks().0,
-                rows: rows.as_chunks().0,
-                own: (rank, rows[site.row()] | columns[x * STRIP]),
+                tallies: &self.wishes.tallies,
+                numbering,
+                own: (rank, numbering.order(site)),
                 later,
             };
             if *classes == 1 {
@@ -154,8 +135,8 @@ fn list_changes(
 struct Spreader<'a, I> {
     stamp: Stamp<'a, I, i32, ()>,
     ranks: &'a [Line<u16>],
-    columns: &'a [[u32; LANES]],
-    rows: &'a [[u32; STRIP]],
+    tallies: &'a [Tally],
+    numbering: Numbering<'a>,
     /// The rank and the world order of the site that changed.
     own: (u32, u32),
     later: bool,
@@ -164,10 +145,8 @@ struct Spreader<'a, I> {
 impl<I: Isa, const N: usize> Visitor<N> for Spreader<'_, I> {
     #[inline(always)]
     fn chunk(&mut self, chunk: usize, weights: &[[i16; LANES]; N]) {
-        let (across, (rank, order)) = (self.columns.len(), self.own);
-        let (columns, rows) = (&self.columns[chunk % across], self.rows[chunk / across]);
-        let (orders, Line(ranks)) =
-            (lanes(|lane| rows[lane % STRIP] | columns[lane]), self.ranks[chunk]);
+        let (first, (rank, order)) = (self.tallies[chunk].first, self.own);
+        let (orders, Line(ranks)) = (self.numbering.orders(first), self.ranks[chunk]);
         let mut felt = *weights;
         for weights in &mut felt {
             *weights = lanes(|lane| {

@@ -25,7 +25,6 @@ mod ground;
 mod isa;
 mod jacobi;
 mod layout;
-mod margin;
 mod margins;
 mod queue;
 mod solver;
@@ -33,6 +32,7 @@ mod stamps;
 mod sweep;
 mod thresholds;
 mod wishes;
+mod word;
 
 use bluegibbs_dag::{Backend, Error, Problem, Solver};
 use bluegibbs_model::Simd;

@@ -9,9 +9,9 @@ use crate::footprint::Footprint;
 use crate::ground::{Ground, Source};
 use crate::isa::{Isa, LANES, chunk_mut, lanes};
 use crate::layout::{COLUMNS, Layout, Line, STRIP, Site};
-use crate::margin::{Margin, add};
 use crate::stamps::Stamp;
 use crate::thresholds::Thresholds;
+use crate::word::{Word, add};
 
 /// The margins of a window. The threshold of padding is zero, so that it never wants a point.
 #[derive(Default)]
@@ -29,7 +29,7 @@ pub(crate) struct Margins<M> {
     draws: Strips,
 }
 
-impl<M: Margin> Margins<M> {
+impl<M: Word> Margins<M> {
     /// Empties the window, draws its ranks, and lists the points of the deepest layer.
     #[inline(always)]
     pub(crate) fn start(&mut self, isa: impl Isa, problem: &Problem<'_>, points: &mut Vec<Point>) {

@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 use bluegibbs_dag::Problem;
 use bluegibbs_model::Axis;
 
+use crate::isa::{LANES, lanes};
 use crate::layout::{Layout, Site};
 
 /// Converts between a site and its place in the order of world coordinates. They differ only in a
@@ -20,6 +21,21 @@ impl<'a> Numbering<'a> {
         let (columns, rows) = (problem.columns(), problem.rows());
         let seamed = columns.seam() < columns.size() || rows.seam() < rows.size();
         Self { layout, seamed: seamed.then_some((columns, rows)) }
+    }
+
+    /// The place of a site in the order of world coordinates.
+    #[inline(always)]
+    pub(crate) fn order(self, site: Site) -> u32 {
+        self.convert(site, Axis::order).0
+    }
+
+    /// The same for each site of the chunk that starts at `first`.
+    #[inline(always)]
+    pub(crate) fn orders(self, first: Site) -> [u32; LANES] {
+        match self.seamed {
+            None => lanes(|lane| first.beside(lane).0),
+            Some(_) => lanes(|lane| self.order(first.beside(lane))),
+        }
     }
 
     /// Padding keeps its place.
@@ -39,7 +55,7 @@ pub(crate) struct Visit(u64);
 impl Visit {
     #[inline(always)]
     pub(crate) fn new(numbering: Numbering<'_>, rank: u16, site: Site) -> Self {
-        Self(u64::from(rank) << 40 | u64::from(numbering.convert(site, Axis::order).0) << 8 | 0xFF)
+        Self(u64::from(rank) << 40 | u64::from(numbering.order(site)) << 8 | 0xFF)
     }
 
     #[inline(always)]

@@ -10,9 +10,9 @@ use crate::ground::Source;
 use crate::isa::{Isa, Task, dispatch};
 use crate::jacobi::Iterates;
 use crate::layout::Layout;
-use crate::margin::{Margin, NARROW_THRESHOLD};
 use crate::margins::Margins;
 use crate::sweep::Sweep;
+use crate::word::{NARROW_THRESHOLD, Word};
 
 /// More than any noise: the logistic reaches 11.8 nats, a difference of Gumbels 14.3.
 const LARGEST_NOISE: i32 = 15 * ACTIVITY_PER_NAT;
@@ -61,6 +61,11 @@ impl Solver for CpuSolver {
         dispatch(simd, Exact(run, &mut self.sweep));
         Ok(())
     }
+
+    fn release(&mut self) -> Result<(), Error> {
+        *self = Self { footprint: self.footprint.take(), ..Self::new(self.backend) };
+        Ok(())
+    }
 }
 
 fn thresholds_are_narrow(problem: &Problem<'_>) -> bool {
@@ -82,7 +87,7 @@ type Output<'a> = (&'a mut Vec<Point>, &'a mut [u64]);
 
 /// Draws the deepest layer and adds its points to the margins.
 #[inline(always)]
-fn begin<'a, M: Margin>(
+fn begin<'a, M: Word>(
     isa: impl Isa,
     Run { problem, footprint, margins, solution }: Run<'a, M>,
 ) -> ((&'a mut Margins<M>, &'a Footprint), Output<'a>) {
@@ -100,7 +105,7 @@ fn begin<'a, M: Margin>(
 
 struct Exact<'a, M>(Run<'a, M>, &'a mut Sweep);
 
-impl<M: Margin> Task for Exact<'_, M> {
+impl<M: Word> Task for Exact<'_, M> {
     /// Whether the margins were wide enough.
     type Output = bool;
 

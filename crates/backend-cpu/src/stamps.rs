@@ -3,8 +3,8 @@
 use crate::footprint::Visitor;
 use crate::isa::{Isa, LANES, lanes};
 use crate::layout::Line;
-use crate::margin::{Choice, Margin, add};
 use crate::wishes::Watcher;
+use crate::word::{Choice, Word, add};
 
 /// A site's change of state. Arrivals, departures and changes of class take the same path, since
 /// a branch on which it is would be mispredicted.
@@ -39,7 +39,7 @@ fn times(weights: &[i16; LANES], factor: i16) -> [i16; LANES] {
     lanes(|lane| weights[lane].wrapping_mul(factor))
 }
 
-impl<I: Isa, M: Margin, W: Watcher, const N: usize> Visitor<N> for Stamp<'_, I, M, W> {
+impl<I: Isa, M: Word, W: Watcher, const N: usize> Visitor<N> for Stamp<'_, I, M, W> {
     #[inline(always)]
     fn chunk(&mut self, chunk: usize, weights: &[[i16; LANES]; N]) {
         let all = times(&weights[0], self.changes[0].1 + self.changes[1].1);

@@ -11,11 +11,11 @@ use bluegibbs_model::Point;
 use crate::footprint::Footprint;
 use crate::isa::{Isa, LANES};
 use crate::layout::{Line, Site};
-use crate::margin::Margin;
 use crate::margins::Margins;
 use crate::queue::{Numbering, Queue, Visit};
 use crate::stamps::Stamp;
 use crate::wishes::{Tally, Wishes};
+use crate::word::Word;
 
 #[derive(Default)]
 pub(crate) struct Sweep {
@@ -26,7 +26,7 @@ pub(crate) struct Sweep {
 impl Sweep {
     /// Turns `points` from the deepest layer into the output, unless a margin overflows.
     #[inline(always)]
-    pub(crate) fn run<M: Margin>(
+    pub(crate) fn run<M: Word>(
         &mut self,
         isa: impl Isa,
         problem: &Problem<'_>,
@@ -60,7 +60,7 @@ impl Sweep {
 
     /// One layer. `N` is 1 for one class, and 2 for several.
     #[inline(always)]
-    fn layer<M: Margin, const N: usize>(
+    fn layer<M: Word, const N: usize>(
         &mut self,
         isa: impl Isa,
         (problem, footprint): (&Problem<'_>, &Footprint),

@@ -2,9 +2,9 @@
 
 use bluegibbs_model::{Point, refill};
 
-use crate::isa::{Isa, LANES, chunk_mut, lanes};
+use crate::isa::{Isa, LANES, bits, chunk_mut, lanes};
 use crate::layout::{COLUMNS, Layout, Line, STRIP, Site};
-use crate::margin::{Margin, wanted};
+use crate::word::{Word, wanted};
 
 /// What is known about the sites of one chunk, with a bit for each.
 #[derive(Clone, Copy)]
@@ -18,9 +18,9 @@ pub(crate) struct Tally {
 
 #[derive(Default)]
 pub(crate) struct Wishes {
-    tallies: Vec<Tally>,
-    /// With several classes: 0 for empty, else 1 + the class.
-    states: Vec<[u8; LANES]>,
+    pub(crate) tallies: Vec<Tally>,
+    /// With several classes or a Jacobi cap: 0 for empty, else 1 + the class.
+    pub(crate) states: Vec<[u8; LANES]>,
     noted: Vec<u32>,
 }
 
@@ -69,7 +69,7 @@ impl Watch<'_> {
 
     /// Notes a chunk if any of its sites want to change, given a line of margins for each class.
     #[inline(always)]
-    pub(crate) fn survey<M: Margin>(
+    pub(crate) fn survey<M: Word>(
         mut self: &mut Self,
         isa: impl Isa,
         chunk: usize,
@@ -84,7 +84,7 @@ impl Watch<'_> {
 
     /// Gives a wanting site its wish, and returns its old state and its new.
     #[inline(always)]
-    pub(crate) fn grant<M: Margin>(
+    pub(crate) fn grant<M: Word>(
         &mut self,
         chunk: usize,
         lane: usize,
@@ -125,6 +125,27 @@ impl Watch<'_> {
 impl Wishes {
     /// Starts with these points, for footprints of up to `most` chunks.
     pub(crate) fn reset(&mut self, layout: Layout, classes: usize, most: usize, points: &[Point]) {
+        refill(&mut self.states, if classes > 1 { layout.chunks() } else { 0 }, [0; LANES]);
+        refill(&mut self.noted, most.max(layout.chunks()), 0);
+        self.occupy(layout, points);
+    }
+
+    /// Starts with these points, for a caller that changes the states itself.
+    pub(crate) fn reset_states(&mut self, layout: Layout, points: &[Point]) {
+        refill(&mut self.states, layout.chunks(), [0; LANES]);
+        self.occupy(layout, points);
+    }
+
+    /// Appends the points of states that were changed so.
+    #[inline(always)]
+    pub(crate) fn list_states(&mut self, isa: impl Isa, layout: Layout, points: &mut Vec<Point>) {
+        for (tally, states) in self.tallies.iter_mut().zip(&self.states) {
+            tally.occupied = bits(lanes(|lane| states[lane] != 0));
+        }
+        self.list(isa, layout, points);
+    }
+
+    fn occupy(&mut self, layout: Layout, points: &[Point]) {
         let empty = Tally { wanting: 0, occupied: 0, first: Site::NONE, next: Site::NONE };
         refill(&mut self.tallies, layout.chunks(), empty);
         for (strip, tallies) in self.tallies.chunks_mut(layout.across).enumerate() {
@@ -132,8 +153,6 @@ impl Wishes {
                 tally.first = Site::new(column * COLUMNS, strip * STRIP);
             }
         }
-        refill(&mut self.states, if classes > 1 { layout.chunks() } else { 0 }, [0; LANES]);
-        refill(&mut self.noted, most.max(layout.chunks()), 0);
         for point in points {
             let site = layout.site(point.x.into(), point.y.into());
             self.tallies[layout.chunk(site)].occupied |= 1 << site.lane();

@@ -2,151 +2,108 @@
 
 use std::sync::Arc;
 
-use bluegibbs_calib::{Calibrator, Setting, Table};
+use bluegibbs_calib::{Calibrator, Regime, Table};
 use bluegibbs_dag::{Backend, Chain};
-use bluegibbs_model::{
-    Density, Domain, FieldMap, Fields, SCALE_PER_SPACING, ScaleLaw, Scales, require,
-};
-use bluegibbs_tile::Lattice;
+use bluegibbs_engine::{Even, Varying};
+use bluegibbs_model::{Density, ScaleLaw, Scales, require};
 
-use crate::settings::DEFAULT_COUPLING;
+use crate::presets::{SMOOTHING, sigma_per_spacing};
 use crate::{Execution, Result, Settings, Stage};
-
-/// The preset number of points that a varying density is averaged over.
-const SMOOTHING: f64 = 0.35;
 
 /// A table for a varying density reaches this far above its densest part, since the lattice sees
 /// sharper peaks than the estimate of that part.
 const HEADROOM: f64 = 1.5;
 
-/// The largest preset σ√ρ. Beyond it, points of different classes pair up.
-const WIDEST: f64 = 0.85;
-
-/// The preset σ√ρ. Classes that repel each other only partly leave room for a wider kernel.
-fn scale_per_spacing(setting: &Setting) -> f64 {
-    let coupling = setting.interaction().coupling();
-    if coupling == 1.0 {
-        return SCALE_PER_SPACING;
-    }
-    let alike: f64 = setting.shares().iter().map(|share| share * share).sum();
-    let filling = SCALE_PER_SPACING / libm::sqrt(coupling + (1.0 - coupling) * alike);
-    // Nearly independent classes have no union to keep even.
-    if coupling < 0.2 { filling } else { filling.min(WIDEST) }
-}
-
-/// The built-in table that is likeliest to hold for these settings.
-fn built_in(settings: &Settings) -> &'static Table {
-    settings.depth.and_then(Table::built_in_at).unwrap_or(Table::built_in())
-}
-
-/// The means to turn settings into a [`Lattice`], filling in what they leave open.
+/// The means to find the σ and α that settings leave open.
 pub(crate) struct Calibrating<'a> {
-    pub(crate) settings: &'a mut Settings,
-    pub(crate) setting: Setting,
+    pub(crate) settings: &'a Settings,
+    pub(crate) regime: &'a Regime,
     pub(crate) execution: &'a Execution,
     pub(crate) backend: &'a dyn Backend,
 }
 
 /// A varying density, of which the full tone asks for `full` points per site and the densest
 /// neighbourhood for `densest`.
-pub(crate) struct Varying {
-    pub(crate) density: Arc<dyn Density>,
-    pub(crate) extent: Option<Domain>,
+pub(crate) struct Tones {
+    pub(crate) tones: Arc<dyn Density>,
     pub(crate) full: f64,
     pub(crate) densest: f64,
 }
 
 impl Calibrating<'_> {
-    /// The lattice for an even `density` in points per site.
-    pub(crate) fn uniform(self, density: f64) -> Result<Lattice> {
-        let Self { settings, setting, execution, backend } = self;
-        require(
-            density > 0.0 && density < 1.0,
-            "the density",
-            density,
-            "between 0 and 1 point per site",
-        )?;
-        let varying = settings.largest_scale.is_some() || settings.smoothing.is_some();
+    /// `density` is in points per site.
+    pub(crate) fn even(&self, density: f64) -> Result<Even> {
+        let Self { settings, regime, .. } = self;
+        let valid = density > 0.0 && density < 1.0;
+        require(valid, "the density", density, "between 0 and 1 point per site")?;
+        let varying = settings.sigma_max.is_some() || settings.smoothing.is_some();
         require(!varying, "the density", "even", "varying for σ_max or smoothing to apply")?;
-        let preset = settings
-            .table
-            .as_ref()
-            .map_or(scale_per_spacing(&setting), |table| table.law().per_spacing());
-        let scale = *settings.scale.get_or_insert(preset / libm::sqrt(density));
-        let chain = setting.chain(Scales::uniform(scale)?)?.with_seed(settings.seed);
+        let preset = settings.table.as_ref().map(|table| table.law().per_spacing());
+        let preset = preset.unwrap_or(sigma_per_spacing(regime));
+        let sigma = settings.sigma.unwrap_or(preset / libm::sqrt(density));
+        regime.chain(Scales::uniform(sigma)?)?;
 
-        let shares = setting.shares();
-        if let [alpha] = settings.activities[..] {
-            settings.activities = vec![alpha; shares.len()];
-        } else if settings.activities.is_empty() {
-            let table = settings.table.as_ref().unwrap_or(built_in(settings));
-            settings.activities = match table.check(&setting, scale, density) {
-                Ok(()) => (0..)
-                    .zip(shares)
-                    .map(|(class, &share)| table.activity(class, density) + libm::log(share))
-                    .collect(),
-                Err(mismatch) if settings.table.is_some() => return Err(mismatch.into()),
-                Err(_) => {
-                    execution.report(Stage::Calibrating, 0.0);
-                    Calibrator::new(backend, setting.clone())
-                        .activity(scale, density)?
-                        .activities()
-                        .to_vec()
-                }
-            };
-        }
-        settings.table = None;
-        let starts: Vec<f64> = shares.iter().map(|share| share * density).collect();
-        Ok(Lattice::uniform(chain, Fields::uniform(&settings.activities, &starts)?))
-    }
-
-    /// The lattice for a varying density, and the table that it uses.
-    pub(crate) fn adaptive(mut self, varying: Varying) -> Result<(Lattice, Table)> {
-        let table = self.table(varying.densest)?;
-        let given = self.settings.activities.len();
-        require(given <= 1, "the number of activities for a varying density", given, "1")?;
-        let alpha = self.settings.activities.first().copied();
-        require(
-            alpha.is_none_or(|alpha| alpha.abs() <= 100.0),
-            "the activity α",
-            alpha.unwrap_or(0.0),
-            "within ±100",
-        )?;
-        let shift = alpha.map_or(0.0, |alpha| alpha - table.activity(0, varying.densest));
-        let activity = |class, density| table.activity(class, density) + shift;
-        let map = FieldMap::new(
-            self.setting.shares().len(),
-            varying.full,
-            table.densest(),
-            table.law(),
-            activity,
-        )?
-        .with_smoothing(*self.settings.smoothing.get_or_insert(SMOOTHING))?;
-        let chain = self.setting.chain(map.scales())?.with_seed(self.settings.seed);
-        Ok((Lattice::adaptive(chain, map, varying.density, varying.extent), table))
-    }
-
-    fn table(&mut self, densest: f64) -> Result<Table> {
-        let given = self.settings.table.take();
-        let preset = match &given {
-            Some(table) => table.law(),
-            None => ScaleLaw::new(scale_per_spacing(&self.setting), Table::BUILT_IN_CAP)?,
+        let activities = match settings.activities[..] {
+            [] => self.activities(sigma, density)?,
+            [alpha] => vec![alpha; regime.shares().len()],
+            _ => settings.activities.clone(),
         };
-        let scale = *self.settings.scale.get_or_insert(preset.per_spacing() / libm::sqrt(densest));
-        let cap = *self.settings.largest_scale.get_or_insert(preset.cap().max(scale));
-        let law = ScaleLaw::anchored(scale, densest, cap)?;
-        self.setting.chain(Scales::spanning(scale, cap)?)?;
+        Ok(Even { density, sigma, activities })
+    }
 
-        let table = given.as_ref().unwrap_or(built_in(self.settings));
-        let fitted = table.check(&self.setting, scale, densest).and_then(|()| {
+    pub(crate) fn varying(&self, Tones { tones, full, densest }: Tones) -> Result<Varying> {
+        let Self { settings, regime, .. } = self;
+        let given = settings.activities.len();
+        require(given <= 1, "the number of activities for a varying density", given, "1")?;
+        let preset = match &settings.table {
+            Some(table) => table.law(),
+            None => ScaleLaw::new(sigma_per_spacing(regime), Table::BUILT_IN_CAP)?,
+        };
+        let sigma = settings.sigma.unwrap_or(preset.per_spacing() / libm::sqrt(densest));
+        let sigma_max = settings.sigma_max.unwrap_or(preset.cap().max(sigma));
+        Ok(Varying {
+            table: self.table(sigma, sigma_max, densest)?,
+            activity: settings.activities.first().copied(),
+            smoothing: settings.smoothing.unwrap_or(SMOOTHING),
+            tones,
+            full,
+            densest,
+            sigma,
+            sigma_max,
+        })
+    }
+
+    /// The user's table, or else the built-in one that is likeliest to hold.
+    fn nearest_table(&self) -> &Table {
+        let built_in = || Table::built_in_at(self.regime.depth()).unwrap_or(Table::built_in());
+        self.settings.table.as_ref().unwrap_or_else(|| built_in())
+    }
+
+    fn calibrator(&self) -> Calibrator<'_> {
+        self.execution.report(Stage::Calibrating, 0.0);
+        Calibrator::new(self.backend, self.regime.clone())
+    }
+
+    fn activities(&self, sigma: f64, density: f64) -> Result<Vec<f64>> {
+        let table = self.nearest_table();
+        let of_class = |(class, &share)| table.activity(class, density) + libm::log(share);
+        match table.check(self.regime, sigma, density) {
+            Ok(()) => Ok(self.regime.shares().iter().enumerate().map(of_class).collect()),
+            Err(mismatch) if self.settings.table.is_some() => Err(mismatch.into()),
+            Err(_) => Ok(self.calibrator().activity(sigma, density)?.activities().to_vec()),
+        }
+    }
+
+    fn table(&self, sigma: f64, cap: f64, densest: f64) -> Result<Table> {
+        let (law, table) = (ScaleLaw::anchored(sigma, densest, cap)?, self.nearest_table());
+        self.regime.chain(Scales::spanning(sigma, cap)?)?;
+        let fitted = table.check(self.regime, sigma, densest).and_then(|()| {
             if cap == table.law().cap() { Ok(table.clone()) } else { table.with_lower_cap(cap) }
         });
-        if fitted.is_ok() || given.is_some() {
+        if fitted.is_ok() || self.settings.table.is_some() {
             return Ok(fitted?);
         }
-        self.execution.report(Stage::Calibrating, 0.0);
-        let calibrator =
-            Calibrator::new(self.backend, self.setting.clone()).with_precision(0.005, 1_000_000)?;
+        let calibrator = self.calibrator().with_precision(0.005, 1_000_000)?;
         let reach = (HEADROOM * densest).min(Table::BUILT_IN_DENSEST).max(densest);
         self.execution.on_pool(|| {
             Ok(calibrator.table(law, reach).or_else(|_| calibrator.table(law, densest))?)
@@ -187,21 +144,20 @@ impl Calibration {
 
     /// Runs the calibration.
     pub fn run(mut self, execution: &Execution) -> Result<Table> {
-        let backend = execution.open()?;
+        let backend = execution.open()?.backend;
         self.settings.depth.get_or_insert(Chain::DEFAULT_DEPTH);
-        let setting = self.settings.resolve_chain(&self.shares, DEFAULT_COUPLING)?;
-        let anchored = self.settings.scale.is_none() || self.density.is_some();
+        let regime = self.settings.regime(&self.shares, false)?;
+        let anchored = self.settings.sigma.is_none() || self.density.is_some();
         require(anchored, "the density at which σ applies", "left out", "given with σ")?;
         let densest = crate::error::positive("the density", self.density.unwrap_or(0.18))?;
-        let scale =
-            self.settings.scale.unwrap_or(scale_per_spacing(&setting) / libm::sqrt(densest));
+        let sigma = self.settings.sigma.unwrap_or(sigma_per_spacing(&regime) / libm::sqrt(densest));
         let law = ScaleLaw::anchored(
-            scale,
+            sigma,
             densest,
-            self.settings.largest_scale.unwrap_or(Table::BUILT_IN_CAP.max(scale)),
+            self.settings.sigma_max.unwrap_or(Table::BUILT_IN_CAP.max(sigma)),
         )?;
         let budget = (16.0 / (self.precision * self.precision)) as u64;
-        let calibrator = Calibrator::new(&*backend, setting)
+        let calibrator = Calibrator::new(&*backend, regime)
             .with_seed(self.settings.seed)
             .with_precision(self.precision, budget)?;
         execution.report(Stage::Calibrating, 0.0);

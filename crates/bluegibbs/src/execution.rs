@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bluegibbs_backend_cpu::Cpu;
 use bluegibbs_backend_cuda::Cuda;
 use bluegibbs_dag::Reference;
+use bluegibbs_engine::Machine;
 use bluegibbs_model::require;
 
 use crate::{Error, Halo, Order, Result, Simd};
@@ -13,14 +14,14 @@ use crate::{Error, Halo, Order, Result, Simd};
 /// The most threads.
 const MAX_THREADS: usize = 1024;
 
-/// What solves the lattice.
+/// What does the work.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
     /// The tuned solver.
     #[default]
     Cpu,
-    /// The literal definition, hundreds of times slower.
+    /// The literal definition of every stage, hundreds of times slower.
     Reference,
     /// The CUDA device with this ordinal. It needs the `cuda` feature.
     Cuda(u32),
@@ -48,6 +49,7 @@ pub struct Execution {
     simd: Option<Simd>,
     threads: Option<usize>,
     pub(crate) tile: Option<(usize, usize)>,
+    pub(crate) memory: Option<u64>,
     pub(crate) halo: Halo,
     pub(crate) order: Order,
     observer: Option<Arc<Observer>>,
@@ -79,6 +81,12 @@ impl Execution {
         Self { tile: Some((side, side)), ..self }
     }
 
+    /// Sizes the tiles of all threads to fit this many bytes, unless a [`tile`](Self::tile) is set.
+    /// The default is 20 to 40 MiB a thread, and more where halos are very wide.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
     /// Sets how halos are chosen.
     pub fn halo(self, halo: Halo) -> Self {
         Self { halo, ..self }
@@ -104,12 +112,8 @@ impl Execution {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }
 
-    pub(crate) fn instruction_set(&self) -> Simd {
-        self.simd.unwrap_or_else(Simd::best)
-    }
-
     /// Checks the values and opens the backend.
-    pub(crate) fn open(&self) -> Result<Arc<dyn bluegibbs_dag::Backend>> {
+    pub(crate) fn open(&self) -> Result<Machine> {
         let threads = self.threads.unwrap_or(1);
         require(
             (1..=MAX_THREADS).contains(&threads),
@@ -117,17 +121,19 @@ impl Execution {
             threads,
             format_args!("from 1 to {MAX_THREADS}"),
         )?;
-        if let Halo::Scaled(scale) = self.halo {
-            require((0.0..=100.0).contains(&scale), "the halo's scale", scale, "from 0 to 100")?;
+        if let Halo::Scaled(factor) = self.halo {
+            require((0.0..=100.0).contains(&factor), "the halo's factor", factor, "from 0 to 100")?;
         }
-        let cpu = Cpu::new().with_simd(self.instruction_set())?;
-        Ok(match self.backend {
+        let simd = self.simd.unwrap_or_else(Simd::best);
+        let cpu = Cpu::new().with_simd(simd)?;
+        let backend: Arc<dyn bluegibbs_dag::Backend> = match self.backend {
             Backend::Cpu => Arc::new(cpu),
             Backend::Reference => Arc::new(Reference::default()),
             Backend::Cuda(device) => {
                 Arc::new(Cuda::new(device).map_err(|error| Error::Device(error.into()))?)
             }
-        })
+        };
+        Ok(Machine { backend, simd: (self.backend != Backend::Reference).then_some(simd) })
     }
 
     /// Runs `work` with this many threads in rayon's current pool.
@@ -143,7 +149,8 @@ impl fmt::Debug for Execution {
         fields
             .field("backend", &self.backend)
             .field("threads", &self.threads)
-            .field("tile", &self.tile);
+            .field("tile", &self.tile)
+            .field("memory", &self.memory);
         fields.field("halo", &self.halo).field("order", &self.order).finish_non_exhaustive()
     }
 }

@@ -1,8 +1,8 @@
 //! From lattice sites to the user's units.
 
 use bluegibbs_dag::random::block;
+use bluegibbs_engine::Motion;
 use bluegibbs_model::{Rect, require};
-use bluegibbs_relax::Relaxer;
 use bluegibbs_tile::Mark;
 
 use crate::Result;
@@ -125,11 +125,11 @@ pub(crate) struct Frame {
 
 impl Frame {
     /// A view of the endless lattice through the origin, and the sites whose points it can show.
-    pub(crate) fn view(area: Area, pitch: f64, relaxer: Option<&Relaxer>) -> Result<(Self, Rect)> {
+    pub(crate) fn view(area: Area, pitch: f64, motion: Option<Motion>) -> Result<(Self, Rect)> {
         let [left, top, right, bottom] = area.corners(pitch)?;
         let sites = Rect { left, top, right: right + 1, bottom: bottom + 1 }
-            .grown(relaxer.map_or(0, Relaxer::roam) as i64 + 1);
-        Ok((Self::new(area, [pitch; 2], Edge::Dropped, ([0; 2], [0.0; 2]), relaxer), sites))
+            .grown(motion.map_or(0, |motion| motion.roam) as i64 + 1);
+        Ok((Self::new(area, [pitch; 2], Edge::Dropped, ([0; 2], [0.0; 2]), motion), sites))
     }
 
     /// The first site of a lattice of this size that is stretched over `area`.
@@ -140,11 +140,11 @@ impl Frame {
     }
 
     /// `sites` stretched over `area`.
-    pub(crate) fn fitted(area: Area, sites: Rect, edge: Edge, relaxer: Option<&Relaxer>) -> Self {
+    pub(crate) fn fitted(area: Area, sites: Rect, edge: Edge, motion: Option<Motion>) -> Self {
         let pitch = [area.size[0] / sites.width() as f64, area.size[1] / sites.height() as f64];
-        let frame = Self::new(area, pitch, edge, ([sites.left, sites.top], area.origin), relaxer);
+        let frame = Self::new(area, pitch, edge, ([sites.left, sites.top], area.origin), motion);
         Self {
-            rise: if edge == Edge::Wrapped && relaxer.is_some() {
+            rise: if edge == Edge::Wrapped && motion.is_some() {
                 f64::INFINITY
             } else {
                 frame.rise
@@ -171,13 +171,12 @@ impl Frame {
         pitch: [f64; 2],
         edge: Edge,
         anchor: ([i64; 2], [f64; 2]),
-        relaxer: Option<&Relaxer>,
+        motion: Option<Motion>,
     ) -> Self {
-        let steps_per_site = if relaxer.is_some() { 500.0 } else { 50.0 };
+        let steps_per_site = if motion.is_some() { 500.0 } else { 50.0 };
         let decimals = libm::ceil(libm::log10(steps_per_site / pitch[0].min(pitch[1])))
             .clamp(2.0, 15.0) as u32;
-        let (unit, rise) =
-            relaxer.map_or((0.0, 0.0), |relaxer| (relaxer.unit(), relaxer.roam() as f64));
+        let (unit, rise) = motion.map_or((0.0, 0.0), |motion| (motion.unit, motion.roam as f64));
         Self {
             area,
             pitch,

@@ -26,12 +26,12 @@ mod error;
 mod execution;
 mod frame;
 mod plane;
+mod presets;
 mod relax_options;
 mod run;
 mod sample;
 mod settings;
 mod summary;
-mod tiling;
 
 #[cfg(feature = "files")]
 mod files;

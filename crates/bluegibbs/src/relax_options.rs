@@ -1,137 +1,124 @@
-//! The relaxation's presets, and a user's changes to them.
+//! A user's changes to the relaxation of a quality.
 
 use std::str::FromStr;
 
-use bluegibbs_model::Error as ModelError;
 use bluegibbs_relax::Relaxation;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Quality, Result};
+use crate::{Error, Result};
 
-/// The preset detail. More suits faces, but thins the strokes of text.
-const DETAIL: f64 = 0.2;
+/// Gives each key its field, its setter, its text and its place in a [`Relaxation`].
+macro_rules! options {
+    ($($(#[$doc:meta])* $key:ident: $type:ty => $with:ident,)*) => {
+        /// Changes to the relaxation of a [`Quality`](crate::Quality). It parses from text such as
+        /// `steps=32,rate=0.8`, whose keys are the names of the setters. Lengths are in local
+        /// spacings, and values are checked when a run is prepared.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        #[must_use]
+        pub struct RelaxOptions {
+            $($key: Option<$type>,)*
+        }
 
-/// Changes to the relaxation of a [`Quality`]. It parses from text such as `steps=32,rate=0.8`,
-/// with the keys `steps`, `width`, `radius`, `rate`, `momentum`, `roam`, `detail`,
-/// `class_weight` and `wide_weight`. Lengths are in local spacings.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[must_use]
-pub struct RelaxOptions {
-    steps: Option<u32>,
-    width: Option<f64>,
-    radius: Option<f64>,
-    rate: Option<f64>,
-    momentum: Option<f64>,
-    roam: Option<f64>,
-    detail: Option<f64>,
-    class_weight: Option<f64>,
-    wide_weight: Option<f64>,
+        impl RelaxOptions {
+            $(
+                $(#[$doc])*
+                pub fn $key(self, $key: $type) -> Self {
+                    Self { $key: Some($key), ..self }
+                }
+            )*
+
+            /// Every value of `relaxation`.
+            pub(crate) fn spelling_out(relaxation: &Relaxation) -> Self {
+                Self { $($key: Some(relaxation.$key()),)* }
+            }
+
+            /// `preset` with these changes.
+            pub(crate) fn applied_to(&self, mut preset: Relaxation) -> Result<Relaxation> {
+                $(preset = self.$key.into_iter().try_fold(preset, Relaxation::$with)?;)*
+                Ok(preset)
+            }
+
+            /// For each key, in the order in which releases added them, whether it is set.
+            pub(crate) fn given(&self) -> Vec<bool> {
+                vec![$(self.$key.is_some()),*]
+            }
+
+            /// Sets `key` from text, or says what that should have been.
+            fn parse(self, key: &str, value: &str) -> Result<Self, String> {
+                let kind = || if key == "steps" { "a whole number of steps" } else { "a number" };
+                match key {
+                    $(stringify!($key) => Ok(self.$key(value.parse().map_err(|_| kind())?)),)*
+                    _ => Err(format!("one of {}", [$(stringify!($key)),*].join(", "))),
+                }
+            }
+        }
+    };
+}
+
+options! {
+    /// Sets the number of steps.
+    steps: u32 => with_steps,
+    /// Sets the width of the pair force.
+    width: f64 => with_width,
+    /// Sets how near two points must be to feel each other.
+    radius: f64 => with_radius,
+    /// Sets the size of a step for a given force.
+    rate: f64 => with_rate,
+    /// Sets the share of a step that carries over to the next.
+    momentum: f64 => with_momentum,
+    /// Sets how far a point may stray from its site along each axis.
+    roam: f64 => with_roam,
+    /// Sets how strongly points gather on lines and edges, from 0 to 1.
+    detail: f64 => with_detail,
+    /// Sets the strength of the force that evens out each class, beside that on their union.
+    class_weight: f64 => with_class_weight,
+    /// Sets the share of the force that comes from a wider kernel, which keeps broad tones true.
+    wide_weight: f64 => with_wide_weight,
 }
 
 impl RelaxOptions {
-    /// Sets how strongly points gather on lines and edges, from 0 to 1.
-    pub fn detail(self, detail: f64) -> Self {
-        Self { detail: Some(detail), ..self }
+    /// The number of keys that the first revision has.
+    pub(crate) const FIRST_KEYS: usize = 9;
+
+    /// No changes.
+    pub fn new() -> Self {
+        Self::default()
     }
 
     pub(crate) fn is_empty(&self) -> bool {
         *self == Self::default()
     }
-
-    /// Fills in every value from the preset, and checks them. `None` means no relaxation.
-    pub(crate) fn resolve(
-        &mut self,
-        quality: Quality,
-        varying: bool,
-        classes: usize,
-    ) -> Result<Option<Relaxation>> {
-        let Some(preset) = preset(quality, varying, classes)? else {
-            let refusal =
-                "the quality gibbs does not relax, so it takes no detail or relaxation options";
-            return if self.is_empty() { Ok(None) } else { Err(Error::Invalid(refusal.into())) };
-        };
-        let relaxation = preset
-            .with_steps(*self.steps.get_or_insert(preset.steps()))?
-            .with_width(*self.width.get_or_insert(preset.width()))?
-            .with_radius(*self.radius.get_or_insert(preset.radius()))?
-            .with_rate(*self.rate.get_or_insert(preset.rate()))?
-            .with_momentum(*self.momentum.get_or_insert(preset.momentum()))?
-            .with_roam(*self.roam.get_or_insert(preset.roam()))?
-            .with_detail(*self.detail.get_or_insert(preset.detail()))?
-            .with_class_weight(*self.class_weight.get_or_insert(preset.class_weight()))?
-            .with_wide_weight(*self.wide_weight.get_or_insert(preset.wide_weight()))?;
-        Ok(Some(relaxation))
-    }
-}
-
-fn preset(
-    quality: Quality,
-    varying: bool,
-    classes: usize,
-) -> Result<Option<Relaxation>, ModelError> {
-    let good = Relaxation::good();
-    let preset = match (quality, varying) {
-        (Quality::Gibbs, _) => return Ok(None),
-        (Quality::Good, false) => good,
-        (Quality::Best, false) => Relaxation::best(),
-        // At higher rates, dots on a thin line swing across it and never settle.
-        (Quality::Good, true) => good
-            .with_detail(DETAIL)?
-            .with_steps(13)?
-            .with_width(0.9)?
-            .with_radius(2.4)?
-            .with_momentum(0.7)?
-            .with_rate(0.85)?,
-        (Quality::Best, true) => good
-            .with_detail(DETAIL)?
-            .with_steps(36)?
-            .with_width(0.82)?
-            .with_radius(2.4)?
-            .with_momentum(0.7)?
-            .with_wide_weight(0.55)?,
-    };
-    if classes == 1 {
-        return Ok(Some(preset));
-    }
-    // Classes must slide through each other, which takes time and room.
-    preset
-        .with_steps(preset.steps().max(32))?
-        .with_momentum(preset.momentum().max(0.7))?
-        .with_roam(preset.roam() + if varying { 0.5 } else { 0.75 })
-        .map(Some)
 }
 
 impl FromStr for RelaxOptions {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let mut options = Self::default();
-        for pair in text.split(',') {
-            let wrong = |expected: &str| Error::Invalid(format!("{pair:?} is not {expected}"));
-            let (key, value) = pair.split_once('=').ok_or_else(|| wrong("like steps=32"))?;
-            let slot = match key.trim() {
-                "steps" => {
-                    options.steps =
-                        Some(value.trim().parse().map_err(|_| wrong("a whole number of steps"))?);
-                    continue;
-                }
-                "width" => &mut options.width,
-                "radius" => &mut options.radius,
-                "rate" => &mut options.rate,
-                "momentum" => &mut options.momentum,
-                "roam" => &mut options.roam,
-                "detail" => &mut options.detail,
-                "class_weight" => &mut options.class_weight,
-                "wide_weight" => &mut options.wide_weight,
-                _ => {
-                    return Err(wrong(
-                        "one of steps, width, radius, rate, momentum, roam, detail, class_weight and wide_weight",
-                    ));
-                }
-            };
-            *slot = Some(value.trim().parse().map_err(|_| wrong("a number"))?);
-        }
-        Ok(options)
+        text.split(',').try_fold(Self::new(), |options, pair| {
+            let parts = pair.split_once('=').ok_or_else(|| "like steps=32".into());
+            parts
+                .and_then(|(key, value)| options.parse(key.trim(), value.trim()))
+                .map_err(|expected| Error::Invalid(format!("{pair:?} is not {expected}")))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn setters_and_text_agree() {
+        let set = (RelaxOptions::new().steps(3).width(0.6).radius(2.0).rate(0.5).momentum(0.1))
+            .roam(1.5)
+            .detail(0.3)
+            .class_weight(0.2)
+            .wide_weight(0.4);
+        let text = "steps=3, width=0.6,radius=2,rate=.5,momentum=0.1,roam=1.5,detail=0.3,\
+                    class_weight=0.2,wide_weight=0.4";
+        assert_eq!(text.parse::<RelaxOptions>().unwrap(), set);
+        let applied = set.applied_to(Relaxation::good()).unwrap();
+        assert_eq!((applied.steps(), applied.roam(), applied.wide_weight()), (3, 1.5, 0.4));
     }
 }

@@ -1,12 +1,13 @@
 //! A prepared run, and the streaming of its points.
 
 use bluegibbs_calib::Table;
+use bluegibbs_engine::Engine;
 use bluegibbs_model::{Domain, require};
 use bluegibbs_tile::{Job, Mark, Schedule, Sink, TileGrid};
 
-use crate::engine::{Engine, Tiled};
+use crate::engine::{Tiled, tiles};
 use crate::frame::Frame;
-use crate::{Error, Execution, Halo, Order, Point, Result, Settings, Stage, Summary, tiling};
+use crate::{Error, Execution, Halo, Order, Point, Result, Settings, Stage, Summary};
 
 /// The most points of a run.
 pub(crate) const MAX_POINTS: f64 = 1e12;
@@ -28,8 +29,6 @@ pub struct Run {
     pub(crate) execution: Execution,
     pub(crate) settings: Settings,
     pub(crate) expected: f64,
-    /// The table behind a varying density.
-    pub(crate) table: Option<Table>,
     #[cfg(feature = "files")]
     pub(crate) drawing: Option<crate::files::Drawing>,
 }
@@ -87,20 +86,19 @@ impl Run {
             format_args!("{sites:.1e}"),
             "at most 1e14",
         )?;
-        let grid = tiling::grid(&engine, domain, expected / sites, execution)?;
-        // A halo that cannot work is refused here rather than in the first tile.
-        engine.lattice.window(&grid, grid.core(grid.tile(0)), execution.halo, false, 0)?;
-        Ok(Self {
+        let grid = tiles(&engine, domain, expected / sites, execution)?;
+        let run = Self {
             engine,
             grid,
             frame,
             execution: execution.clone(),
             settings,
             expected,
-            table: None,
             #[cfg(feature = "files")]
             drawing: None,
-        })
+        };
+        run.tiled().check()?;
+        Ok(run)
     }
 
     /// The settings with nothing left to a preset.
@@ -110,7 +108,7 @@ impl Run {
 
     /// The table that a varying density takes its activities from.
     pub fn table(&self) -> Option<&Table> {
-        self.table.as_ref()
+        self.engine.recipe().varying().map(|varying| &varying.table)
     }
 
     /// All the points, in memory, and the summary.
@@ -140,12 +138,10 @@ impl Run {
     }
 
     pub(crate) fn tiled(&self) -> Tiled<'_> {
-        Tiled {
-            engine: &self.engine,
-            grid: self.grid,
-            halo: self.execution.halo,
-            cautious: self.execution.order == Order::Tiles,
-        }
+        let mut tiled = Tiled::new(&self.engine, self.grid);
+        tiled.halo = self.execution.halo;
+        tiled.cautious = self.execution.order == Order::Tiles;
+        tiled
     }
 
     /// Runs the job that `wrap` makes of this run's tiles. If a late receipt contradicts points
@@ -171,12 +167,14 @@ impl Run {
             let contradicted =
                 matches!(outcome, Err(Error::Tiling(bluegibbs_tile::Error::Contradicted)));
             if contradicted && restarts < MAX_RESTARTS && relay.consumer.restart() {
-                let scale = if let Halo::Scaled(scale) = tiled.halo { scale } else { 1.0 };
-                (tiled.halo, restarts) = (Halo::Scaled((2.0 * scale).max(0.5)), restarts + 1);
+                let factor = if let Halo::Scaled(factor) = tiled.halo { factor } else { 1.0 };
+                (tiled.halo, restarts) = (Halo::Scaled((2.0 * factor).max(0.5)), restarts + 1);
                 continue;
             }
-            let (sites, tile) =
-                (self.engine.picture.unwrap_or(self.grid.domain().rect()), self.grid.tile_size());
+            let (sites, tile) = (
+                self.engine.recipe().picture().unwrap_or(self.grid.domain().rect()),
+                self.grid.tile_size(),
+            );
             return Ok(Summary {
                 proof: outcome?,
                 points: relay.counts.iter().sum(),
@@ -186,7 +184,7 @@ impl Run {
                 lattice: [sites.width(), sites.height()],
                 pitch: self.frame.pitch,
                 tile: [tile.0, tile.1],
-                backend: self.engine.backend.name(),
+                backend: self.engine.backend(),
                 threads,
                 settings: self.settings.clone(),
             });

@@ -1,15 +1,13 @@
 //! Even points in a rectangle.
 
 use bluegibbs_model::{Domain, Rect, require};
-use bluegibbs_relax::{Balance, Relaxer, apportion};
 use serde::{Deserialize, Serialize};
 
-use crate::activity::Calibrating;
-use crate::engine::Engine;
+use crate::engine::{Subject, Wanted};
 use crate::error::positive;
 use crate::frame::{Area, Edge, Frame};
+use crate::presets::RELAXED_DENSITY;
 use crate::run::MAX_POINTS;
-use crate::settings::{DEFAULT_COUPLING, RELAXED_DENSITY};
 use crate::{Boundary, Count, Execution, Point, Quality, Result, Run, Settings};
 
 /// How many points there are.
@@ -105,15 +103,13 @@ impl Sample {
 
     /// Checks the parameters, and calibrates if no table holds for them.
     pub fn prepare(&self, execution: &Execution) -> Result<Run> {
-        let (area, backend) = (Area::new(self.origin, self.size)?, execution.open()?);
-        let mut settings = self.settings.clone();
-        let setting = settings.resolve_chain(&self.shares, DEFAULT_COUPLING)?;
-        let shares = setting.shares().to_vec();
-        let relaxation = settings.relax.resolve(settings.quality, false, shares.len())?;
-        let (expected, pitch, mut density) = self.lattice(&mut settings)?;
-        let exact = matches!(self.amount, Amount::Points(_)) && settings.count == Count::Exact;
+        let (area, machine) = (Area::new(self.origin, self.size)?, execution.open()?);
+        let Layout { expected, pitch, mut density, lattice_density } = self.layout()?;
+        let exact = matches!(self.amount, Amount::Points(_)) && self.settings.count == Count::Exact;
         let boundary = match self.boundary {
-            Boundary::Plane if exact && relaxation.is_some() => Boundary::Periodic,
+            Boundary::Plane if exact && self.settings.quality != Quality::Gibbs => {
+                Boundary::Periodic
+            }
             boundary => boundary,
         };
 
@@ -138,39 +134,30 @@ impl Sample {
             };
         }
         let mut domain = Domain::new(sites, boundary.of_lattice())?;
-        let densities: Vec<f64> = shares.iter().map(|share| share * density).collect();
-        let relaxer = relaxation
-            .map(|relaxation| {
-                Relaxer::uniform(relaxation, domain, &densities)?
-                    .with_simd(execution.instruction_set())
-            })
-            .transpose()?;
-        let frame = match (boundary, &relaxer) {
-            _ if is_view => {
-                let (frame, shown) = Frame::view(area, pitch, relaxer.as_ref())?;
+        let subject = Subject {
+            arena: domain,
+            shares: self.shares.clone(),
+            density: Wanted::Even(density),
+            quota: exact.then_some(expected as u64),
+            lattice_density,
+        };
+        let (engine, settings) = subject.build(&self.settings, machine, execution)?;
+        let frame = match (boundary, engine.motion()) {
+            (_, motion) if is_view => {
+                let (frame, shown) = Frame::view(area, pitch, motion)?;
                 domain = Domain::new(shown, boundary.of_lattice())?;
                 frame
             }
-            (Boundary::Periodic, Some(relaxer)) => {
-                Frame::fitted(area, sites, Edge::Wrapped, Some(relaxer)).turned_up(relaxer.roam())
+            (Boundary::Periodic, Some(motion)) => {
+                Frame::fitted(area, sites, Edge::Wrapped, Some(motion)).turned_up(motion.roam)
             }
-            _ => Frame::fitted(area, sites, Edge::Clamped, relaxer.as_ref()),
+            (_, motion) => Frame::fitted(area, sites, Edge::Clamped, motion),
         };
-
-        let weights: Vec<u64> = shares.iter().map(|share| (share * 1e15) as u64).collect();
-        let balance = exact
-            .then(|| Balance::uniform(domain, &apportion(expected as u64, &weights)))
-            .transpose()?;
-        let lattice =
-            Calibrating { settings: &mut settings, setting, execution, backend: &*backend }
-                .uniform(density)?;
-        let lattice = lattice.with_overhang(balance.as_ref().map_or(0, Balance::longest_side));
-        let engine = Engine { backend, lattice, density: None, picture: None, balance, relaxer };
         Run::new(engine, domain, frame, expected, settings, execution)
     }
 
-    /// The expected count, the lattice's pitch, and the points per site.
-    fn lattice(&self, settings: &mut Settings) -> Result<(f64, f64, f64)> {
+    fn layout(&self) -> Result<Layout> {
+        let settings = &self.settings;
         let extent = self.size[0] * self.size[1];
         let per_unit = match self.amount {
             Amount::Points(count) => positive("the number of points", count as f64)? / extent,
@@ -201,17 +188,22 @@ impl Sample {
             && settings.lattice_density.is_none()
             && on_sites
         {
-            return Ok((expected, 1.0, per_unit));
+            return Ok(Layout { expected, pitch: 1.0, density: per_unit, lattice_density: None });
         }
-        let density = settings.resolve_lattice_density(gibbs_density(self.shares.len()))?;
-        Ok((expected, positive("the lattice's pitch", (density / per_unit).sqrt())?, density))
+        let density = settings.resolved_lattice_density(false, self.shares.len())?;
+        let pitch = positive("the lattice's pitch", (density / per_unit).sqrt())?;
+        Ok(Layout { expected, pitch, density, lattice_density: Some(density) })
     }
 }
 
-/// The preset points per site of an even Gibbs sample. Each class is sparser than their union, so
-/// several fit a coarser lattice.
-pub(crate) fn gibbs_density(classes: usize) -> f64 {
-    if classes > 1 { classes.min(4) as f64 / 40.0 } else { 0.015 }
+/// The lattice under a sample.
+struct Layout {
+    expected: f64,
+    pitch: f64,
+    /// In points per site.
+    density: f64,
+    /// The same, unless the user's units are the sites.
+    lattice_density: Option<f64>,
 }
 
 /// Too many classes are refused later, by name; here they only must not allocate.

@@ -1,25 +1,14 @@
 //! The parameters that decide which points come out.
 
-use bluegibbs_calib::{Setting, Table};
-use bluegibbs_dag::{Chain, Resolution};
+use bluegibbs_calib::{Regime, Table};
+use bluegibbs_dag::Resolution;
+use bluegibbs_engine::{Recipe, Target};
 use bluegibbs_model::{Interaction, Truncation, require};
+use bluegibbs_relax::Relaxation;
 use rand_core::RngCore;
 use serde::{Deserialize, Serialize};
 
-use crate::{RelaxOptions, Result};
-
-/// γ for classes that share one density.
-pub(crate) const DEFAULT_COUPLING: f64 = 0.4;
-
-/// D where a relaxation follows. More layers change none of its scores.
-const RELAXED_DEPTH: u32 = 2;
-
-/// Points per site where a relaxation follows. It is the coarsest lattice that leaves no trace in
-/// the spectrum; at 0.15 and 0.17 the pattern already favours the axes.
-pub(crate) const RELAXED_DENSITY: f64 = 0.163;
-
-/// Points per site in the densest part of a varying density, where nothing relaxes.
-pub(crate) const VARYING_GIBBS_DENSITY: f64 = 0.06;
+use crate::{Error, RelaxOptions, Result, presets};
 
 /// How much work goes into evenness.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -81,15 +70,17 @@ impl Boundary {
 #[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct Settings {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    revision: Option<u32>,
     pub(crate) seed: u64,
     pub(crate) quality: Quality,
     pub(crate) count: Count,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) lattice_density: Option<f64>,
-    #[serde(rename = "sigma", skip_serializing_if = "Option::is_none")]
-    pub(crate) scale: Option<f64>,
-    #[serde(rename = "sigma_max", skip_serializing_if = "Option::is_none")]
-    pub(crate) largest_scale: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sigma: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sigma_max: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) smoothing: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -128,6 +119,13 @@ impl Settings {
         Self::default()
     }
 
+    /// Takes what is not set from the presets of this revision, which never change: 1 for the
+    /// first release, 2 for this one. The default is the latest, unless the settings spell out
+    /// what the first release printed and nothing newer.
+    pub fn revision(self, revision: u32) -> Self {
+        Self { revision: Some(revision), ..self }
+    }
+
     /// Sets the seed.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
@@ -155,12 +153,12 @@ impl Settings {
 
     /// Sets the kernel's scale σ in sites; where the density varies, σ_min, at its densest.
     pub fn scale(self, scale: f64) -> Self {
-        Self { scale: Some(scale), ..self }
+        Self { sigma: Some(scale), ..self }
     }
 
     /// Sets σ_max in sites, where the density varies.
     pub fn largest_scale(self, scale: f64) -> Self {
-        Self { largest_scale: Some(scale), ..self }
+        Self { sigma_max: Some(scale), ..self }
     }
 
     /// Takes σ and α from a varying density averaged over about this many points; 0 is raw.
@@ -222,59 +220,90 @@ impl Settings {
         Self { table: Some(table), ..self }
     }
 
-    /// The points per site that the presets give the densest part; `gibbs` where nothing relaxes.
-    pub(crate) fn resolve_lattice_density(&mut self, gibbs: f64) -> Result<f64> {
-        let density = *self.lattice_density.get_or_insert(if self.quality == Quality::Gibbs {
-            gibbs
-        } else {
-            RELAXED_DENSITY
-        });
-        require(
-            (1e-4..=0.4).contains(&density),
-            "the lattice density",
-            density,
-            "from 0.0001 to 0.4",
-        )?;
+    pub(crate) fn resolved_revision(&self) -> Result<u32> {
+        let given = self.relax.given();
+        let (first, later) = given.split_at(RelaxOptions::FIRST_KEYS);
+        let spells_out_the_first = self.hardness.is_some()
+            && self.repulsion.is_some()
+            && self.depth.is_some()
+            && (self.threshold.is_some() || self.radius.is_some())
+            && (self.quality == Quality::Gibbs || !first.contains(&false))
+            && !later.contains(&true);
+        let latest = Recipe::LATEST_REVISION;
+        let revision = self.revision.unwrap_or(if spells_out_the_first { 1 } else { latest });
+        let known = format_args!("from 1 to {latest} (a higher one needs a newer bluegibbs)");
+        require((1..=latest).contains(&revision), "the revision", revision, known)?;
+        Ok(revision)
+    }
+
+    /// The points per site of the densest part.
+    pub(crate) fn resolved_lattice_density(&self, varies: bool, classes: usize) -> Result<f64> {
+        let preset = presets::lattice_density(self.quality, varies, classes);
+        let density = self.lattice_density.unwrap_or(preset);
+        let valid = (1e-4..=0.4).contains(&density);
+        require(valid, "the lattice density", density, "from 0.0001 to 0.4")?;
         Ok(density)
     }
 
-    /// Fills in and checks what a calibration holds for.
-    pub(crate) fn resolve_chain(
-        &mut self,
-        shares: &[f64],
-        default_coupling: f64,
-    ) -> Result<Setting> {
+    /// What a calibration holds for.
+    pub(crate) fn regime(&self, shares: &[f64], varies: bool) -> Result<Regime> {
         let preset = Interaction::default();
-        let repulsion = match *self.repulsion.get_or_insert(Repulsion::Finite(preset.repulsion())) {
-            Repulsion::HardCore => f64::INFINITY,
-            Repulsion::Finite(beta) => beta,
+        let repulsion = match self.repulsion {
+            Some(Repulsion::HardCore) => f64::INFINITY,
+            Some(Repulsion::Finite(beta)) => beta,
+            None => preset.repulsion(),
         };
-        let mut interaction = preset
-            .with_hardness(*self.hardness.get_or_insert(preset.hardness()))?
+        let interaction = preset
+            .with_hardness(self.hardness.unwrap_or(preset.hardness()))?
             .with_repulsion(repulsion)?
-            .with_classes(shares.len(), self.coupling.unwrap_or(default_coupling))?;
-        for truncation in
-            [self.threshold.map(Truncation::Threshold), self.radius.map(Truncation::Radius)]
-                .into_iter()
-                .flatten()
-        {
-            interaction = interaction.with_truncation(truncation)?;
-        }
-        self.threshold = if let Truncation::Threshold(epsilon) = interaction.truncation() {
-            Some(epsilon)
-        } else {
-            None
-        };
-        self.coupling = (shares.len() > 1).then_some(interaction.coupling());
+            .with_classes(shares.len(), self.coupling.unwrap_or(presets::coupling(varies)))?;
+        let cuts = [self.threshold.map(Truncation::Threshold), self.radius.map(Truncation::Radius)];
+        let interaction =
+            cuts.into_iter().flatten().try_fold(interaction, Interaction::with_truncation)?;
         let resolution = self.iterations.map_or(Resolution::Exact, Resolution::Jacobi);
-        let preset =
-            if self.quality == Quality::Gibbs { Chain::DEFAULT_DEPTH } else { RELAXED_DEPTH };
-        let depth = *self.depth.get_or_insert(self.table.as_ref().map_or(preset, Table::depth));
-        Ok(Setting::new(interaction, depth, resolution).with_shares(shares)?)
+        let depth = self.depth.or(self.table.as_ref().map(Table::depth));
+        let depth = depth.unwrap_or(presets::depth(self.quality));
+        Ok(Regime::new(interaction, depth, resolution).with_shares(shares)?)
+    }
+
+    /// `None` is no relaxation.
+    pub(crate) fn relaxation(&self, varies: bool, classes: usize) -> Result<Option<Relaxation>> {
+        let preset = presets::relaxation(self.quality, varies, classes)?;
+        if preset.is_none() && !self.relax.is_empty() {
+            let refusal =
+                "the quality gibbs does not relax, so it takes no detail or relaxation options";
+            return Err(Error::Invalid(refusal.into()));
+        }
+        preset.map(|preset| self.relax.applied_to(preset)).transpose()
+    }
+
+    /// These settings with every value that they gave to `recipe`.
+    pub(crate) fn spelling_out(&self, recipe: &Recipe, lattice_density: Option<f64>) -> Self {
+        let interaction = recipe.regime.interaction();
+        let common = Self {
+            revision: Some(recipe.revision),
+            lattice_density,
+            hardness: Some(interaction.hardness()),
+            coupling: (recipe.classes() > 1).then_some(interaction.coupling()),
+            depth: Some(recipe.regime.depth()),
+            threshold: match interaction.truncation() {
+                Truncation::Threshold(epsilon) => Some(epsilon),
+                _ => None,
+            },
+            relax: recipe.relaxation.as_ref().map(RelaxOptions::spelling_out).unwrap_or_default(),
+            table: None,
+            ..self.clone().repulsion(interaction.repulsion())
+        };
+        match &recipe.target {
+            Target::Even(even) => common.scale(even.sigma).activities(even.activities.clone()),
+            Target::Varying(varying) => (common.scale(varying.sigma))
+                .largest_scale(varying.sigma_max)
+                .smoothing(varying.smoothing),
+        }
     }
 
     /// Whether a parameter that is measured in sites has been set.
     pub(crate) fn names_sites(&self) -> bool {
-        self.scale.is_some() || self.radius.is_some() || !self.activities.is_empty()
+        self.sigma.is_some() || self.radius.is_some() || !self.activities.is_empty()
     }
 }

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use crate::patches::Patches;
 use crate::shares::Jacobian;
 use crate::table::{Knot, knot_densities};
-use crate::{Error, Setting, Table};
+use crate::{Error, Regime, Table};
 
 /// The search stays this far inside the accepted activities, to leave room for the refinement.
 const SEARCH_LIMIT: f64 = MAX_ACTIVITY - 50.0;
@@ -28,7 +28,7 @@ const SPARSEST: f64 = 1e-6;
 #[derive(Clone)]
 pub struct Calibrator<'a> {
     backend: &'a dyn Backend,
-    setting: Setting,
+    regime: Regime,
     seed: u64,
     precision: f64,
     budget: u64,
@@ -61,8 +61,8 @@ impl Estimate {
 
 impl<'a> Calibrator<'a> {
     /// A calibrator that aims at an error of 0.2% of the density within 4 million sites.
-    pub fn new(backend: &'a dyn Backend, setting: Setting) -> Self {
-        Self { backend, setting, seed: 0, precision: 0.002, budget: 4_000_000 }
+    pub fn new(backend: &'a dyn Backend, regime: Regime) -> Self {
+        Self { backend, regime, seed: 0, precision: 0.002, budget: 4_000_000 }
     }
 
     /// Sets the seed.
@@ -85,10 +85,10 @@ impl<'a> Calibrator<'a> {
 
     /// The activities that give `density` points per site, all classes together, at the scale σ.
     pub fn activity(&self, scale: f64, density: f64) -> Result<Estimate, Error> {
-        let mut estimate = self.solve(&self.setting.reduced(), scale, density)?;
+        let mut estimate = self.solve(&self.regime.reduced(), scale, density)?;
         if let [whole] = estimate.activities[..] {
             estimate.activities =
-                self.setting.shares.iter().map(|&share| whole + libm::log(share)).collect();
+                self.regime.shares.iter().map(|&share| whole + libm::log(share)).collect();
         }
         Ok(estimate)
     }
@@ -97,31 +97,31 @@ impl<'a> Calibrator<'a> {
     /// rayon pool.
     pub fn table(&self, law: ScaleLaw, densest: f64) -> Result<Table, Error> {
         check_density(densest)?;
-        let setting = self.setting.reduced();
+        let regime = self.regime.reduced();
         let knot = |density: f64| {
             let Estimate { activities, standard_error, .. } =
-                self.solve(&setting, law.scale(density), density)?;
+                self.solve(&regime, law.scale(density), density)?;
             let excess = |(activity, share): (&f64, &f64)| activity - libm::log(share * density);
             Ok(Knot {
                 density,
-                excesses: activities.iter().zip(&setting.shares).map(excess).collect(),
+                excesses: activities.iter().zip(&regime.shares).map(excess).collect(),
                 standard_error,
             })
         };
         let densities = knot_densities(law.capped_below(), SPARSEST, densest, self.precision);
         // Collected whole first, so that the error reported does not depend on the threads.
         let knots: Vec<Result<Knot, Error>> = densities.into_par_iter().map(knot).collect();
-        Ok(Table { knots: knots.into_iter().collect::<Result<_, _>>()?, setting, law })
+        Ok(Table { knots: knots.into_iter().collect::<Result<_, _>>()?, regime, law })
     }
 
-    fn solve(&self, setting: &Setting, scale: f64, density: f64) -> Result<Estimate, Error> {
+    fn solve(&self, regime: &Regime, scale: f64, density: f64) -> Result<Estimate, Error> {
         check_density(density)?;
-        let mut patches = Patches::new(self.backend, setting, self.seed, scale, density)?;
+        let mut patches = Patches::new(self.backend, regime, self.seed, scale, density)?;
         let affordable = (self.budget / patches.sites()).max(8);
         let few = 0..((2000.0 / patches.expected()) as u64).clamp(1, affordable / 8);
 
         let dilute: Vec<f64> =
-            setting.shares.iter().map(|share| libm::log(share * density)).collect();
+            regime.shares.iter().map(|share| libm::log(share * density)).collect();
         let shift =
             bisect(|shift| Ok(patches.measure(&shifted(&dilute, shift), few.clone())?.surplus))?;
         let shift = shift.map_err(|surplus| Error::Unreachable {
@@ -139,13 +139,13 @@ impl<'a> Calibrator<'a> {
         let (slope, step) =
             slope(|step| Ok(patches.measure(&shifted(&activities, step), few.clone())?.surplus))?;
         let (mut used, mut least, mut jacobian) = (few.end, 8, None);
-        if setting.shares.iter().any(|&share| share != setting.shares[0]) {
-            let rarest = setting.shares.iter().copied().fold(1.0, f64::min) * patches.expected();
+        if regime.shares.iter().any(|&share| share != regime.shares[0]) {
+            let rarest = regime.shares.iter().copied().fold(1.0, f64::min) * patches.expected();
             least = ((RAREST_POINTS / rarest) as u64).clamp(8, affordable);
             let rounds = (&mut used, (least / 8).max(8));
             jacobian = Some(Jacobian::settle(
                 &mut patches,
-                &setting.shares,
+                &regime.shares,
                 &mut activities,
                 step,
                 rounds,

@@ -7,7 +7,7 @@ use bluegibbs_model::{Interaction, ScaleLaw, Truncation};
 use serde::{Deserialize, Serialize};
 
 use crate::table::Knot;
-use crate::{Error, Setting, Table};
+use crate::{Error, Regime, Table};
 
 const TAG: &[u8; 8] = b"BGTABLE\n";
 const VERSION: u32 = 1;
@@ -39,7 +39,7 @@ impl Table {
 
     /// The table as a versioned, checksummed file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Setting { interaction, depth, resolution, shares } = self.setting.clone();
+        let Regime { interaction, depth, resolution, shares } = self.regime.clone();
         let truncation = interaction.truncation();
         let stored = Version1 {
             hardness: interaction.hardness(),
@@ -99,7 +99,7 @@ impl Version1 {
             Resolution::Jacobi(self.iterations)
         };
         valid.then_some(Table {
-            setting: Setting { interaction, depth: self.depth, resolution, shares: self.shares },
+            regime: Regime { interaction, depth: self.depth, resolution, shares: self.shares },
             law: ScaleLaw::new(self.scale_per_spacing, self.scale_cap).ok()?,
             knots: self.knots,
         })

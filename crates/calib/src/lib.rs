@@ -5,9 +5,9 @@
 //!
 //! ```
 //! use bluegibbs_backend_cpu::Cpu;
-//! use bluegibbs_calib::{Calibrator, Setting, Table};
+//! use bluegibbs_calib::{Calibrator, Regime, Table};
 //!
-//! let estimate = Calibrator::new(&Cpu::new(), Setting::default()).activity(6.0, 0.015)?;
+//! let estimate = Calibrator::new(&Cpu::new(), Regime::default()).activity(6.0, 0.015)?;
 //! let tabulated = Table::built_in().activity(0, 0.015);
 //! assert!((estimate.activities()[0] - tabulated).abs() < 4.0 * estimate.standard_error());
 //! # Ok::<(), bluegibbs_calib::Error>(())
@@ -16,12 +16,14 @@
 mod calibrator;
 mod file;
 mod patches;
-mod setting;
+mod regime;
 mod shares;
 mod table;
 
 pub use calibrator::{Calibrator, Estimate};
-pub use setting::Setting;
+pub use regime::Regime;
+/// The first release's name for a [`Regime`].
+pub use regime::Regime as Setting;
 pub use table::Table;
 
 /// Why a calibration or a table is not to be had.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use bluegibbs_dag::{Backend, Chain, Problem, Solution, Solver};
 use bluegibbs_model::{Boundary, Domain, Fields, Rect, Scales, Window};
 
-use crate::{Error, Setting};
+use crate::{Error, Regime};
 
 /// Points in one patch, where the largest side allows it.
 const POINTS: f64 = 1000.0;
@@ -32,19 +32,19 @@ pub(crate) struct Measurement {
 impl Patches {
     pub(crate) fn new(
         backend: &dyn Backend,
-        setting: &Setting,
+        regime: &Regime,
         seed: u64,
         scale: f64,
         density: f64,
     ) -> Result<Self, Error> {
-        let chain = setting.chain(Scales::uniform(scale)?)?.with_seed(seed);
+        let chain = regime.chain(Scales::uniform(scale)?)?.with_seed(seed);
         let side = (libm::sqrt(POINTS / density) as usize).min(768).max(4 * chain.rule().reach());
         Ok(Self {
             solver: backend.solver()?,
             solution: Solution::default(),
             chain,
             window: Domain::new(Rect::new(0, 0, side, side), Boundary::Periodic)?.whole()?,
-            starts: setting.shares.iter().map(|share| share * density).collect(),
+            starts: regime.shares.iter().map(|share| share * density).collect(),
         })
     }
 

@@ -7,7 +7,7 @@ use bluegibbs_dag::Backend;
 use bluegibbs_model::{FieldMap, SCALE_PER_SPACING, ScaleLaw, require};
 use serde::{Deserialize, Serialize};
 
-use crate::{Calibrator, Error, Setting};
+use crate::{Calibrator, Error, Regime};
 
 static BUILT_IN: LazyLock<[Table; 2]> = LazyLock::new(|| {
     [&include_bytes!("depth-2.bgtable")[..], include_bytes!("depth-5.bgtable")]
@@ -23,10 +23,10 @@ pub(crate) struct Knot {
     pub(crate) standard_error: f64,
 }
 
-/// Calibrated activities A(ρ) for a [`Setting`] and a [`ScaleLaw`].
+/// Calibrated activities A(ρ) for a [`Regime`] and a [`ScaleLaw`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Table {
-    pub(crate) setting: Setting,
+    pub(crate) regime: Regime,
     pub(crate) law: ScaleLaw,
     /// At least one, in rising order.
     pub(crate) knots: Vec<Knot>,
@@ -68,7 +68,7 @@ impl Table {
     /// The depths D that have a built-in table: one for samples that will be relaxed, and the default.
     pub const BUILT_IN_DEPTHS: &'static [u32] = &[2, 5];
 
-    /// The table for the default [`Setting`] and scale per spacing.
+    /// The table for the default [`Regime`] and scale per spacing.
     pub fn built_in() -> &'static Self {
         &BUILT_IN[1]
     }
@@ -80,7 +80,7 @@ impl Table {
 
     /// Calibrates a table as the built-in ones were.
     pub fn rebuild_built_in(backend: &dyn Backend, depth: u32) -> Result<Self, Error> {
-        let calibrator = Calibrator::new(backend, Setting { depth, ..Setting::default() })
+        let calibrator = Calibrator::new(backend, Regime { depth, ..Regime::default() })
             .with_precision(0.0006, 3_200_000 * u64::from(depth))?;
         calibrator
             .table(ScaleLaw::new(SCALE_PER_SPACING, Self::BUILT_IN_CAP)?, Self::BUILT_IN_DENSEST)
@@ -88,7 +88,7 @@ impl Table {
 
     /// The depth D that it holds for.
     pub fn depth(&self) -> u32 {
-        self.setting.depth
+        self.regime.depth
     }
 
     /// How the scale follows the density in this table.
@@ -152,7 +152,7 @@ impl Table {
             standard_error: knot.standard_error,
         });
         let kept = self.knots.iter().filter(|knot| knot.density > new * 1.002).cloned();
-        Ok(Self { setting: self.setting.clone(), law, knots: moved.chain(kept).collect() })
+        Ok(Self { regime: self.regime.clone(), law, knots: moved.chain(kept).collect() })
     }
 
     /// The map from tones to fields, where the full tone asks for `full_density` points per site.
@@ -161,10 +161,10 @@ impl Table {
         Ok(FieldMap::new(classes, full_density, self.densest(), self.law, activity)?)
     }
 
-    /// Refuses any setting but the table's own, and any density that it does not cover or that
+    /// Refuses any regime but the table's own, and any density that it does not cover or that
     /// it gives another scale than σ.
-    pub fn check(&self, setting: &Setting, scale: f64, density: f64) -> Result<(), Error> {
-        let (stored, wanted) = (&self.setting, setting.reduced());
+    pub fn check(&self, regime: &Regime, scale: f64, density: f64) -> Result<(), Error> {
+        let (stored, wanted) = (&self.regime, regime.reduced());
         let (a, b) = (stored.interaction, wanted.interaction);
         same("the hardness p", a.hardness(), b.hardness(), PartialEq::eq)?;
         same("the repulsion β", a.repulsion(), b.repulsion(), PartialEq::eq)?;

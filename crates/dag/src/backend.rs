@@ -29,6 +29,11 @@ pub trait Backend: Send + Sync {
 pub trait Solver: Send {
     /// Overwrites `solution` with the output layer of `problem`.
     fn solve(&mut self, problem: &Problem<'_>, solution: &mut Solution) -> Result<(), Error>;
+
+    /// Frees the buffers that grow with a window. The solver stays usable.
+    fn release(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
 }
 
 /// The output layer of a window, and digests of how it came about.

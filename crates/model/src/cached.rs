@@ -30,6 +30,11 @@ impl Cached {
         Ok(())
     }
 
+    /// Holds nothing from now on, and frees the memory.
+    pub fn release(&mut self) {
+        (self.rect, self.tones) = Default::default();
+    }
+
     /// The held tones of a class, row by row.
     fn tones(&self, class: usize) -> &[u16] {
         &self.tones[class * self.rect.area()..][..self.rect.area()]

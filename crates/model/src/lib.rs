@@ -34,7 +34,6 @@ mod simd;
 mod stencil;
 pub mod units;
 
-pub use cached::Cached;
 pub use density::{BLOCK_SHIFT, Density, Extended, FULL_TONE};
 pub use domain::{Axis, Boundary, Domain, Window};
 pub use ensemble::Ensemble;
@@ -44,9 +43,14 @@ pub use fields::{Fields, Point};
 pub use interaction::{Interaction, MAX_CLASSES};
 pub use kernel::Kernel;
 pub use plane::refill;
-pub use pyramid::{Grid, PYRAMID_PERIOD, Pyramid, Smoothing};
+pub use pyramid::PYRAMID_PERIOD;
 pub use rect::Rect;
 pub use rule::Rule;
 pub use scales::{SCALE_PER_SPACING, ScaleLaw, Scales};
 pub use simd::{SET_BITS, Simd};
 pub use stencil::{Offset, Stencil, Truncation};
+#[doc(hidden)]
+pub use {
+    cached::Cached,
+    pyramid::{Grid, Pyramid, Smoothing},
+};

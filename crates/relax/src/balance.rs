@@ -5,6 +5,22 @@ use bluegibbs_model::{Density, Error, Point, Rect, require};
 use crate::editor::Editor;
 use crate::{Balance, Cell};
 
+/// Refuses a cell so full that emptying it would take long and leave no blue noise.
+pub(crate) fn check_surplus(count: u64, quota: u64) -> Result<(), Error> {
+    let most = 4 * quota + 400;
+    let advice = format_args!(
+        "at most {most} for an exact count (lower α, or meet the count in expectation)"
+    );
+    require(count <= most, "the number of points in a cell", count, advice)
+}
+
+/// Refuses an area whose sites a [`Point`] cannot name.
+pub(crate) fn check_area(area: Rect) -> Result<(), Error> {
+    let (side, advice) =
+        (area.width().max(area.height()), "below 65536 sites (use a smaller tile)");
+    require(side <= u16::MAX.into(), "the side of a balanced area", side, advice)
+}
+
 impl Balance {
     /// Edits `points`, which lie in `area` row by row and stay in that order, so that each of
     /// `cells` that is wholly inside `area` holds its quota.
@@ -15,6 +31,7 @@ impl Balance {
         density: Option<&dyn Density>,
         points: &mut Vec<Point>,
     ) -> Result<(), Error> {
+        check_area(area)?;
         let row_starts: Vec<usize> = (0..=area.height())
             .map(|y| points.partition_point(|point| usize::from(point.y) < y))
             .collect();
@@ -37,11 +54,7 @@ impl Balance {
                         .iter()
                         .filter(|point| usize::from(point.class) == class)
                         .count() as u64;
-                    let most = 4 * quota + 400;
-                    let advice = format_args!(
-                        "at most {most} for an exact count (lower α, or meet the count in expectation)"
-                    );
-                    require(count <= most, "the number of points in a cell", count, advice)?;
+                    check_surplus(count, quota)?;
                     if count != quota && removing == (count > quota) {
                         editor.aim(class, quota, density.map(|density| (density, cell.rect)))?;
                         for _ in 0..count.abs_diff(quota) {

@@ -2,7 +2,7 @@
 
 use bluegibbs_model::{Axis, Boundary, Point, Window};
 
-use crate::neighbours::Place;
+use crate::buckets::Place;
 
 /// A point `d` spacings from a wall may change that distance by this times `d²`. Left free, the
 /// points near it would all settle half a spacing away and draw a frame.

@@ -7,18 +7,18 @@
 use bluegibbs_model::{Density, Error, Point, Rect};
 
 /// Halving stops at a box that should hold this many points.
-const BOX_POINTS: f64 = 16.0;
+pub(crate) const BOX_POINTS: f64 = 16.0;
 
 /// The final choice is made on bins of which this many span a spacing.
-const BINS_PER_SPACING: f64 = 4.0;
+pub(crate) const BINS_PER_SPACING: f64 = 4.0;
 
 /// The widths, in spacings, of the kernels that judge crowding and gaps. A gap is judged by its
 /// nearest points, or one with a single close neighbour would win.
-const CROWD_WIDTH: f64 = 0.7;
-const GAP_WIDTH: f64 = 0.45;
+pub(crate) const CROWD_WIDTH: f64 = 0.7;
+pub(crate) const GAP_WIDTH: f64 = 0.45;
 
 /// The cell's neighbours are unseen, so a new point avoids coming within this many spacings of them.
-const CLEARANCE: f64 = 0.72;
+pub(crate) const CLEARANCE: f64 = 0.72;
 
 /// One cell, in the coordinates of its points, and one class's target in it.
 #[derive(Default)]

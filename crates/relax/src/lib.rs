@@ -1,9 +1,20 @@
 //! What follows the Gibbs sample: exact counts, true tone and optimiser quality, all local.
 //!
-//! [`Balance`] gives each cell of a domain exactly its share of the points. A [`Relaxer`] then
+//! [`relax`] evens out points of your own:
+//!
+//! ```
+//! use bluegibbs_relax::{Boundary, Relaxation, relax};
+//!
+//! let huddle = [[0.40, 0.40], [0.45, 0.41], [0.41, 0.46], [0.47, 0.47]];
+//! let even = relax(&huddle, [1.0, 1.0], Boundary::Periodic, Relaxation::good())?;
+//! assert!((even[0][0] - even[1][0]).hypot(even[0][1] - even[1][1]) > 0.4);
+//! # Ok::<(), bluegibbs_relax::Error>(())
+//! ```
+//!
+//! The rest works on windows of a lattice. [`Balance`] gives each cell of a domain exactly its share of the points. A [`Relaxer`] then
 //! takes a fixed number of gradient steps on a Gaussian pair energy, in fixed point. Both have a
 //! finite reach, so a window's interior is the same bits in any larger window. The result is no
-//! longer a draw from the Gibbs ensemble.
+//! longer a draw from the Gibbs ensemble. The [`reference`](mod@reference) module defines both.
 //!
 //! ```
 //! use bluegibbs_model::{Boundary, Domain, Point, Rect};
@@ -22,16 +33,18 @@
 //! ```
 
 mod balance;
+mod buckets;
 mod cells;
 mod edges;
 mod editor;
+mod grade;
 mod listing;
 mod lists;
-mod neighbours;
+mod loose;
 mod pairs;
+pub mod reference;
+mod relaxation;
 mod relaxer;
-mod scale;
-mod settings;
 mod setup;
 mod step;
 mod target;
@@ -39,6 +52,8 @@ mod target;
 #[allow(unsafe_code)]
 mod x86;
 
+pub use bluegibbs_model::{Boundary, Error};
 pub use cells::{Balance, Cell, apportion};
+pub use loose::relax;
+pub use relaxation::Relaxation;
 pub use relaxer::{Moved, Relaxer, Workspace};
-pub use settings::Relaxation;

@@ -1,6 +1,6 @@
 //! Makes a window's neighbour lists, and notes which blocks read each other.
 
-use crate::neighbours::{Cells, Place, Search};
+use crate::buckets::{Buckets, Place, Search};
 use crate::pairs::{Isa, LANES};
 use crate::step::{Kind, Stepper, class_fade, rounded};
 
@@ -8,7 +8,7 @@ use crate::step::{Kind, Stepper, class_fade, rounded};
 #[derive(Debug, Default)]
 pub(crate) struct Listing {
     /// One for each class.
-    pub(crate) cells: Vec<Cells>,
+    pub(crate) buckets: Vec<Buckets>,
     /// The points, then the ghosts.
     places: Vec<Place>,
     classes: Vec<u8>,
@@ -23,23 +23,29 @@ impl Stepper<'_> {
     #[inline(always)]
     pub(crate) fn list_neighbours(&mut self, isa: impl Isa, step: u32) {
         self.find_places();
-        let (Listing { cells, places, classes, strayings, .. }, positions) =
+        let (Listing { buckets, places, classes, strayings, .. }, positions) =
             (&mut *self.listing, &self.positions[0][..]);
         for term in &mut *self.terms {
             let by_class = term.kind == Kind::Class;
             if by_class && class_fade(step + 1, self.steps) == 0 {
                 continue;
             }
-            let search_of = |scale: u8| self.scales[usize::from(scale)].search;
+            let search_of = |grade: u8| self.grades[usize::from(grade)].search;
             let finest =
-                term.scales.iter().copied().min().map_or(1, |scale| search_of(scale).reach);
+                term.grades.iter().copied().min().map_or(1, |grade| search_of(grade).reach);
             if by_class {
-                for (cells, own) in cells.iter_mut().zip(0..) {
+                for (buckets, own) in buckets.iter_mut().zip(0..) {
                     let members = places.iter().zip(&*classes).filter(|(_, class)| **class == own);
-                    cells.fill(members.map(|(place, _)| place), finest, positions, strayings);
+                    buckets.fill(
+                        members.map(|(place, _)| place),
+                        finest,
+                        self.bits,
+                        positions,
+                        strayings,
+                    );
                 }
             } else {
-                cells[0].fill(places.iter(), finest, positions, strayings);
+                buckets[0].fill(places.iter(), finest, self.bits, positions, strayings);
             }
             term.lists.clear();
             for first in (0..self.points.len()).step_by(LANES) {
@@ -47,10 +53,10 @@ impl Stepper<'_> {
                     let search = Search {
                         index: point as u32,
                         position: positions[point],
-                        ..search_of(term.scales[point])
+                        ..search_of(term.grades[point])
                     };
                     let group = if by_class { classes[point].into() } else { 0 };
-                    term.lists.search(isa, &cells[group], places[point], &search);
+                    term.lists.search(isa, &buckets[group], places[point], &search);
                 }
                 term.lists.finish_block(isa);
             }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::neighbours::{Cells, Place, Search};
+use crate::buckets::{Buckets, Place, Search};
 use crate::pairs::{Isa, LANES, Lanes};
 
 /// For each block, rows of neighbours with one entry per lane. Short lists are padded with the
@@ -64,11 +64,17 @@ impl Lists {
 
     /// Lists the neighbours of one lane of the next block.
     #[inline(always)]
-    pub(crate) fn search(&mut self, isa: impl Isa, cells: &Cells, centre: Place, search: &Search) {
+    pub(crate) fn search(
+        &mut self,
+        isa: impl Isa,
+        buckets: &Buckets,
+        centre: Place,
+        search: &Search,
+    ) {
         let lane = search.index as usize % LANES;
         let found = &mut self.found[lane];
         self.counts[lane] = loop {
-            match cells.search(isa, centre, search, found) {
+            match buckets.search(isa, centre, search, found) {
                 Some(count) => break count as u32,
                 None => found.resize(2 * (found.len() + LANES), 0),
             }

@@ -3,8 +3,8 @@
 //! A position is two wrapping 16-bit coordinates in one word, so one read fetches a neighbour and
 //! one subtraction gives the offset. Sums are integers, so their order does not matter.
 
+use crate::buckets::Search;
 use crate::lists::Rows;
-use crate::neighbours::Search;
 use crate::target::weigh;
 
 /// Points in a block: one for each SIMD lane.
@@ -16,7 +16,7 @@ pub(crate) type Lanes<T> = [T; LANES];
 /// The fractional bits of a kernel weight.
 pub(crate) const WEIGHT_BITS: u32 = 15;
 
-/// Each lane's [`Scale::shift`](crate::scale::Scale) and `fraction`.
+/// Each lane's [`Grade::shift`](crate::grade::Grade) and `fraction`.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
 pub(crate) struct Kernels {
@@ -43,16 +43,16 @@ pub(crate) trait Isa: Copy {
         }
     }
 
-    /// The gradient of a spline over 4×4 `cells`, from the weights of its value and its slope
+    /// The gradient of a spline over 4×4 `texels`, from the weights of its value and its slope
     /// along each axis.
     #[inline(always)]
     fn gradient(
         self,
-        cells: &[[i16; 4]; 4],
+        texels: &[[i16; 4]; 4],
         across: &[[i16; 4]; 2],
         down: &[[i16; 4]; 2],
     ) -> [i32; 2] {
-        [weigh(cells, &across[1], &down[0]), weigh(cells, &across[0], &down[1])]
+        [weigh(texels, &across[1], &down[0]), weigh(texels, &across[0], &down[1])]
     }
 
     /// Of the first `count` indices, positions and strayings, writes the indices that `search`
@@ -83,7 +83,7 @@ fn offset(to: u32, from: u32) -> [i32; 2] {
     [i32::from(to.wrapping_sub(from) as i16), i32::from((to >> 16).wrapping_sub(from >> 16) as i16)]
 }
 
-/// The definition.
+/// Any processor.
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
 

@@ -5,19 +5,22 @@ use bluegibbs_model::{
 };
 
 use crate::Relaxation;
+use crate::buckets::Buckets;
 use crate::edges::{Ends, Ghost, haunt};
+use crate::grade::Grade;
 use crate::listing::Listing;
-use crate::neighbours::Cells;
 use crate::pairs::{LANES, Portable};
-use crate::scale::Scale;
 use crate::step::{Block, Kind, Stepper, Term, fixed, rounded};
 use crate::target::Patches;
 
-/// Kernels per doubling of the spacing, where the density varies.
-const SCALES_PER_OCTAVE: f64 = 3.0;
+/// The most classes. A point's grade is a byte, and an even density has two grades more.
+const MOST_CLASSES: usize = 253;
 
-/// The wide kernel is this many rungs up the ladder of kernels.
-pub(crate) const WIDE_RUNGS: u8 = 2;
+/// Grades per doubling of the spacing, where the density varies.
+const GRADES_PER_OCTAVE: f64 = 3.0;
+
+/// The wide kernel is this many grades coarser.
+pub(crate) const WIDE_GRADES: u8 = 2;
 
 /// The nominal density of the wide kernel, as a share of that of the ordinary one.
 pub(crate) const WIDE_DENSITY: f64 = 0.396_850_262_992_049_9;
@@ -32,23 +35,29 @@ const SPARSER_NEIGHBOURS: f64 = 3.0;
 /// A [`Relaxation`] prepared for one domain and range of densities.
 #[derive(Clone, Debug)]
 pub struct Relaxer {
-    pub(crate) settings: Relaxation,
+    pub(crate) relaxation: Relaxation,
     pub(crate) domain: Domain,
     pub(crate) classes: usize,
-    /// Uniform: that of the union, one for each class, and the wide one. Adaptive: a ladder, finest first.
-    pub(crate) scales: Vec<Scale>,
-    /// The parts of the force, and the share of each.
-    pub(crate) terms: Vec<(Kind, f64)>,
+    /// Uniform: that of the union, one for each class, and the wide one. Adaptive: finest first.
+    pub(crate) grades: Vec<Grade>,
+    pub(crate) forces: Vec<Force>,
     pub(crate) adaptive: Option<Adaptive>,
     pub(crate) bits: u32,
     pub(crate) simd: Simd,
+}
+
+/// One part of the force on a point.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Force {
+    pub(crate) kind: Kind,
+    pub(crate) share: f64,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Adaptive {
     pub(crate) density_per_tone: f64,
     pub(crate) smoothing: Smoothing,
-    /// Surroundings lighter than the n-th tone get a scale after the n-th.
+    /// Surroundings lighter than the n-th tone get a grade after the n-th.
     pub(crate) boundaries: Vec<f32>,
 }
 
@@ -69,7 +78,6 @@ pub struct Moved {
 pub struct Workspace {
     pub(crate) blocks: Vec<Block>,
     pub(crate) terms: Vec<Term>,
-
     pub(crate) ghosts: Vec<Ghost>,
     pub(crate) listing: Listing,
     pub(crate) patches: Patches,
@@ -79,18 +87,22 @@ pub struct Workspace {
 
 impl Relaxer {
     /// For classes with these even densities, in points per site.
-    pub fn uniform(settings: Relaxation, domain: Domain, densities: &[f64]) -> Result<Self, Error> {
+    pub fn uniform(
+        relaxation: Relaxation,
+        domain: Domain,
+        densities: &[f64],
+    ) -> Result<Self, Error> {
         let union = [densities.iter().sum()];
         let classes = if densities.len() > 1 { densities } else { &[] };
         let wide = [union[0] * WIDE_DENSITY];
-        let wide = if settings.wide_weight > 0.0 { &wide[..] } else { &[] };
-        Self::new(settings, domain, densities.len(), &[&union, classes, wide].concat(), None)
+        let wide = if relaxation.wide_weight > 0.0 { &wide[..] } else { &[] };
+        Self::new(relaxation, domain, densities.len(), &[&union, classes, wide].concat(), None)
     }
 
     /// For a target where a tone of 1 asks for `density_per_tone` points per site. Kernels follow
     /// the spacing between the densities `sparsest` and `densest`.
     pub fn adaptive(
-        settings: Relaxation,
+        relaxation: Relaxation,
         domain: Domain,
         classes: usize,
         density_per_tone: f64,
@@ -103,30 +115,36 @@ impl Relaxer {
             sparsest,
             "positive and at most the densest",
         )?;
-        let at = |rung: f64| densest * libm::exp2(-2.0 * rung / SCALES_PER_OCTAVE);
-        let rungs =
-            (libm::round(libm::log2(densest / sparsest) * SCALES_PER_OCTAVE / 2.0) as u8).min(64);
+        let at = |grade: f64| densest * libm::exp2(-2.0 * grade / GRADES_PER_OCTAVE);
+        let steps =
+            (libm::round(libm::log2(densest / sparsest) * GRADES_PER_OCTAVE / 2.0) as u8).min(64);
         let adaptive = Adaptive {
             density_per_tone,
             smoothing: Smoothing::new(SURROUNDING_POINTS, density_per_tone, sparsest),
-            boundaries: (0..rungs)
-                .map(|rung| (at(f64::from(rung) + 0.5) / density_per_tone) as f32)
+            boundaries: (0..steps)
+                .map(|grade| (at(f64::from(grade) + 0.5) / density_per_tone) as f32)
                 .collect(),
         };
-        let densities: Vec<f64> = (0..=rungs
-            + if settings.wide_weight > 0.0 { WIDE_RUNGS } else { 0 })
-            .map(|rung| at(rung.into()))
+        let densities: Vec<f64> = (0..=steps
+            + if relaxation.wide_weight > 0.0 { WIDE_GRADES } else { 0 })
+            .map(|grade| at(grade.into()))
             .collect();
-        Self::new(settings, domain, classes, &densities, Some(adaptive))
+        Self::new(relaxation, domain, classes, &densities, Some(adaptive))
     }
 
     fn new(
-        settings: Relaxation,
+        relaxation: Relaxation,
         domain: Domain,
         classes: usize,
         densities: &[f64],
         adaptive: Option<Adaptive>,
     ) -> Result<Self, Error> {
+        require(
+            (1..=MOST_CLASSES).contains(&classes),
+            "the number of classes",
+            classes,
+            format_args!("from 1 to {MOST_CLASSES}"),
+        )?;
         for &density in densities {
             require(
                 (1e-5..=1.0).contains(&density),
@@ -137,27 +155,25 @@ impl Relaxer {
         }
         let spacings: Vec<f64> =
             densities.iter().map(|&density| 1.0 / libm::sqrt(density)).collect();
-        // Offsets within the cells searched, and between neighbours however they roam, must fit 16
-        // bits, and sums of forces 32.
-        let span = (settings.radius + 4.0 * settings.roam)
-            .max(2.0 * settings.radius + 2.0)
-            .max(8.0 * settings.width)
+        // Offsets between neighbours must fit 16 bits, however they roam.
+        let span = (relaxation.radius + 4.0 * relaxation.roam)
+            .max(2.0 * relaxation.radius + 2.0)
+            .max(8.0 * relaxation.width)
             * spacings.iter().copied().fold(0.0, f64::max);
         let bits = ((32000.0 / span) as u32).ilog2();
-        let straying = settings.roam * if adaptive.is_some() { SPARSER_NEIGHBOURS } else { 1.0 };
-        let scales = spacings
+        let straying = relaxation.roam * if adaptive.is_some() { SPARSER_NEIGHBOURS } else { 1.0 };
+        let grades = spacings
             .iter()
-            .map(|&spacing| Scale::new(&settings, spacing, straying, bits))
+            .map(|&spacing| Grade::new(&relaxation, spacing, straying, bits))
             .collect();
-        let class = if classes > 1 { settings.class_weight } else { 0.0 };
-        let terms = [
-            (Kind::All, 1.0 - settings.wide_weight),
-            (Kind::Class, class),
-            (Kind::Wide, settings.wide_weight),
+        let class = if classes > 1 { relaxation.class_weight } else { 0.0 };
+        let mut forces = vec![
+            Force { kind: Kind::All, share: 1.0 - relaxation.wide_weight },
+            Force { kind: Kind::Class, share: class },
+            Force { kind: Kind::Wide, share: relaxation.wide_weight },
         ];
-        let terms =
-            terms.into_iter().filter(|&(kind, share)| kind == Kind::All || share > 0.0).collect();
-        Ok(Self { settings, domain, classes, scales, terms, adaptive, bits, simd: Simd::best() })
+        forces.retain(|force| force.kind == Kind::All || force.share > 0.0);
+        Ok(Self { relaxation, domain, classes, grades, forces, adaptive, bits, simd: Simd::best() })
     }
 
     /// Picks the instruction set, if this processor has it. The result is the same.
@@ -167,7 +183,7 @@ impl Relaxer {
 
     /// The schedule.
     pub fn settings(&self) -> &Relaxation {
-        &self.settings
+        &self.relaxation
     }
 
     /// The domain. Its edges are mirrors unless it is the plane or a torus.
@@ -182,35 +198,37 @@ impl Relaxer {
 
     /// The smallest and the largest [`Moved::reach`].
     pub fn reaches(&self) -> [usize; 2] {
-        let reaches = || self.scales.iter().map(|scale| scale.reach);
+        let reaches = || self.grades.iter().map(|grade| grade.reach);
         [reaches().min().unwrap_or(0), reaches().max().unwrap_or(0)]
     }
 
     /// How much wider than a point's own spacing its widest kernel is made for.
+    #[doc(hidden)]
     pub fn widening(&self) -> f64 {
-        if self.settings.wide_weight > 0.0 { 1.0 / libm::sqrt(WIDE_DENSITY) } else { 1.0 }
+        if self.relaxation.wide_weight > 0.0 { 1.0 / libm::sqrt(WIDE_DENSITY) } else { 1.0 }
     }
 
     /// [`Moved::reach`] in the spacings that a kernel is made for.
+    #[doc(hidden)]
     pub fn reach_in_spacings(&self) -> f64 {
-        self.settings.radius
-            + self.settings.roam
+        self.relaxation.radius
+            + self.relaxation.roam
                 * if self.adaptive.is_some() { 1.0 + SPARSER_NEIGHBOURS } else { 2.0 }
     }
 
     /// The largest spacing that a kernel is made for, in sites.
     pub fn largest_spacing(&self) -> f64 {
-        self.scales.iter().map(|scale| scale.spacing).fold(0.0, f64::max)
+        self.grades.iter().map(|grade| grade.spacing).fold(0.0, f64::max)
     }
 
     /// No point ends more than this many sites from its own along an axis.
     pub fn roam(&self) -> usize {
-        (self.settings.roam * self.largest_spacing()) as usize + 1
+        (self.relaxation.roam * self.largest_spacing()) as usize + 1
     }
 
     /// No point depends on one whose site is farther away along an axis.
     pub fn cone_radius(&self) -> usize {
-        self.settings.steps as usize * self.reaches()[1]
+        self.relaxation.steps as usize * self.reaches()[1]
     }
 
     /// Relaxes the `points` of `window`, and returns what became of each. An adaptive relaxer
@@ -222,6 +240,16 @@ impl Relaxer {
         target: Option<&dyn Density>,
         workspace: &'w mut Workspace,
     ) -> Result<impl ExactSizeIterator<Item = Moved> + use<'w>, Error> {
+        self.relax_from(window, points, &[], target, workspace)
+    }
+
+    /// Refuses points and a target that do not suit this relaxer and the window.
+    pub(crate) fn check(
+        &self,
+        window: &Window,
+        points: &[Point],
+        target: Option<&dyn Density>,
+    ) -> Result<(), Error> {
         let rect = window.rect();
         let inside = |p: &&Point| {
             usize::from(p.x) < rect.width()
@@ -235,40 +263,46 @@ impl Relaxer {
             strays,
             "0",
         )?;
+        let has_target = target.is_some() || self.adaptive.is_none();
+        require(has_target, "the target", "missing", "given for a varying density")
+    }
 
-        let target = self.adaptive.as_ref().zip(target);
-        require(
-            target.is_some() == self.adaptive.is_some(),
-            "the target",
-            "missing",
-            "given for a varying density",
-        )?;
+    /// Like [`relax`](Self::relax), where the first points start from the shifts `starts`.
+    pub(crate) fn relax_from<'w>(
+        &'w self,
+        window: &Window,
+        points: &[Point],
+        starts: &[[i16; 2]],
+        target: Option<&dyn Density>,
+        workspace: &'w mut Workspace,
+    ) -> Result<impl ExactSizeIterator<Item = Moved> + use<'w>, Error> {
+        self.check(window, points, target)?;
+        let (rect, target) = (window.rect(), self.adaptive.as_ref().zip(target));
 
-        workspace.terms.resize_with(self.terms.len(), Term::default);
-        self.choose_scales(rect, points, target, workspace)?;
+        workspace.terms.resize_with(self.forces.len(), Term::default);
+        self.choose_grades(rect, points, target, workspace)?;
         let ends = Ends::of(window);
-        let reach_of = move |&scale: &u8| self.scales[usize::from(scale)].reach;
+        let reach_of = move |&grade: &u8| self.grades[usize::from(grade)].reach;
         let reach =
-            workspace.terms.iter().flat_map(|term| &term.scales).map(reach_of).max().unwrap_or(0);
+            workspace.terms.iter().flat_map(|term| &term.grades).map(reach_of).max().unwrap_or(0);
         let padded = points.len().next_multiple_of(LANES);
         haunt(ends, points, reach, padded, &mut workspace.ghosts);
-        workspace.listing.cells.resize_with(self.classes, Cells::default);
-        self.fill_blocks(window, ends, points, workspace);
+        workspace.listing.buckets.resize_with(self.classes, Buckets::default);
+        self.fill_blocks(window, points, starts, workspace);
 
         let Workspace { blocks, terms, listing, ghosts, patches, positions, .. } = workspace;
         positions.iter_mut().for_each(|positions| refill(positions, padded + ghosts.len(), 0));
         let mut stepper = Stepper {
             blocks,
             points,
-            scales: &self.scales,
+            grades: &self.grades,
             terms,
             listing,
             patches,
             ghosts,
-
             positions,
-            steps: self.settings.steps,
-            momentum: fixed(self.settings.momentum),
+            steps: self.relaxation.steps,
+            momentum: fixed(self.relaxation.momentum),
             bits: self.bits,
         };
         #[cfg(target_arch = "x86_64")]
@@ -281,7 +315,7 @@ impl Relaxer {
 
         Ok((0..points.len()).map(move |point| {
             let (block, lane) = (&blocks[point / LANES], point % LANES);
-            let felt = terms.iter().map(|term| reach_of(&term.scales[point]));
+            let felt = terms.iter().map(|term| reach_of(&term.grades[point]));
             Moved {
                 shift: [
                     rounded(block.shifts[0][lane]) as i16,

@@ -1,20 +1,74 @@
 //! Gives a window's points their kernels, gains and limits.
 
-use bluegibbs_model::{Density, Error, Point, Rect, Window, refill};
+use std::ops::Range;
+
+use bluegibbs_model::{Density, Error, Point, Pyramid, Rect, Window, refill};
 
 use crate::edges::Ends;
+use crate::grade::{EXTRA_BITS, Grade};
 use crate::pairs::{Kernels, LANES};
-use crate::relaxer::{Adaptive, WIDE_DENSITY, WIDE_RUNGS};
+use crate::relaxer::{Adaptive, Force, WIDE_DENSITY, WIDE_GRADES};
 use crate::step::{Block, Kind, Term, fixed, pack};
-use crate::target::{Probes, Pull};
+use crate::target::{Probes, Pull, Seeker};
 use crate::{Relaxer, Workspace};
 
 /// Where the target is sparser than this share of a kernel's nominal density, steps grow no more.
 const LEAST_FULLNESS: f64 = 0.7;
 
+impl Force {
+    /// The classes that a point of `class` feels, out of `classes`.
+    pub(crate) fn felt(self, class: usize, classes: usize) -> Range<usize> {
+        if self.kind == Kind::Class { class..class + 1 } else { 0..classes }
+    }
+}
+
+impl Adaptive {
+    /// The grade of a point at `site`, from a pyramid that is smoothed around it.
+    pub(crate) fn grade(&self, force: Force, pyramid: &Pyramid, (x, y): (i64, i64)) -> u8 {
+        let around = pyramid.level(1).enlarged(x, y);
+        let own = self.boundaries.iter().filter(|&&boundary| around < boundary).count() as u8;
+        own + if force.kind == Kind::Wide { WIDE_GRADES } else { 0 }
+    }
+}
+
 impl Relaxer {
-    /// Gives each point its scale in each term, and its probe of the target if that varies.
-    pub(crate) fn choose_scales(
+    /// The grade of a point where the density is even.
+    pub(crate) fn even_grade(&self, force: Force, point: &Point) -> u8 {
+        match force.kind {
+            Kind::All => 0,
+            Kind::Class => point.class + 1,
+            Kind::Wide => self.grades.len() as u8 - 1,
+        }
+    }
+
+    /// The step for a unit of `force`, where the target is `fullness` times its grade's density.
+    /// An even density has no fullness.
+    #[inline]
+    pub(crate) fn gain(&self, force: Force, fullness: Option<f64>) -> i32 {
+        let even = if force.kind == Kind::Wide { 1.0 / WIDE_DENSITY } else { 1.0 };
+        fixed(self.relaxation.rate * force.share / fullness.unwrap_or(even).max(LEAST_FULLNESS))
+    }
+
+    /// A function that gives a point's least and greatest shift along each axis.
+    pub(crate) fn limits(&self, window: &Window) -> impl Fn(&Point, &Grade) -> [[i16; 2]; 2] {
+        let (per_site, unit) = (f64::from(1u32 << self.bits), self.unit());
+        let (ends, columns, rows) = (Ends::of(window), window.columns(), window.rows());
+        #[inline(always)]
+        move |point, grade| {
+            let along = |axis: usize, at: u16| {
+                let jitter =
+                    || jitter(columns.world(point.x.into()), rows.world(point.y.into()), axis);
+                let free = [-(grade.roam as i16), grade.roam as i16];
+                ends[axis]
+                    .limits(at.into(), grade.spacing, f64::from(grade.roam) * unit, jitter)
+                    .map_or(free, |limits| limits.map(|limit| (limit * per_site) as i16))
+            };
+            [along(0, point.x), along(1, point.y)]
+        }
+    }
+
+    /// Gives each point its grade in each term, and its probe of the target if that varies.
+    pub(crate) fn choose_grades(
         &self,
         rect: Rect,
         points: &[Point],
@@ -24,23 +78,18 @@ impl Relaxer {
         let Workspace { terms, patches, pyramid, .. } = workspace;
         patches.clear();
 
-        for (Term { kind, scales, probes, .. }, &(wanted, _)) in terms.iter_mut().zip(&self.terms) {
-            *kind = wanted;
-            scales.clear();
-            scales.extend(points.iter().map(|point| match wanted {
-                Kind::All => 0,
-                Kind::Class => point.class + 1,
-                Kind::Wide => self.scales.len() as u8 - 1,
-            }));
+        for (Term { kind, grades, probes, .. }, &force) in terms.iter_mut().zip(&self.forces) {
+            *kind = force.kind;
+            grades.clear();
+            grades.extend(points.iter().map(|point| self.even_grade(force, point)));
             refill(
                 probes,
                 if target.is_some() { points.len().div_ceil(LANES) } else { 0 },
                 Probes::default(),
             );
             let Some((adaptive, density)) = target else { continue };
-            let group = if wanted == Kind::Class { 1 } else { self.classes };
-            let wider = if wanted == Kind::Wide { WIDE_RUNGS.into() } else { 0 };
-            for classes in (0..self.classes).step_by(group).map(|first| first..first + group) {
+            for first in (0..self.classes).step_by(force.felt(0, self.classes).len()) {
+                let classes = force.felt(first, self.classes);
                 pyramid.build(density, classes.clone(), &adaptive.smoothing.cells(rect))?;
                 pyramid.smooth(&adaptive.smoothing, rect);
                 let members = points
@@ -50,20 +99,21 @@ impl Relaxer {
                 let site =
                     |point: &Point| (rect.left + i64::from(point.x), rect.top + i64::from(point.y));
                 for (number, point) in members.clone() {
-                    let (x, y) = site(point);
-                    let around = pyramid.level(1).enlarged(x, y);
-                    let rung =
-                        adaptive.boundaries.iter().filter(|&&boundary| around < boundary).count();
-                    scales[number] = (wider + rung) as u8;
+                    grades[number] = adaptive.grade(force, pyramid, site(point));
                 }
-                let seekers =
-                    members.map(|(number, point)| (number, site(point), scales[number].into()));
+                let seekers = members.map(|(number, point)| Seeker {
+                    number,
+                    site: site(point),
+                    grade: grades[number].into(),
+                });
                 let pull = Pull {
                     density,
                     classes: classes.clone(),
                     density_per_tone: adaptive.density_per_tone,
+                    grades: &self.grades,
+                    bits: self.bits,
                 };
-                patches.add(&pull, (&self.scales, self.bits), pyramid, seekers, probes)?;
+                patches.add(&pull, pyramid, seekers, probes)?;
             }
         }
         Ok(())
@@ -72,58 +122,50 @@ impl Relaxer {
     pub(crate) fn fill_blocks(
         &self,
         window: &Window,
-        ends: [Ends; 2],
         points: &[Point],
+        starts: &[[i16; 2]],
         workspace: &mut Workspace,
     ) {
         let Workspace { blocks, terms, patches, .. } = workspace;
         refill(blocks, points.len().div_ceil(LANES), Block::default());
 
-        for (term, &(kind, weight)) in terms.iter_mut().zip(&self.terms) {
+        for (term, &force) in terms.iter_mut().zip(&self.forces) {
             refill(&mut term.blocks, blocks.len(), (Kernels::default(), [0; LANES]));
-            let even = if kind == Kind::Wide { 1.0 / WIDE_DENSITY } else { 1.0 };
-            let gain =
-                |fullness: f64| fixed(self.settings.rate * weight / fullness.max(LEAST_FULLNESS));
-            let even = [gain(even); LANES];
-            for (index, ((kernels, gains), scales)) in
-                term.blocks.iter_mut().zip(term.scales.chunks(LANES)).enumerate()
+            let even = [self.gain(force, None); LANES];
+            for (index, ((kernels, gains), grades)) in
+                term.blocks.iter_mut().zip(term.grades.chunks(LANES)).enumerate()
             {
-                for (lane, &scale) in scales.iter().enumerate() {
-                    let scale = &self.scales[usize::from(scale)];
-                    (kernels.shifts[lane], kernels.fractions[lane]) = (scale.shift, scale.fraction);
+                for (lane, &grade) in grades.iter().enumerate() {
+                    let grade = &self.grades[usize::from(grade)];
+                    (kernels.shifts[lane], kernels.fractions[lane]) = (grade.shift, grade.fraction);
                 }
-                *gains = term
-                    .probes
-                    .get(index)
-                    .map_or(even, |probes| patches.fullness(probes).map(gain));
+                *gains = term.probes.get(index).map_or(even, |probes| {
+                    patches.fullness(probes).map(|fullness| self.gain(force, Some(fullness)))
+                });
             }
         }
 
-        let (per_site, unit) = (f64::from(1u32 << self.bits), self.unit());
-        let (columns, rows) = (window.columns(), window.rows());
+        let limits = self.limits(window);
         for (index, point) in points.iter().enumerate() {
             let (block, lane) = (&mut blocks[index / LANES], index % LANES);
-            let scale = &self.scales[usize::from(terms[0].scales[index])];
+            let grade = &self.grades[usize::from(terms[0].grades[index])];
             block.homes[lane] =
                 pack(i32::from(point.x) << self.bits, i32::from(point.y) << self.bits);
-            block.strides[lane] = scale.stride;
-            for (axis, at) in [point.x, point.y].into_iter().enumerate() {
-                let jitter =
-                    || jitter(columns.world(point.x.into()), rows.world(point.y.into()), axis);
-                let free = [-(scale.roam as i16), scale.roam as i16];
-                let [low, high] = ends[axis]
-                    .limits(at.into(), scale.spacing, f64::from(scale.roam) * unit, jitter)
-                    .map_or(free, |[low, high]| {
-                        [(low * per_site) as i16, (high * per_site) as i16]
-                    });
+            block.strides[lane] = grade.stride;
+            for (axis, [low, high]) in limits(point, grade).into_iter().enumerate() {
                 (block.lows[axis][lane], block.highs[axis][lane]) = (low, high);
+            }
+        }
+        for (index, start) in starts.iter().enumerate() {
+            for (shifts, &start) in blocks[index / LANES].shifts.iter_mut().zip(start) {
+                shifts[index % LANES] = i32::from(start) << EXTRA_BITS;
             }
         }
     }
 }
 
 /// A number within ±0.48 that looks random from site to site.
-fn jitter(x: i64, y: i64, axis: usize) -> f64 {
+pub(crate) fn jitter(x: i64, y: i64, axis: usize) -> f64 {
     let mixed = (x as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         ^ (y as u64).wrapping_mul(0xc2b2_ae3d_27d4_eb4f);
     let bits = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> (32 + 16 * axis);

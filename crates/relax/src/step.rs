@@ -5,10 +5,10 @@ use std::ops::Range;
 use bluegibbs_model::Point;
 
 use crate::edges::Ghost;
+use crate::grade::{EXTRA_BITS, Grade};
 use crate::listing::Listing;
 use crate::lists::Lists;
 use crate::pairs::{Isa, Kernels, LANES, Lanes, WEIGHT_BITS};
-use crate::scale::{EXTRA_BITS, Scale};
 use crate::target::{Patches, Probes};
 
 /// The fractional bits of gains and of the momentum.
@@ -24,7 +24,7 @@ const LIST_PERIOD: u32 = 16;
 const STRETCH: usize = 32;
 
 /// Forces saturate here, so that their product with any gain fits.
-const MAX_FORCE: i32 = (1 << 19) - 1;
+pub(crate) const MAX_FORCE: i32 = (1 << 19) - 1;
 
 /// The state of [`LANES`] points. Pairs are for the two axes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,8 +57,8 @@ pub(crate) enum Kind {
 pub(crate) struct Term {
     pub(crate) kind: Kind,
     pub(crate) lists: Lists,
-    /// The scale of each point.
-    pub(crate) scales: Vec<u8>,
+    /// The grade of each point.
+    pub(crate) grades: Vec<u8>,
     /// For each block, its kernels and its gains.
     pub(crate) blocks: Vec<(Kernels, Lanes<i32>)>,
     /// For each block; empty where the target is uniform.
@@ -68,7 +68,7 @@ pub(crate) struct Term {
 pub(crate) struct Stepper<'a> {
     pub(crate) blocks: &'a mut [Block],
     pub(crate) points: &'a [Point],
-    pub(crate) scales: &'a [Scale],
+    pub(crate) grades: &'a [Grade],
     pub(crate) terms: &'a mut [Term],
     pub(crate) listing: &'a mut Listing,
     pub(crate) patches: &'a Patches,
@@ -86,6 +86,19 @@ pub(crate) struct Stepper<'a> {
 pub(crate) fn class_fade(step: u32, steps: u32) -> i32 {
     (((3 * steps as i32 - 4 * step as i32 + 4) << GAIN_BITS) / steps as i32)
         .clamp(0, 1 << GAIN_BITS)
+}
+
+/// Whether neighbours are listed after `step` steps. Classes are `sliding`.
+pub(crate) fn lists_after(step: u32, sliding: bool) -> bool {
+    step == ROUND || step.is_multiple_of(if sliding { ROUND } else { LIST_PERIOD })
+}
+
+/// Adds a shift to a history. It is a Feistel round: histories that differ can merge only if a
+/// shift happens to undo it.
+#[inline(always)]
+pub(crate) fn stir([first, second]: [u32; 2], x: i32, y: i32) -> [u32; 2] {
+    let stirred = (first ^ pack(x, y)).wrapping_mul(0x9e37_79b1).rotate_left(15);
+    [second.wrapping_add(stirred.wrapping_mul(0x85eb_ca6b) >> 7), stirred]
 }
 
 /// A gain or a momentum in fixed point.
@@ -110,13 +123,12 @@ impl Stepper<'_> {
     #[inline(always)]
     pub(crate) fn run(&mut self, isa: impl Isa) {
         let sliding = self.terms.iter().any(|term| term.kind == Kind::Class);
-        let period = if sliding { ROUND } else { LIST_PERIOD };
         for index in 0..self.blocks.len() {
             self.publish(index, 0);
         }
         self.move_ghosts(0..self.blocks.len(), 0);
         for before in (0..self.steps).step_by(ROUND as usize) {
-            if before == ROUND || before % period == 0 {
+            if lists_after(before, sliding) {
                 self.list_neighbours(isa, before);
             }
             self.round(isa, before + 1..self.steps.min(before + ROUND) + 1);
@@ -199,12 +211,8 @@ impl Stepper<'_> {
             let (x, y, home) =
                 (rounded(block.shifts[0][lane]), rounded(block.shifts[1][lane]), block.homes[lane]);
             *position = pack((home as i32).wrapping_add(x), (home >> 16) as i32 + y);
-            // A Feistel round: histories that differ can merge only if a shift happens to undo it.
-            let stirred =
-                (block.histories[0][lane] ^ pack(x, y)).wrapping_mul(0x9e37_79b1).rotate_left(15);
-            block.histories[0][lane] =
-                block.histories[1][lane].wrapping_add(stirred.wrapping_mul(0x85eb_ca6b) >> 7);
-            block.histories[1][lane] = stirred;
+            let [first, second] = &mut block.histories;
+            [first[lane], second[lane]] = stir([first[lane], second[lane]], x, y);
         }
         self.positions[step as usize % 2].as_chunks_mut::<LANES>().0[index] = positions;
     }

@@ -6,8 +6,8 @@ use std::mem::transmute;
 
 use bluegibbs_model::{SET_BITS, Simd};
 
+use crate::buckets::Search;
 use crate::lists::Rows;
-use crate::neighbours::Search;
 use crate::pairs::{Isa, Kernels, Lanes};
 use crate::step::Stepper;
 
@@ -80,19 +80,19 @@ impl Isa for Avx2 {
     #[inline(always)]
     fn gradient(
         self,
-        cells: &[[i16; 4]; 4],
+        texels: &[[i16; 4]; 4],
         across: &[[i16; 4]; 2],
         down: &[[i16; 4]; 2],
     ) -> [i32; 2] {
         // SAFETY: only `run` makes this type, where AVX2 is present. The transmutes are between
         // plain data of one size.
         unsafe {
-            let [a, b, c, d] = transmute::<[[i16; 4]; 4], [i64; 4]>(*cells);
+            let [a, b, c, d] = transmute::<[[i16; 4]; 4], [i64; 4]>(*texels);
             let [value, slope] = transmute::<[[i16; 4]; 2], [i64; 2]>(*across);
-            let cells = _mm256_setr_epi64x(a, b, c, d);
+            let texels = _mm256_setr_epi64x(a, b, c, d);
             let (slopes, values) = (
-                _mm256_madd_epi16(cells, _mm256_set1_epi64x(slope)),
-                _mm256_madd_epi16(cells, _mm256_set1_epi64x(value)),
+                _mm256_madd_epi16(texels, _mm256_set1_epi64x(slope)),
+                _mm256_madd_epi16(texels, _mm256_set1_epi64x(value)),
             );
             // Each half holds two rows' slopes, then their values.
             let lines = _mm256_srai_epi32::<12>(_mm256_hadd_epi32(slopes, values));
@@ -293,11 +293,11 @@ impl Isa for Avx512 {
     #[inline(always)]
     fn gradient(
         self,
-        cells: &[[i16; 4]; 4],
+        texels: &[[i16; 4]; 4],
         across: &[[i16; 4]; 2],
         down: &[[i16; 4]; 2],
     ) -> [i32; 2] {
-        Avx2.gradient(cells, across, down)
+        Avx2.gradient(texels, across, down)
     }
 
     #[inline(always)]

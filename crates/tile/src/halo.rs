@@ -27,10 +27,10 @@ impl Halo {
     }
 
     /// The width in hops for a tile's `attempt`, counted from 0. An `exposed` tile has sides that
-    /// no receipt vouches for in time, so it gets the safe width whatever the scaling.
+    /// no receipt vouches for in time, so it gets the safe width whatever the factor.
     pub fn hops(self, spread: Spread, exposed: bool, attempt: u32) -> f64 {
-        let scale = if let Self::Scaled(scale) = self { scale } else { 1.0 };
-        let first = if exposed { spread.safe * scale.max(1.0) } else { spread.usual * scale };
+        let factor = if let Self::Scaled(factor) = self { factor } else { 1.0 };
+        let first = if exposed { spread.safe * factor.max(1.0) } else { spread.usual * factor };
         (0..attempt).fold(first, |hops, _| hops * GROWTH + 1.0)
     }
 }

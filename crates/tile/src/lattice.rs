@@ -48,6 +48,12 @@ impl LatticeWorker {
         })
     }
 
+    /// Frees the buffers that grow with a window, and with them the last solve's points.
+    pub fn release(&mut self) -> Result<(), Error> {
+        (self.solution, self.scratch, self.fields) = Default::default();
+        Ok(self.solver.release()?)
+    }
+
     /// The points of the last solve, which covered `window`, row by row of that window.
     pub fn marks(&self, window: &Window) -> impl Iterator<Item = Mark> {
         let (columns, rows) = (window.columns(), window.rows());
@@ -98,6 +104,7 @@ impl Lattice {
     }
 
     /// The terrain that halos follow, if they do.
+    #[doc(hidden)]
     pub fn terrain(&self) -> Option<Terrain<'_>> {
         let Source::Adaptive { map, density, extent: Some(extent) } = &self.source else {
             return None;
@@ -117,7 +124,7 @@ impl Lattice {
         let reach = self.chain.rule().reach();
         let hops = halo.hops(Spread::of(&self.chain), exposed, attempt);
         let mut wanted = match (halo, &self.source, self.terrain()) {
-            (Halo::Fixed(sites), ..) => area.grown(sites.min(1 << 40) as i64),
+            (Halo::Fixed(sites), ..) => area.grown((sites as u64).min(1 << 40) as i64),
             (Halo::Certified, ..) => {
                 let cone = self.chain.cone_radius();
                 require(

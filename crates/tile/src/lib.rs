@@ -45,6 +45,7 @@ pub use part::Solved;
 pub use receipt::Receipt;
 pub use schedule::{Job, Order, Schedule, Sink};
 pub use seams::Seams;
+#[doc(hidden)]
 pub use terrain::{Catchment, Terrain};
 
 /// Why a tiled run stopped.

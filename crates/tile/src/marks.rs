@@ -33,14 +33,26 @@ pub struct Marks {
 }
 
 impl Marks {
-    /// Keeps those of `marks`, which come row by row, that lie in `core`.
+    /// Keeps those of `marks` that lie in `core`. If they do not come row by row, they are sorted
+    /// into rows.
+    ///
+    /// # Panics
+    ///
+    /// If a mark lies 65536 sites or more from the core's left edge. No tile is that wide.
     pub fn new(core: Rect, marks: impl IntoIterator<Item = Mark>) -> Self {
         let mut kept = Self::default();
-        for mark in marks.into_iter().filter(|mark| core.contains(mark.x, mark.y)) {
+        let mut marks = marks.into_iter().filter(|mark| core.contains(mark.x, mark.y));
+        while let Some(mark) = marks.next() {
             let (index, row) = (kept.columns.len(), (mark.y - core.top) as usize);
+            if row + 1 < kept.row_ends.len() {
+                let so_far = kept.rows(core, core.top..core.bottom).chain([mark]);
+                let mut all: Vec<Mark> = so_far.chain(marks).collect();
+                all.sort_by_key(|mark| mark.y);
+                return Self::new(core, all);
+            }
             kept.row_ends.resize(row + 1, index as u32);
             kept.row_ends[row] += 1;
-            kept.columns.push((mark.x - core.left) as u16);
+            kept.columns.push(u16::try_from(mark.x - core.left).expect("no tile is that wide"));
             put(&mut kept.shifts, index, mark.shift);
             put(&mut kept.classes, index, mark.class);
             put(&mut kept.lightnesses, index, mark.lightness);
@@ -110,5 +122,6 @@ mod tests {
         assert_eq!(kept.rows(core, 10..16).collect::<Vec<_>>(), [marks[0], marks[1], marks[3]]);
         assert_eq!(kept.rows(core, 12..14).count(), 0);
         assert!(kept.fit(core, 3) && !kept.fit(core, 2));
+        assert_eq!(Marks::new(core, [marks[0], marks[3], marks[2], marks[1]]), kept);
     }
 }

@@ -4,7 +4,7 @@ use bluegibbs::{
     Amount, Boundary, Calibration, Count, Error, Execution, Quality, Sample, Settings, Table,
 };
 use bluegibbs_backend_cpu::Cpu;
-use bluegibbs_calib::{Calibrator, Setting};
+use bluegibbs_calib::{Calibrator, Regime};
 use bluegibbs_dag::Resolution;
 use bluegibbs_model::Interaction;
 
@@ -42,7 +42,7 @@ fn other_parameters_calibrate_on_the_fly() {
 #[test]
 fn the_standard_error_is_honest_and_a_seed_repeats() {
     let free =
-        Setting::new(Interaction::default().with_repulsion(0.0).unwrap(), 1, Resolution::Exact);
+        Regime::new(Interaction::default().with_repulsion(0.0).unwrap(), 1, Resolution::Exact);
     let cpu = Cpu::new();
     let estimate = |seed| {
         Calibrator::new(&cpu, free.clone())

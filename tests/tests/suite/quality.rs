@@ -1,4 +1,7 @@
 //! The scores that each quality promises.
+//!
+//! The seeds are not those that the presets were picked with. Each bound lies at least four standard
+//! deviations from the mean of forty other groups of eight, so any group should pass.
 
 use bluegibbs::analysis::{Analysis, Edges, PointSet, Raster, Scores};
 use bluegibbs::{Amount, Boundary, Count, Point, Quality, Sample, Settings};
@@ -9,8 +12,11 @@ fn set<'a>(points: impl IntoIterator<Item = &'a Point>) -> PointSet {
     PointSet::new(points.into_iter().map(|point| [point.x(), point.y()])).unwrap()
 }
 
-fn seeds(sample: &Sample) -> Vec<Vec<Point>> {
-    (0..8)
+/// The first seeds of some groups of eight.
+const GROUPS: [u64; 3] = [7_000, 123_456_789, u64::MAX - 8];
+
+fn seeds(sample: &Sample, first: u64) -> Vec<Vec<Point>> {
+    (first..first + 8)
         .map(|seed| sample.clone().boundary(Boundary::Periodic).seed(seed).points().unwrap())
         .collect()
 }
@@ -27,41 +33,36 @@ fn scores(sets: impl Iterator<Item = PointSet>) -> Scores {
 fn the_gibbs_ensemble_is_blue() {
     let settings =
         Settings::new().quality(Quality::Gibbs).scale(6.0).hardness(6.0).repulsion(20.0).depth(5);
-    let scores = scores(
-        seeds(&Sample::new(256.0, 256.0, Amount::Density(0.015)).settings(settings))
-            .iter()
-            .map(set),
-    );
-    assert!((scores.count / 983.0 - 1.0).abs() < 0.01, "{scores:?}");
-    assert!(scores.low_power.unwrap() <= 0.075 && scores.quiet_band.unwrap() >= 0.66, "{scores:?}");
+    let sample = Sample::new(256.0, 256.0, Amount::Density(0.015)).settings(settings);
+    for first in GROUPS {
+        let scores = scores(seeds(&sample, first).iter().map(set));
+        assert!((scores.count / 983.0 - 1.0).abs() < 0.013, "{scores:?}");
+        assert!(scores.low_power.unwrap() <= 0.075, "{scores:?}");
+        assert!(scores.quiet_band.unwrap() >= 0.655, "{scores:?}");
+    }
 }
 
 #[test]
 fn relaxed_samples_reach_optimiser_quality() {
     for (quality, [low_power, quiet_band, min_distance, anisotropy]) in
-        [(Quality::Good, [1.2e-3, 0.93, 0.79, 2.5]), (Quality::Best, [1e-5, 0.88, 0.75, 4.8])]
+        [(Quality::Good, [1e-3, 0.925, 0.775, 4.2]), (Quality::Best, [1.05e-5, 0.89, 0.775, 6.0])]
     {
-        let scores = scores(
-            seeds(&Sample::new(256.0, 256.0, Amount::Points(1024)).quality(quality))
-                .iter()
-                .map(set),
-        );
-        assert!(
-            scores.low_power.unwrap() <= low_power && scores.quiet_band.unwrap() >= quiet_band,
-            "{scores:?}"
-        );
-        assert!(
-            scores.min_distance.unwrap() >= min_distance
-                && scores.anisotropy_db.unwrap() <= anisotropy,
-            "{scores:?}"
-        );
+        let sample = Sample::new(256.0, 256.0, Amount::Points(1024)).quality(quality);
+        for first in GROUPS {
+            let scores = scores(seeds(&sample, first).iter().map(set));
+            assert!(scores.low_power.unwrap() <= low_power, "{scores:?}");
+            assert!(scores.quiet_band.unwrap() >= quiet_band, "{scores:?}");
+            assert!(scores.min_distance.unwrap() >= min_distance, "{scores:?}");
+            assert!(scores.anisotropy_db.unwrap() <= anisotropy, "{scores:?}");
+        }
     }
 }
 
 #[test]
 fn every_class_and_their_union_are_blue() {
     for classes in [2, 5] {
-        let sets = seeds(&Sample::new(256.0, 256.0, Amount::Density(0.04)).classes(classes));
+        let sets =
+            seeds(&Sample::new(256.0, 256.0, Amount::Density(0.04)).classes(classes), GROUPS[0]);
         let union = scores(sets.iter().map(set));
         assert!(union.low_power.unwrap() <= 0.1 && union.min_distance.unwrap() > 0.5, "{union:?}");
         for class in 0..classes {

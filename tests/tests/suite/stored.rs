@@ -51,7 +51,7 @@ fn copy_folder(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
     for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
         let (from, to) = (entry.path(), to.join(entry.file_name()));
-        if from.is_dir() { copy_folder(&from, &to) } else { drop(fs::copy(from, to).unwrap()) }
+        if from.is_dir() { copy_folder(&from, &to) } else { fs::copy(from, to).map(drop).unwrap() }
     }
 }
 
@@ -167,6 +167,6 @@ fn mutated_plans_are_refused_with_a_cause() {
             Plan::open(folder.path()).and_then(|plan| merge(&plan, &folder.path().join("out.csv")));
         assert_eq!(outcome.is_ok(), edited == text, "{edited}");
     }
-    fs::write(&path, text.replace("\"version\": 1", "\"version\": 2")).unwrap();
+    fs::write(&path, text.replace("\"version\": 1", "\"version\": 99")).unwrap();
     assert!(Plan::open(folder.path()).unwrap_err().to_string().contains("newer bluegibbs"));
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use bluegibbs::analysis::{Analysis, Edges, Measures, PointSet, Report};
 use bluegibbs::{Execution, Sample, Settings};
 use bluegibbs_backend_cpu::Cpu;
-use bluegibbs_calib::{Calibrator, Setting};
+use bluegibbs_calib::{Calibrator, Regime};
 use bluegibbs_dag::{Backend, Chain, Problem, Resolution, Solution};
 use bluegibbs_model::{
     Boundary, Domain, Fields, Interaction, Kernel, Rect, Scales, Stencil, Truncation, Window,
@@ -19,7 +19,7 @@ pub(super) const SIDE: f64 = 256.0;
 /// The expected points on it.
 pub(super) const COUNT: usize = 981;
 pub(super) const DENSITY: f64 = COUNT as f64 / (SIDE * SIDE);
-/// The runs of each setting in a sweep. They leave about 0.6% of noise in a peak's height.
+/// The runs of each regime in a sweep. They leave about 0.6% of noise in a peak's height.
 pub(super) const SWEEP_RUNS: u32 = 100;
 
 /// Every parameter of the homogeneous sampler, so that no preset of the library plays a part.
@@ -34,7 +34,7 @@ pub(super) struct Gibbs {
 }
 
 impl Gibbs {
-    /// The setting that the sweeps start from.
+    /// The regime that the sweeps start from.
     pub(super) const BASE: Self = Self {
         scale: 6.0,
         hardness: 6.0,
@@ -44,7 +44,7 @@ impl Gibbs {
         resolution: Resolution::Exact,
     };
 
-    /// The setting of the experiments on locality.
+    /// The regime of the experiments on locality.
     pub(super) const TILED: Self = Self {
         scale: 6.2,
         truncation: Truncation::Radius(15.0),
@@ -57,16 +57,16 @@ impl Gibbs {
         Ok(Stencil::new(Kernel::new(self.scale, self.hardness)?, self.truncation)?)
     }
 
-    fn setting(&self) -> Result<Setting> {
+    fn regime(&self) -> Result<Regime> {
         let interaction = Interaction::default()
             .with_hardness(self.hardness)?
             .with_repulsion(self.repulsion)?
             .with_truncation(self.truncation)?;
-        Ok(Setting::new(interaction, self.depth, self.resolution))
+        Ok(Regime::new(interaction, self.depth, self.resolution))
     }
 
     pub(super) fn chain(&self, seed: u64) -> Result<Chain> {
-        Ok(self.setting()?.chain(Scales::uniform(self.scale)?)?.with_seed(seed))
+        Ok(self.regime()?.chain(Scales::uniform(self.scale)?)?.with_seed(seed))
     }
 
     /// The fields whose activity gives [`DENSITY`] once every layer is resolved. Twenty Jacobi
@@ -74,7 +74,7 @@ impl Gibbs {
     pub(super) fn calibrate(&self, inputs: &Inputs) -> Result<Fields> {
         let (backend, resolved) = (Cpu::new(), Self { resolution: Resolution::Exact, ..*self });
         let calibrator =
-            Calibrator::new(&backend, resolved.setting()?).with_seed(inputs.seed(u32::MAX));
+            Calibrator::new(&backend, resolved.regime()?).with_seed(inputs.seed(u32::MAX));
         let estimate = calibrator.activity(self.scale, DENSITY)?;
         Ok(Fields::uniform(estimate.activities(), &[DENSITY])?)
     }
@@ -124,10 +124,10 @@ pub(super) fn sweep(
     symbol: &str,
     values: &[f64],
     inputs: &Inputs,
-    setting: impl Fn(f64) -> Result<Gibbs> + Sync,
+    regime: impl Fn(f64) -> Result<Gibbs> + Sync,
 ) -> Result<Vec<Ensemble>> {
     let measure =
-        |&value: &f64| setting(value)?.measure(format!("{symbol} = {value}"), SWEEP_RUNS, inputs);
+        |&value: &f64| regime(value)?.measure(format!("{symbol} = {value}"), SWEEP_RUNS, inputs);
     values.par_iter().map(measure).collect()
 }
 

@@ -31,9 +31,9 @@ pub(crate) fn run(args: VerifyTiling) -> Result<()> {
     if let Some(side) = args.tails {
         return tails::measure(&args.parameters, side);
     }
-    let mut mismatches = 0;
+    let (mut mismatches, folder) = (0, tempfile::tempdir()?);
     println!("{:<34} {:>7}  variants that equal the full domain", "subject", "points");
-    for subject in args.parameters.subjects() {
+    for subject in args.parameters.subjects(folder.path())? {
         mismatches += compare(&subject, args.parameters.tile)?;
     }
     let picture = args.output.unwrap_or_else(|| crate::shell::target().join("verify-tiling.png"));
@@ -66,7 +66,7 @@ fn compare(subject: &Subject, tile: usize) -> Result<usize> {
         variants.push(("certified".into(), cut(tile).halo(Halo::Certified)));
     }
     if subject.suits_the_reference() {
-        variants.push(("reference".into(), cut(2 * tile + 31).backend(Backend::Reference)));
+        variants.push(("reference".into(), whole().backend(Backend::Reference)));
     }
 
     let mut verdicts = Vec::new();

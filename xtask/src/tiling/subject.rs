@@ -1,6 +1,6 @@
 //! The samples and stipples that are checked.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use bluegibbs::io::{Image, Output, Style};
@@ -9,6 +9,8 @@ use bluegibbs::{
     Summary,
 };
 use bluegibbs_dag::random::{RandomField, Stream};
+use bluegibbs_tests::dice::Dice;
+use bluegibbs_tests::ground::Ground;
 
 use super::{BOUNDARIES, QUALITIES};
 
@@ -39,6 +41,9 @@ pub(super) struct Parameters {
     /// σ
     #[arg(long)]
     sigma: Option<f64>,
+    /// σ_max, for an image
+    #[arg(long)]
+    sigma_max: Option<f64>,
     /// p
     #[arg(long)]
     hardness: Option<f64>,
@@ -68,6 +73,7 @@ pub(super) struct Subject {
     kind: Kind,
     settings: Settings,
     capped: bool,
+    suits_the_reference: bool,
 }
 
 #[derive(Clone)]
@@ -82,8 +88,9 @@ pub(super) struct Outcome {
 }
 
 impl Parameters {
-    pub(super) fn subjects(&self) -> Vec<Subject> {
-        let mut all = vec![self.clone()];
+    /// Generated pictures go in `folder`.
+    pub(super) fn subjects(&self, folder: &Path) -> Result<Vec<Subject>> {
+        let (mut all, mut grounds) = (vec![self.clone()], Vec::new());
         if *self == (Self { seed: self.seed, tile: self.tile, ..Self::default() }) {
             let gibbs = Self {
                 quality: Some("gibbs".into()),
@@ -104,6 +111,9 @@ impl Parameters {
                 density: Some(0.16),
                 ..gibbs
             });
+            for ground in Ground::ALL {
+                grounds.extend(self.on(ground, folder)?);
+            }
         }
         let mut subjects = Vec::new();
         for parameters in all {
@@ -111,7 +121,30 @@ impl Parameters {
                 subjects.extend(BOUNDARIES.map(|boundary| parameters.subject(quality, boundary)));
             }
         }
-        subjects
+        subjects.extend(grounds);
+        Ok(subjects)
+    }
+
+    /// Stipples of some ground at every quality, with a σ that is small enough for the reference.
+    fn on(&self, ground: Ground, folder: &Path) -> Result<Vec<Subject>> {
+        let (side, points) = match ground {
+            Ground::Specks => (500, 60),
+            Ground::Solid => (50, 3000),
+            _ => (120, 300),
+        };
+        let path = folder.join(format!("{ground:?}.pgm").to_lowercase());
+        let tones = ground.tones(&mut Dice::new(self.seed), side, side);
+        let greys = tones.into_iter().flat_map(|tone| (!tone).to_be_bytes());
+        std::fs::write(
+            &path,
+            Vec::from_iter(format!("P5 {side} {side} 65535\n").bytes().chain(greys)),
+        )?;
+        let (image, points) = (Some(path), Some(points));
+        let parameters =
+            Self { image, points, sigma_max: Some(4.0), depth: Some(2), ..self.clone() };
+        let boundaries = BOUNDARIES.into_iter().cycle().skip(ground as usize);
+        let subject = |(quality, boundary)| parameters.subject(quality, boundary);
+        Ok(QUALITIES.into_iter().zip(boundaries).map(subject).collect())
     }
 
     /// The subject whose halos are tabulated.
@@ -139,7 +172,8 @@ impl Parameters {
         let mut settings =
             Settings::new().seed(self.seed).quality(quality).relax(self.relax.unwrap_or_default());
         type Setter = fn(Settings, f64) -> Settings;
-        let reals: [(_, Setter); 4] = [
+        let reals: [(_, Setter); 5] = [
+            (self.sigma_max, Settings::largest_scale),
             (self.sigma, Settings::scale),
             (self.hardness, Settings::hardness),
             (self.beta, Settings::repulsion),
@@ -154,7 +188,7 @@ impl Parameters {
         let (side, classes) = (self.size.unwrap_or(400.0), self.classes.unwrap_or(1));
         let (what, kind) = match &self.image {
             Some(path) => (
-                "image",
+                path.file_stem().and_then(|stem| stem.to_str()).unwrap_or("image"),
                 Kind::Picture(
                     Stipple::new().count(self.points.unwrap_or(3000)).boundary(boundary),
                     path.clone(),
@@ -175,6 +209,8 @@ impl Parameters {
             kind,
             settings,
             capped: self.iterations.is_some(),
+            suits_the_reference: self.image.is_none()
+                || self.sigma_max.is_some_and(|cap| cap <= 6.0),
         }
     }
 }
@@ -189,9 +225,9 @@ impl Subject {
         self.capped
     }
 
-    /// The reference gathers over the widest stencil at every site, which an image makes huge.
+    /// The reference gathers over the widest stencil at every site, which σ_max makes huge.
     pub(super) fn suits_the_reference(&self) -> bool {
-        matches!(self.kind, Kind::Even(_))
+        self.suits_the_reference
     }
 
     fn prepare(&self, execution: &Execution) -> Result<Run> {

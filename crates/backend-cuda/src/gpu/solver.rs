@@ -54,6 +54,12 @@ impl Solver for GpuSolver {
         self.collect(&window, points)?;
         Ok(self.arrays.digests.download(&self.queue, digests)?)
     }
+
+    fn release(&mut self) -> Result<(), bluegibbs_dag::Error> {
+        self.queue.bind().and_then(|()| self.queue.wait())?;
+        self.arrays = Arrays::default();
+        Ok(())
+    }
 }
 
 impl GpuSolver {

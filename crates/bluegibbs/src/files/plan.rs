@@ -9,7 +9,8 @@ use super::store::{self, failed};
 use crate::{Error, Execution, Halo, Result, Run, Sample, Stipple, read_table};
 
 const FORMAT: &str = "bluegibbs plan";
-const VERSION: u32 = 1;
+/// Version 2 adds the revision and its parameters to the settings.
+const VERSION: u32 = 2;
 const PLAN_FILE: &str = "plan.json";
 const TABLE_FILE: &str = "table.bgtable";
 const MAX_BYTES: usize = 1 << 20;
@@ -89,7 +90,7 @@ impl Plan {
         let job = Job::Stipple {
             image: std::path::absolute(path).map_err(|cause| failed("locate", path, cause))?,
             image_sha256: image.content_hash()?,
-            table_crc32: run.table.as_ref().map_or(0, checksum),
+            table_crc32: run.table().map_or(0, checksum),
             options: stipple.pinned(&run),
         };
         Self::create(folder.as_ref(), &run, job)
@@ -97,7 +98,7 @@ impl Plan {
 
     fn create(folder: &Path, run: &Run, job: Job) -> Result<Self> {
         let halo = match run.execution.halo {
-            Halo::Scaled(scale) => StoredHalo::Scaled(scale),
+            Halo::Scaled(factor) => StoredHalo::Scaled(factor),
             Halo::Certified => StoredHalo::Certified,
             Halo::Fixed(sites) => StoredHalo::Fixed(sites),
             _ => StoredHalo::Auto,
@@ -122,7 +123,7 @@ impl Plan {
             ));
         }
         std::fs::create_dir_all(folder).map_err(|cause| failed("create", folder, cause))?;
-        if let Some(table) = &run.table {
+        if let Some(table) = run.table() {
             store::write(&folder.join(TABLE_FILE), &table.to_bytes())?;
         }
         store::write(&path, &bytes)?;
@@ -135,7 +136,7 @@ impl Plan {
         let bytes = store::read(&path, MAX_BYTES).map_err(|cause| failed("read", &path, cause))?;
         let text = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes);
         match serde_json::from_slice::<Header>(text) {
-            Ok(Header { format, version: VERSION }) if format == FORMAT => {}
+            Ok(Header { format, version: 1..=VERSION }) if format == FORMAT => {}
             Ok(Header { format, version }) if format == FORMAT && version > VERSION => {
                 return Err(failed(
                     "read",
@@ -187,7 +188,7 @@ impl Plan {
     pub(super) fn prepare(&self, execution: &Execution) -> Result<Run> {
         let mut execution = execution.clone().halo(match self.stored.halo {
             StoredHalo::Auto => Halo::Auto,
-            StoredHalo::Scaled(scale) => Halo::Scaled(scale),
+            StoredHalo::Scaled(factor) => Halo::Scaled(factor),
             StoredHalo::Certified => Halo::Certified,
             StoredHalo::Fixed(sites) => Halo::Fixed(sites),
         });

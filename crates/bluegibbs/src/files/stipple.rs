@@ -5,25 +5,25 @@ use std::sync::Arc;
 
 use bluegibbs_io::{Image, Raster, Survey, Tone};
 use bluegibbs_model::{
-    Boundary as Beyond, Density, Domain, Extended, FULL_TONE, PYRAMID_PERIOD, Rect, require,
+    Boundary as Beyond, Density, Domain, Extended, PYRAMID_PERIOD, Rect, require,
 };
-use bluegibbs_relax::{Balance, Relaxer};
+use bluegibbs_relax::Balance;
 use serde::{Deserialize, Serialize};
 
 use super::drawing::{Drawing, Sites};
-use crate::activity::{Calibrating, Varying};
-use crate::engine::Engine;
+use crate::activity::Tones;
+use crate::engine::{Subject, Wanted};
 use crate::error::positive;
 use crate::frame::{Area, Edge, Frame};
+use crate::presets::VARYING_GIBBS_DENSITY;
 use crate::run::MAX_POINTS;
-use crate::settings::VARYING_GIBBS_DENSITY;
 use crate::{Boundary, Count, Execution, Point, Quality, Result, Run, Settings, Stage};
 
 /// With no count or dot size given, an all-black image gets this many dots.
 const DOTS_IN_BLACK: f64 = 120_000.0;
 
 /// The lattice goes on over the mirrored image for this many sites, where its own edge does no harm.
-const MARGIN: i64 = 64;
+const APRON: i64 = 64;
 
 /// The most sites along a side of the lattice, and in all.
 const MAX_SIDE: usize = 1 << 20;
@@ -97,10 +97,12 @@ impl Stipple {
 
     /// Checks the parameters, reads the image twice, and calibrates if no table holds.
     pub fn prepare(&self, image: &Image, execution: &Execution) -> Result<Run> {
-        let (backend, classes) = (execution.open()?, self.tone.channels());
+        let (machine, classes) = (execution.open()?, self.tone.channels());
         let mut settings = self.settings.clone();
-        settings.clone().resolve_chain(&vec![1.0; classes], 1.0)?;
-        let relaxation = settings.relax.resolve(settings.quality, true, classes)?;
+        settings.smoothing = settings.smoothing.or(self.paper.then_some(0.0));
+        // Bad settings are refused before the image is read.
+        settings.regime(&vec![1.0; classes], true)?;
+        settings.relaxation(true, classes)?;
         if let Some(count) = self.count {
             require(
                 (1..=MAX_POINTS as u64).contains(&count),
@@ -119,7 +121,8 @@ impl Stipple {
         let threads = execution.thread_count();
         let survey = Survey::of_with_progress(image, &self.tone, threads, &reading(0.0))?;
         let area = Area::new([0.0; 2], [image.width().into(), image.height().into()])?;
-        let Layout { count, ink, picture, densest } = self.layout(area, &survey, &mut settings)?;
+        let Layout { count, ink, picture, densest, lattice_density } =
+            self.layout(area, &survey)?;
         let (columns, rows) = (picture.width() as u32, picture.height() as u32);
         let raster = Arc::new(Raster::build_with_progress(
             image,
@@ -133,10 +136,10 @@ impl Stipple {
 
         let periodic = self.boundary == Boundary::Periodic;
         let extend = if periodic { Extended::repeated } else { Extended::mirrored };
-        let density: Arc<dyn Density> = Arc::new(extend(Sites(raster.clone()), picture));
+        let tones: Arc<dyn Density> = Arc::new(extend(Sites(raster.clone()), picture));
         let arena = Domain::new(picture, if periodic { Beyond::Periodic } else { Beyond::Vacuum })?;
         let domain = match self.boundary {
-            Boundary::Plane => Domain::new(picture.grown(MARGIN), Beyond::Vacuum)?,
+            Boundary::Plane => Domain::new(picture.grown(APRON), Beyond::Vacuum)?,
             boundary => Domain::new(picture, boundary.of_lattice())?,
         };
 
@@ -145,47 +148,23 @@ impl Stipple {
             if ink > 0.0 { count as f64 * survey.peak() / ink * pixels_per_site } else { densest };
         let shares: Vec<f64> =
             (0..classes).map(|class| survey.total(class).max(0.01 * ink).max(1e-9)).collect();
-        let setting = settings.resolve_chain(&shares, 1.0)?;
-        let varying = Varying { density: density.clone(), extent: Some(arena), full, densest };
-        let (lattice, table) =
-            Calibrating { settings: &mut settings, setting, execution, backend: &*backend }
-                .adaptive(varying)?;
-
         // Quotas are also what corrects the tone, so relaxed stipples always have them.
         let balanced = settings.count == Count::Exact || settings.quality != Quality::Gibbs;
-        let balance =
-            balanced.then(|| Balance::adaptive(arena, &*density, classes, count)).transpose()?;
-        let range = [
-            table.law().capped_below().clamp(1e-4, densest.max(1e-4)),
-            (1.6 * densest).clamp(1e-4, 1.0),
-        ];
-        let relaxer = relaxation.map(|relaxation| {
-            Relaxer::adaptive(relaxation, arena, classes, full / f64::from(FULL_TONE), range)?
-                .with_simd(execution.instruction_set())
-        });
-        let relaxer = relaxer.transpose()?;
-
-        let frame = Frame::fitted(
-            area,
-            picture,
-            if periodic { Edge::Wrapped } else { Edge::Clamped },
-            relaxer.as_ref(),
-        );
-        let frame = frame.with_slack(if survey.has_blank() {
-            (2 * relaxer.as_ref().map_or(0, Relaxer::roam) + Balance::CELL_SIDE) as f64
-                + 2.0 / frame.pitch[1]
-        } else {
-            0.0
-        });
-        let lattice = lattice.with_overhang(balance.as_ref().map_or(0, Balance::longest_side));
-        let engine = Engine {
-            backend,
-            lattice,
-            density: Some(density),
-            picture: Some(picture),
-            balance,
-            relaxer,
+        let subject = Subject {
+            arena,
+            shares,
+            density: Wanted::Varying(Tones { tones, full, densest }),
+            quota: balanced.then_some(count),
+            lattice_density,
         };
+        let (engine, settings) = subject.build(&settings, machine, execution)?;
+
+        let edge = if periodic { Edge::Wrapped } else { Edge::Clamped };
+        let mut frame = Frame::fitted(area, picture, edge, engine.motion());
+        if survey.has_blank() {
+            let roam = engine.motion().map_or(0, |motion| motion.roam);
+            frame = frame.with_slack((2 * roam + Balance::CELL_SIDE) as f64 + 2.0 / frame.pitch[1]);
+        }
         let covered = if self.paper || ink == 0.0 { area.size[0] * area.size[1] } else { ink };
         let drawing = Drawing {
             raster,
@@ -194,7 +173,7 @@ impl Stipple {
             has_blank: survey.has_blank(),
         };
         let run = Run::new(engine, domain, frame, count as f64, settings, execution)?;
-        Ok(Run { table: Some(table), drawing: Some(drawing), ..run })
+        Ok(Run { drawing: Some(drawing), ..run })
     }
 
     /// This stipple with the count and the settings that `run` settled on.
@@ -212,7 +191,7 @@ impl Stipple {
     }
 
     /// Chooses the count, and a lattice on which the darkest part has the lattice density.
-    fn layout(&self, area: Area, survey: &Survey, settings: &mut Settings) -> Result<Layout> {
+    fn layout(&self, area: Area, survey: &Survey) -> Result<Layout> {
         let pixels = area.size[0] * area.size[1];
         let ink: f64 = (0..self.tone.channels()).map(|class| survey.total(class)).sum();
         let count = match (self.count, self.dot_radius) {
@@ -225,22 +204,22 @@ impl Stipple {
         let per_tone = count / ink;
 
         let (mut sides, mut darkest) = (area.size.map(|side| side as usize), survey.darkest(0));
+        let mut lattice_density = None;
         if self.paper {
             require(
-                settings.lattice_density.is_none(),
+                self.settings.lattice_density.is_none(),
                 "the lattice density",
                 "given",
                 "left to the paper's one site per pixel",
             )?;
-            settings.smoothing.get_or_insert(0.0);
         } else {
             // A speck that holds less than half a point needs no finer lattice than its surroundings.
             let holds_a_point = |level: &u32| {
                 survey.darkest(*level) * per_tone * (1u64 << (2 * level)) as f64 >= 0.5
             };
             darkest = survey.darkest((0..24).find(holds_a_point).unwrap_or(24));
-            let sites = pixels * darkest * per_tone
-                / settings.resolve_lattice_density(VARYING_GIBBS_DENSITY)?;
+            let density = self.settings.resolved_lattice_density(true, self.tone.channels())?;
+            let sites = pixels * darkest * per_tone / *lattice_density.insert(density);
             sides = area.lattice(if ink > 0.0 { sites } else { 1.0 });
         }
         if self.boundary == Boundary::Periodic && !self.paper {
@@ -267,6 +246,7 @@ impl Stipple {
             ink,
             picture: Rect::new(0, 0, sides[0], sides[1]),
             densest,
+            lattice_density,
         })
     }
 }
@@ -277,4 +257,5 @@ struct Layout {
     ink: f64,
     picture: Rect,
     densest: f64,
+    lattice_density: Option<f64>,
 }

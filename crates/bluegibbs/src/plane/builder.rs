@@ -5,15 +5,13 @@ use std::sync::{Arc, Mutex};
 
 use bluegibbs_calib::Table;
 use bluegibbs_model::{Boundary, Density, Domain, FULL_TONE, Rect, SCALE_PER_SPACING, require};
-use bluegibbs_relax::Relaxer;
 use bluegibbs_tile::TileGrid;
 
 use super::{CHUNK_RANGE, Field, Plane};
-use crate::activity::{Calibrating, Varying};
-use crate::engine::Engine;
+use crate::activity::Tones;
+use crate::engine::{Subject, Wanted};
 use crate::error::positive;
-use crate::sample::{equal_shares, gibbs_density};
-use crate::settings::{DEFAULT_COUPLING, VARYING_GIBBS_DENSITY};
+use crate::sample::equal_shares;
 use crate::{Execution, Quality, Result, Settings};
 
 /// Builds a [`Plane`].
@@ -94,7 +92,7 @@ impl PlaneBuilder {
     /// Checks the parameters, and calibrates if no table holds for them.
     pub fn build(self) -> Result<Plane> {
         let Self { spacing, field, shares, chunk_size, mut settings, execution } = self;
-        let backend = execution.open()?;
+        let machine = execution.open()?;
         if let Some((_, range)) = &field {
             let sparsest = positive("the least density", *range.start())?;
             require(
@@ -104,15 +102,7 @@ impl PlaneBuilder {
                 "at most the greatest",
             )?;
         }
-        let setting = settings
-            .resolve_chain(&shares, if field.is_some() { 1.0 } else { DEFAULT_COUPLING })?;
-        let shares = setting.shares().to_vec();
-        let relaxation = settings.relax.resolve(settings.quality, field.is_some(), shares.len())?;
-        let density = settings.resolve_lattice_density(if field.is_some() {
-            VARYING_GIBBS_DENSITY
-        } else {
-            gibbs_density(shares.len())
-        })?;
+        let density = settings.resolved_lattice_density(field.is_some(), shares.len())?;
         let pitch = positive("the spacing", spacing)? * density.sqrt();
 
         let side = (positive("the chunk size", chunk_size.unwrap_or(64.0 * spacing))? / pitch)
@@ -122,49 +112,24 @@ impl PlaneBuilder {
             Domain::new(Rect::new(0, 0, 0, 0).grown(CHUNK_RANGE / side * side), Boundary::Plane)?;
         let chunks = TileGrid::new(domain, side as usize, side as usize)?;
 
-        let (lattice, tones, relaxer) = if let Some((field, range)) = &field {
+        let mut wanted = Wanted::Even(density);
+        if let Some((field, range)) = &field {
             let sparsest = density * range.start() / range.end();
             let cap =
                 (SCALE_PER_SPACING / sparsest.min(0.99 * density).sqrt()).min(Table::BUILT_IN_CAP);
-            settings.largest_scale.get_or_insert(cap.max(settings.scale.unwrap_or(0.0)));
-            let tones = tones(field.clone(), *range.end(), pitch, shares.clone());
-            let varying =
-                Varying { density: tones.clone(), extent: None, full: density, densest: density };
-            let (lattice, table) = Calibrating {
-                settings: &mut settings,
-                setting,
-                execution: &execution,
-                backend: &*backend,
-            }
-            .adaptive(varying)?;
-            let range = [(table.law().capped_below() / shares.len() as f64).min(density), density];
-            let per_tone = density / f64::from(FULL_TONE);
-            (
-                lattice,
-                Some(tones),
-                relaxation.map(|relaxation| {
-                    Relaxer::adaptive(relaxation, domain, shares.len(), per_tone, range)
-                }),
-            )
-        } else {
-            let densities: Vec<f64> = shares.iter().map(|share| share * density).collect();
-            let lattice = Calibrating {
-                settings: &mut settings,
-                setting,
-                execution: &execution,
-                backend: &*backend,
-            }
-            .uniform(density)?;
-            (
-                lattice,
-                None,
-                relaxation.map(|relaxation| Relaxer::uniform(relaxation, domain, &densities)),
-            )
+            settings.sigma_max.get_or_insert(cap.max(settings.sigma.unwrap_or(0.0)));
+            let shares = settings.regime(&shares, true)?.shares().to_vec();
+            let tones = tones(field.clone(), *range.end(), pitch, shares);
+            wanted = Wanted::Varying(Tones { tones, full: density, densest: density });
+        }
+        let subject = Subject {
+            arena: domain,
+            shares,
+            density: wanted,
+            quota: None,
+            lattice_density: Some(density),
         };
-        let relaxer =
-            relaxer.map(|relaxer| relaxer?.with_simd(execution.instruction_set())).transpose()?;
-        let engine =
-            Engine { backend, lattice, density: tones, picture: None, balance: None, relaxer };
+        let (engine, settings) = subject.build(&settings, machine, &execution)?;
         let field = field.map(|(field, _)| field);
         Ok(Plane {
             engine,

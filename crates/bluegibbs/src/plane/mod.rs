@@ -4,13 +4,13 @@ mod builder;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use bluegibbs_engine::Engine;
 use bluegibbs_model::{Boundary, Domain, require};
-use bluegibbs_relax::Relaxer;
 use bluegibbs_tile::{Job, Mark, Receipt, Schedule, Solved, TileGrid, TileId};
 
-use crate::engine::{Engine, Tiled, Worker};
+use crate::engine::{Tiled, Worker, tiles};
 use crate::frame::{Area, Frame};
-use crate::{Execution, Point, Result, Settings, tiling};
+use crate::{Execution, Point, Result, Settings};
 
 pub use builder::PlaneBuilder;
 
@@ -63,11 +63,8 @@ impl Plane {
 
     /// The points in `[x, x + width) × [y, y + height)`.
     pub fn points_in(&self, x: f64, y: f64, width: f64, height: f64) -> Result<Vec<Point>> {
-        let (frame, sites) = Frame::view(
-            Area::new([x, y], [width, height])?,
-            self.pitch,
-            self.engine.relaxer.as_ref(),
-        )?;
+        let (frame, sites) =
+            Frame::view(Area::new([x, y], [width, height])?, self.pitch, self.engine.motion())?;
         let most = sites.area() as f64 * self.density;
         require(
             most <= MAX_QUERY,
@@ -75,7 +72,7 @@ impl Plane {
             format_args!("{most:.1e}"),
             "at most 2e8",
         )?;
-        let grid = tiling::grid(
+        let grid = tiles(
             &self.engine,
             Domain::new(sites, Boundary::Plane)?,
             self.density,
@@ -111,18 +108,20 @@ impl Plane {
         }
         let tile = TileId { column: column + half, row: row + half };
         let (solved, core) = (self.solve(self.chunks, tile)?, self.chunks.core(tile));
-        let around = core.grown(self.engine.relaxer.as_ref().map_or(0, Relaxer::roam) as i64 + 1);
+        let around = core.grown(self.engine.motion().map_or(0, |motion| motion.roam) as i64 + 1);
         let area = Area {
             origin: [around.left, around.top].map(|edge| edge as f64 * self.pitch),
             size: [around.width() as f64 * self.pitch; 2],
         };
-        let (frame, _) = Frame::view(area, self.pitch, self.engine.relaxer.as_ref())?;
+        let (frame, _) = Frame::view(area, self.pitch, self.engine.motion())?;
         let points = self.place(&frame, solved.marks().rows(core, core.top..core.bottom));
         Ok(Chunk { tile, points, receipt: solved.receipt().clone() })
     }
 
     fn tiled(&self, grid: TileGrid) -> Tiled<'_> {
-        Tiled { engine: &self.engine, grid, halo: self.execution.halo, cautious: true }
+        let mut tiled = Tiled::new(&self.engine, grid);
+        (tiled.halo, tiled.cautious) = (self.execution.halo, true);
+        tiled
     }
 
     fn solve(&self, grid: TileGrid, tile: TileId) -> Result<Solved> {

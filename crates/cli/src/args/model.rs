@@ -91,6 +91,9 @@ pub(super) struct SettingsArgs {
     /// Take α from a table that `bluegibbs calibrate` made
     #[arg(long, help_heading = MODEL)]
     pub(super) table: Option<PathBuf>,
+    /// Use the presets of an earlier release; --json shows the number [default: the latest]
+    #[arg(long, value_name = "N", help_heading = MODEL)]
+    revision: Option<u32>,
     /// Points per lattice site where they are densest
     #[arg(long, value_name = "RHO", help_heading = MODEL)]
     lattice_density: Option<f64>,
@@ -112,6 +115,7 @@ impl SettingsArgs {
             .count(self.count.unwrap_or(count))
             .activities(self.alpha.clone())
             .with(self.table.as_ref().map(read_table).transpose()?, Settings::table)
+            .with(self.revision, Settings::revision)
             .with(self.lattice_density, Settings::lattice_density)
             .relax(self.relax.unwrap_or_default().with(detail, RelaxOptions::detail)))
     }

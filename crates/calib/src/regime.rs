@@ -5,21 +5,21 @@ use bluegibbs_model::{Error, Interaction, Rule, Scales, require};
 
 /// Everything but the scale and the density that the activity depends on.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Setting {
+pub struct Regime {
     pub(crate) interaction: Interaction,
     pub(crate) depth: u32,
     pub(crate) resolution: Resolution,
     pub(crate) shares: Vec<f64>,
 }
 
-impl Default for Setting {
+impl Default for Regime {
     fn default() -> Self {
         Self::new(Interaction::default(), Chain::DEFAULT_DEPTH, Resolution::Exact)
     }
 }
 
-impl Setting {
-    /// A setting where all classes have the same share.
+impl Regime {
+    /// A regime where all classes have the same share.
     pub fn new(interaction: Interaction, depth: u32, resolution: Resolution) -> Self {
         let classes = interaction.classes();
         Self { interaction, depth, resolution, shares: vec![1.0 / classes as f64; classes] }
@@ -43,6 +43,16 @@ impl Setting {
         self.interaction
     }
 
+    /// The number of layers.
+    pub fn depth(&self) -> u32 {
+        self.depth
+    }
+
+    /// How a layer is resolved.
+    pub fn resolution(&self) -> Resolution {
+        self.resolution
+    }
+
     /// Each class's share of the points.
     pub fn shares(&self) -> &[f64] {
         &self.shares
@@ -55,7 +65,7 @@ impl Setting {
             .with_resolution(self.resolution)
     }
 
-    /// The setting that is really calibrated. Fully coupled classes are one class with labels:
+    /// The regime that is really calibrated. Fully coupled classes are one class with labels:
     /// each one's activity is that of the whole plus the logarithm of its share.
     pub(crate) fn reduced(&self) -> Self {
         match self.interaction.with_classes(1, 1.0) {

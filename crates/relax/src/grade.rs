@@ -8,13 +8,13 @@ use std::f64::consts::PI;
 use bluegibbs_model::Pyramid;
 
 use crate::Relaxation;
-use crate::neighbours::Search;
+use crate::buckets::Search;
 
 /// The power of the kernel.
 const POWER: f64 = 16.0;
 
-/// A kernel spans at least this many cells of the grid that its target is sampled on.
-const CELLS_PER_WIDTH: f64 = 1.6;
+/// A kernel spans at least this many texels of the grid that its target is sampled on.
+const TEXELS_PER_WIDTH: f64 = 1.6;
 
 /// The share of the target's blur that full detail takes away.
 const SHARPENING: f64 = 0.6;
@@ -24,7 +24,7 @@ pub(crate) const EXTRA_BITS: u32 = 6;
 
 /// The kernel for one spacing.
 #[derive(Clone, Debug)]
-pub(crate) struct Scale {
+pub(crate) struct Grade {
     /// In sites.
     pub(crate) spacing: f64,
     pub(crate) search: Search,
@@ -40,36 +40,36 @@ pub(crate) struct Scale {
     /// The level of the pyramid that the target is taken from, and the blur still to apply there.
     pub(crate) level: u32,
     pub(crate) taps: Vec<f32>,
-    /// The force, in units of a shift, of a target that rises by the nominal density in one cell.
+    /// The force, in units of a shift, of a target that rises by the nominal density in one texel.
     pub(crate) pull: f64,
 }
 
-impl Scale {
+impl Grade {
     /// Neighbours count if they strayed at most `straying` spacings. Positions have `bits`
     /// fractional bits.
-    pub(crate) fn new(settings: &Relaxation, spacing: f64, straying: f64, bits: u32) -> Self {
-        let width = settings.width * spacing;
+    pub(crate) fn new(relaxation: &Relaxation, spacing: f64, straying: f64, bits: u32) -> Self {
+        let width = relaxation.width * spacing;
         let support = POWER * width * width;
         let in_units = support * f64::from(1u32 << (2 * bits));
         let shift = (libm::ceil(libm::log2(in_units)) - 16.0).max(0.0) as u32;
         let (per_site, fine) = (f64::from(1u32 << bits), f64::from(1u32 << (bits + EXTRA_BITS)));
-        let [radius, roam, straying] =
-            [settings.radius, settings.roam, straying].map(|length| length * spacing * per_site);
+        let [radius, roam, straying] = [relaxation.radius, relaxation.roam, straying]
+            .map(|length| length * spacing * per_site);
 
-        let level = (libm::log2(width / CELLS_PER_WIDTH).max(0.0) as u32).min(Pyramid::DEPTH);
-        let cell = f64::from(1u32 << level);
+        let level = (libm::log2(width / TEXELS_PER_WIDTH).max(0.0) as u32).min(Pyramid::DEPTH);
+        let texel = f64::from(1u32 << level);
         // The force is the gradient of a potential with this variance and integral.
-        let variance = support / (2.0 * (POWER + 3.0)) * (1.0 - SHARPENING * settings.detail);
+        let variance = support / (2.0 * (POWER + 3.0)) * (1.0 - SHARPENING * relaxation.detail);
         let integral = PI * support * support / (2.0 * (POWER + 1.0) * (POWER + 2.0));
-        // Sites are averages over a square, and the cubic spline between cells blurs too.
+        // Sites are averages over a square, and the cubic spline between texels blurs too.
         let remaining =
-            (variance - 1.0 / 12.0 - Pyramid::variance(level)) / (cell * cell) - 1.0 / 3.0;
+            (variance - 1.0 / 12.0 - Pyramid::variance(level)) / (texel * texel) - 1.0 / 3.0;
         Self {
             spacing,
             search: Search {
                 squared_radius: (radius * radius) as u32,
                 straying: straying as u32,
-                reach: (settings.radius * spacing) as i32 + 1,
+                reach: (relaxation.radius * spacing) as i32 + 1,
                 ..Search::default()
             },
             reach: ((radius + roam + straying) / per_site) as usize,
@@ -81,7 +81,7 @@ impl Scale {
 
             level,
             taps: taps(remaining),
-            pull: integral / (spacing * spacing) / cell * fine,
+            pull: integral / (spacing * spacing) / texel * fine,
         }
     }
 }
@@ -93,7 +93,7 @@ fn taps(variance: f64) -> Vec<f32> {
     }
     let reach = libm::ceil(3.0 * libm::sqrt(variance)) as i32;
     let bell =
-        || (-reach..=reach).map(|cell| libm::exp(-f64::from(cell * cell) / (2.0 * variance)));
+        || (-reach..=reach).map(|texel| libm::exp(-f64::from(texel * texel) / (2.0 * variance)));
     let total: f64 = bell().sum();
     bell().map(|tap| (tap / total) as f32).collect()
 }

@@ -4,7 +4,7 @@ use crate::isa::{Isa, LANES, bits, lanes};
 use crate::layout::Line;
 
 /// The integer type of margins.
-pub(crate) trait Margin: Copy + Default + Ord {
+pub(crate) trait Word: Copy + Default + Ord {
     /// How a margin of zero is stored.
     const ZERO: Self;
     /// The value that an overflow sticks at.
@@ -18,7 +18,7 @@ pub(crate) trait Margin: Copy + Default + Ord {
 /// The largest threshold that 16-bit margins allow. Biased by it, they hold fields of 448 nats.
 pub(crate) const NARROW_THRESHOLD: i16 = 8192;
 
-impl Margin for i16 {
+impl Word for i16 {
     const ZERO: Self = Self::MIN + NARROW_THRESHOLD;
     const FULL: Self = Self::MAX;
 
@@ -34,7 +34,7 @@ impl Margin for i16 {
 }
 
 /// A rule guarantees that these never overflow.
-impl Margin for i32 {
+impl Word for i32 {
     const ZERO: Self = 0;
     const FULL: Self = Self::MAX;
 
@@ -51,7 +51,7 @@ impl Margin for i32 {
 
 /// Adds `change` to a line, raises `peak` to the result, and returns that.
 #[inline(always)]
-pub(crate) fn add<M: Margin>(
+pub(crate) fn add<M: Word>(
     line: &mut Line<M>,
     change: &[i16; LANES],
     peak: &mut [M; LANES],
@@ -71,7 +71,7 @@ pub(crate) struct Choice<M> {
     offered: [i16; LANES],
 }
 
-impl<M: Margin> Choice<M> {
+impl<M: Word> Choice<M> {
     #[inline(always)]
     pub(crate) fn new() -> Self {
         Self { states: [0; LANES], lowest: [M::ZERO; LANES], offered: [0; LANES] }
@@ -92,7 +92,7 @@ impl<M: Margin> Choice<M> {
 
 /// The states that the sites of a chunk want, given a line of margins for each class.
 #[inline(always)]
-pub(crate) fn wanted<M: Margin>(margins: &[Line<M>]) -> [i16; LANES] {
+pub(crate) fn wanted<M: Word>(margins: &[Line<M>]) -> [i16; LANES] {
     let mut choice = Choice::new();
     for Line(margins) in margins {
         choice.offer(margins);

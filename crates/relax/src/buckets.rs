@@ -4,6 +4,10 @@ use bluegibbs_model::refill;
 
 use crate::pairs::{Isa, LANES, Lanes};
 
+/// A bucket is at most 2 to this power units of a position tall. A radius is below 2¹⁴ units, so a
+/// search then sees nothing 2¹⁶ − 2¹⁴ units away, where a wrapped offset could pass for a near one.
+const TALLEST: u32 = 14;
+
 /// A point or a ghost, where it is when lists are made.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Place {
@@ -27,27 +31,28 @@ pub(crate) struct Search {
     pub(crate) reach: i32,
 }
 
-/// Places sorted into cells, so that each row of cells is one run.
+/// Places sorted into buckets, so that each row of buckets is one run.
 #[derive(Debug, Default)]
-pub(crate) struct Cells {
+pub(crate) struct Buckets {
     origin: (i32, i32),
     columns: i32,
     rows: i32,
-    /// A cell is 2 to this power sites wide, and twice as tall.
+    /// A bucket is 2 to this power sites wide, and twice as tall.
     shift: u32,
     starts: Vec<u32>,
     /// The index, position and straying of each place, and a block of padding.
     sorted: [Vec<u32>; 3],
 }
 
-impl Cells {
+impl Buckets {
     /// Sorts `places` for searches of at least `reach` sites. Each index has one of `positions`,
-    /// and has strayed by one of `strayings`.
+    /// with `bits` fractional bits, and has strayed by one of `strayings`.
     #[inline(always)]
     pub(crate) fn fill<'a>(
         &mut self,
         places: impl Iterator<Item = &'a Place> + Clone,
         reach: i32,
+        bits: u32,
         positions: &[u32],
         strayings: &[u32],
     ) {
@@ -58,19 +63,20 @@ impl Cells {
                 (low, (high.0.max(place.x), high.1.max(place.y)), count + 1)
             });
         self.origin = low;
-        // Mostly sparse ground would otherwise have many more cells than places.
+        // Mostly sparse ground would otherwise have many more buckets than places.
         let area = i64::from(high.0 - low.0 + 1) * i64::from(high.1 - low.1 + 1);
-        self.shift = (reach / 3).max(1).ilog2().max((area / (count + 1) / 2).max(1).ilog2() / 2);
+        let roomy = (area / (count + 1) / 2).max(1).ilog2() / 2;
+        self.shift = (reach / 3).max(1).ilog2().max(roomy).min(TALLEST - 1 - bits);
         self.columns = ((high.0 - low.0) >> self.shift) + 1;
         self.rows = ((high.1 - low.1) >> (self.shift + 1)) + 1;
 
         refill(&mut self.starts, self.columns as usize * self.rows as usize + 2, 0);
         let (shift, columns) = (self.shift, self.columns as usize);
-        let cell = |place: &Place| {
+        let bucket = |place: &Place| {
             ((place.y - low.1) >> (shift + 1)) as usize * columns
                 + ((place.x - low.0) >> shift) as usize
         };
-        places.clone().for_each(|place| self.starts[cell(place) + 2] += 1);
+        places.clone().for_each(|place| self.starts[bucket(place) + 2] += 1);
         let mut total = 0;
         for start in &mut self.starts {
             total += *start;
@@ -79,7 +85,7 @@ impl Cells {
         self.sorted.iter_mut().for_each(|column| column.resize(total as usize + LANES, 0));
         let [indices, sorted_positions, sorted_strayings] = &mut self.sorted;
         for place in places {
-            let start = &mut self.starts[cell(place) + 1];
+            let start = &mut self.starts[bucket(place) + 1];
             let slot = *start as usize;
             *start += 1;
             indices[slot] = place.index;

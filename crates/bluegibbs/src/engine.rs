@@ -1,0 +1,76 @@
+//! From settings and a subject to an engine. Every sample, stipple, plane and plan comes this way.
+
+use bluegibbs_engine::{Budget, Engine, Machine, Recipe, Target};
+use bluegibbs_model::Domain;
+use bluegibbs_tile::TileGrid;
+
+pub(crate) use bluegibbs_engine::Worker;
+
+use crate::activity::{Calibrating, Tones};
+use crate::{Error, Execution, Result, Settings};
+
+pub(crate) type Tiled<'a> = bluegibbs_engine::Tiled<'a, Error>;
+
+/// What to fill with points, on its lattice.
+pub(crate) struct Subject {
+    pub(crate) arena: Domain,
+    pub(crate) shares: Vec<f64>,
+    pub(crate) density: Wanted,
+    pub(crate) quota: Option<u64>,
+    /// The lattice density that gave the lattice its pitch, if one did.
+    pub(crate) lattice_density: Option<f64>,
+}
+
+/// The density of a subject.
+pub(crate) enum Wanted {
+    /// In points per site.
+    Even(f64),
+    Varying(Tones),
+}
+
+impl Subject {
+    /// Fills in what `settings` leave open, calibrating if no table holds. Returns the engine, and
+    /// the settings that spell out its recipe.
+    pub(crate) fn build(
+        self,
+        settings: &Settings,
+        machine: Machine,
+        execution: &Execution,
+    ) -> Result<(Engine, Settings)> {
+        let varies = matches!(self.density, Wanted::Varying(_));
+        let regime = settings.regime(&self.shares, varies)?;
+        let relaxation = settings.relaxation(varies, self.shares.len())?;
+        let calibrating =
+            Calibrating { settings, regime: &regime, execution, backend: &*machine.backend };
+        let target = match self.density {
+            Wanted::Even(density) => Target::Even(calibrating.even(density)?),
+            Wanted::Varying(tones) => Target::Varying(calibrating.varying(tones)?.into()),
+        };
+        let recipe = Recipe {
+            revision: settings.resolved_revision()?,
+            seed: settings.seed,
+            regime,
+            arena: self.arena,
+            target,
+            quota: self.quota,
+            relaxation,
+        };
+        let explicit = settings.spelling_out(&recipe, self.lattice_density);
+        Ok((Engine::new(recipe, machine)?, explicit))
+    }
+}
+
+/// The tiles that `execution` asks for, or else those that its memory allows. `density` is the
+/// mean number of points per site.
+pub(crate) fn tiles(
+    engine: &Engine,
+    domain: Domain,
+    density: f64,
+    execution: &Execution,
+) -> Result<TileGrid> {
+    let budget = Budget { threads: execution.thread_count(), bytes: execution.memory };
+    Ok(match execution.tile {
+        Some(size) => engine.cut(domain, size),
+        None => engine.tiles(domain, density, budget),
+    }?)
+}

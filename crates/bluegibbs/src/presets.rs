@@ -1,0 +1,96 @@
+//! The values that settings may leave open. A later release may improve them, under a new
+//! revision.
+
+use bluegibbs_calib::Regime;
+use bluegibbs_dag::Chain;
+use bluegibbs_model::{Error, SCALE_PER_SPACING};
+use bluegibbs_relax::Relaxation;
+
+use crate::Quality;
+
+/// Points per site where a relaxation follows. It is the coarsest lattice that leaves no trace in
+/// the spectrum; at 0.15 and 0.17 the pattern already favours the axes.
+pub(crate) const RELAXED_DENSITY: f64 = 0.163;
+
+/// Points per site in the densest part of a varying density, where nothing relaxes.
+pub(crate) const VARYING_GIBBS_DENSITY: f64 = 0.06;
+
+/// The number of points that a varying density is averaged over.
+pub(crate) const SMOOTHING: f64 = 0.35;
+
+/// The largest σ√ρ. Beyond it, points of different classes pair up.
+const WIDEST: f64 = 0.85;
+
+/// More detail suits faces, but thins the strokes of text.
+const DETAIL: f64 = 0.2;
+
+/// γ. Classes that share one even density repel each other only partly.
+pub(crate) fn coupling(varies: bool) -> f64 {
+    if varies { 1.0 } else { 0.4 }
+}
+
+/// D. Where a relaxation follows, more than two layers change none of its scores.
+pub(crate) fn depth(quality: Quality) -> u32 {
+    if quality == Quality::Gibbs { Chain::DEFAULT_DEPTH } else { 2 }
+}
+
+/// The points per site of the densest part. Each class of an even Gibbs sample is sparser than
+/// their union, so several fit a coarser lattice.
+pub(crate) fn lattice_density(quality: Quality, varies: bool, classes: usize) -> f64 {
+    match quality {
+        Quality::Gibbs if varies => VARYING_GIBBS_DENSITY,
+        Quality::Gibbs if classes > 1 => classes.min(4) as f64 / 40.0,
+        Quality::Gibbs => 0.015,
+        _ => RELAXED_DENSITY,
+    }
+}
+
+/// σ√ρ. Classes that repel each other only partly leave room for a wider kernel.
+pub(crate) fn sigma_per_spacing(regime: &Regime) -> f64 {
+    let coupling = regime.interaction().coupling();
+    if coupling == 1.0 {
+        return SCALE_PER_SPACING;
+    }
+    let alike: f64 = regime.shares().iter().map(|share| share * share).sum();
+    let filling = SCALE_PER_SPACING / libm::sqrt(coupling + (1.0 - coupling) * alike);
+    // Nearly independent classes have no union to keep even.
+    if coupling < 0.2 { filling } else { filling.min(WIDEST) }
+}
+
+/// `None` is no relaxation.
+pub(crate) fn relaxation(
+    quality: Quality,
+    varies: bool,
+    classes: usize,
+) -> Result<Option<Relaxation>, Error> {
+    let good = Relaxation::good();
+    let preset = match (quality, varies) {
+        (Quality::Gibbs, _) => return Ok(None),
+        (Quality::Good, false) => good,
+        (Quality::Best, false) => Relaxation::best(),
+        // At higher rates, dots on a thin line swing across it and never settle.
+        (Quality::Good, true) => good
+            .with_detail(DETAIL)?
+            .with_steps(13)?
+            .with_width(0.9)?
+            .with_radius(2.4)?
+            .with_momentum(0.7)?
+            .with_rate(0.85)?,
+        (Quality::Best, true) => good
+            .with_detail(DETAIL)?
+            .with_steps(36)?
+            .with_width(0.82)?
+            .with_radius(2.4)?
+            .with_momentum(0.7)?
+            .with_wide_weight(0.55)?,
+    };
+    if classes == 1 {
+        return Ok(Some(preset));
+    }
+    // Classes must slide through each other, which takes time and room.
+    preset
+        .with_steps(preset.steps().max(32))?
+        .with_momentum(preset.momentum().max(0.7))?
+        .with_roam(preset.roam() + if varies { 0.5 } else { 0.75 })
+        .map(Some)
+}

@@ -1,0 +1,76 @@
+//! From a recipe to its stages.
+
+use std::sync::Arc;
+
+use bluegibbs_dag::Backend;
+use bluegibbs_model::Simd;
+
+use crate::stages::{Gibbs, Quotas, Relax, Stage};
+use crate::{Recipe, Result};
+
+/// What does the work. It changes no point.
+#[derive(Clone)]
+pub struct Machine {
+    /// What solves the lattice.
+    pub backend: Arc<dyn Backend>,
+    /// The instruction set of the later stages. Without one they run their references.
+    pub simd: Option<Simd>,
+}
+
+/// How points move from their sites.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Motion {
+    /// The sites in one unit of a mark's shift.
+    pub unit: f64,
+    /// No point ends more than this many sites from its own along an axis.
+    pub roam: usize,
+}
+
+/// A recipe, ready to give the points of any tile.
+pub struct Engine {
+    pub(crate) recipe: Recipe,
+    pub(crate) machine: Machine,
+    /// In the order in which they run.
+    pub(crate) stages: Vec<Box<dyn Stage>>,
+    motion: Option<Motion>,
+}
+
+impl Engine {
+    /// Checks `recipe`, and prepares its stages.
+    pub fn new(recipe: Recipe, machine: Machine) -> Result<Self> {
+        let relax = recipe.relaxation.map(|it| Relax::new(&recipe, it, &machine)).transpose()?;
+        let quotas = recipe.quota.map(|count| Quotas::new(&recipe, count, &machine)).transpose()?;
+        let gibbs = Gibbs::new(&recipe, quotas.as_ref().map_or(0, Quotas::longest_side))?;
+        let motion = relax.as_ref().map(Relax::motion);
+
+        let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(gibbs)];
+        stages.extend(quotas.map(|stage| Box::new(stage) as _));
+        stages.extend(relax.map(|stage| Box::new(stage) as _));
+        Ok(Self { recipe, machine, stages, motion })
+    }
+
+    /// The recipe.
+    pub fn recipe(&self) -> &Recipe {
+        &self.recipe
+    }
+
+    /// The number of classes.
+    pub fn classes(&self) -> usize {
+        self.recipe.classes()
+    }
+
+    /// The backend's name.
+    pub fn backend(&self) -> String {
+        self.machine.backend.name()
+    }
+
+    /// `None` if every point stays on its site.
+    pub fn motion(&self) -> Option<Motion> {
+        self.motion
+    }
+
+    /// The farthest that a core reads beyond its edge, in sites.
+    pub(crate) fn reach(&self) -> usize {
+        self.stages.iter().map(|stage| stage.reach()).fold(0, usize::max)
+    }
+}

@@ -1,0 +1,67 @@
+//! The nested windows of one attempt at one tile.
+
+use bluegibbs_model::Rect;
+use bluegibbs_relax::Cell;
+use bluegibbs_tile::{Catchment, Halo, Spread, TileGrid, TileId};
+
+use crate::Result;
+use crate::stages::Stage;
+
+/// One attempt at one tile.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Attempt {
+    pub(crate) grid: TileGrid,
+    pub(crate) tile: TileId,
+    /// The sites of the core that may hold output.
+    pub(crate) own: Rect,
+    pub(crate) halo: Halo,
+    /// Whether the tile has a side that no receipt vouches for in time.
+    pub(crate) exposed: bool,
+    /// Counted from 0.
+    pub(crate) number: u32,
+}
+
+/// The sites on which a stage needs the points of the stage before it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Extent {
+    pub(crate) sites: Rect,
+    /// The part of them that matters, if that is not all.
+    pub(crate) catchment: Option<Catchment>,
+    /// The cells that matter, once the sites have grown to whole ones.
+    pub(crate) cells: Vec<Cell>,
+    /// The sites that the core depends on through stages that sign nothing. The next receipt down
+    /// must cover them.
+    pub(crate) unsigned: Rect,
+}
+
+impl Attempt {
+    pub(crate) fn core(&self) -> Rect {
+        self.grid.core(self.tile)
+    }
+
+    /// The width of this attempt's halo, in hops.
+    pub(crate) fn hops(&self, spread: Spread) -> f64 {
+        self.halo.hops(spread, self.exposed, self.number)
+    }
+}
+
+impl Extent {
+    /// All of `sites`, and no more.
+    pub(crate) fn of(sites: Rect) -> Self {
+        Self { sites, unsigned: sites, ..Self::default() }
+    }
+
+    pub(crate) fn matters(&self, sites: Rect) -> bool {
+        self.catchment.as_ref().is_none_or(|catchment| catchment.touches(sites))
+    }
+}
+
+/// The extent of each stage, and then that of the output. Each holds the next. Nothing is sampled,
+/// and the same arguments give the same extents.
+pub(crate) fn extents(stages: &[Box<dyn Stage>], attempt: &Attempt) -> Result<Vec<Extent>> {
+    let mut extents = vec![Extent::of(attempt.own)];
+    for stage in stages.iter().rev() {
+        extents.insert(0, stage.extent(&extents[0], attempt)?);
+    }
+    Ok(extents)
+}

@@ -1,0 +1,49 @@
+//! The inside of [`bluegibbs`](https://docs.rs/bluegibbs): a recipe's stages, run tile by tile.
+//!
+//! Use it through that crate. Its items are hidden, and any release may change them.
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use bluegibbs_engine::{Budget, Engine, Even, Machine, Recipe, Target, Tiled};
+//! use bluegibbs_model::{Boundary, Domain, Rect, Simd};
+//! use bluegibbs_tile::{Error, Mark, Schedule};
+//!
+//! let torus = Domain::new(Rect::new(0, 0, 200, 200), Boundary::Periodic)?;
+//! let recipe = Recipe {
+//!     revision: Recipe::LATEST_REVISION,
+//!     seed: 7,
+//!     regime: Default::default(),
+//!     arena: torus,
+//!     target: Target::Even(Even { density: 0.015, sigma: 6.0, activities: vec![5.9] }),
+//!     quota: Some(600),
+//!     relaxation: Some(bluegibbs_relax::Relaxation::good()),
+//! };
+//! let backend = Arc::new(bluegibbs_backend_cpu::Cpu::new());
+//! let engine = Engine::new(recipe, Machine { backend, simd: Some(Simd::best()) })?;
+//! let grid = engine.tiles(torus, 0.015, Budget { threads: 1, bytes: None })?;
+//!
+//! let mut marks: Vec<Mark> = Vec::new();
+//! Schedule::default().run(&Tiled::<Error>::new(&engine, grid), &mut marks)?;
+//! assert_eq!(marks.len(), 600);
+//! # Ok::<(), Error>(())
+//! ```
+
+mod engine;
+mod extents;
+mod job;
+mod recipe;
+mod sizing;
+mod stages;
+mod worker;
+
+#[doc(hidden)]
+pub use {
+    engine::{Engine, Machine, Motion},
+    job::Tiled,
+    recipe::{Even, Recipe, Target, Varying},
+    sizing::Budget,
+    worker::Worker,
+};
+
+type Result<T, E = bluegibbs_tile::Error> = std::result::Result<T, E>;

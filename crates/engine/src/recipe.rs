@@ -1,0 +1,113 @@
+//! All that decides the points.
+
+use std::sync::Arc;
+
+use bluegibbs_calib::{Regime, Table};
+use bluegibbs_model::{Boundary, Density, Domain, Rect};
+use bluegibbs_relax::Relaxation;
+
+/// All that decides the points, with nothing left to a preset or a calibration. An
+/// [`Engine`](crate::Engine) checks it once, and then only lends it out.
+#[derive(Clone)]
+pub struct Recipe {
+    /// The set of parameters that this one spells out. Each release that adds one counts up.
+    pub revision: u32,
+    /// The seed.
+    pub seed: u64,
+    /// The interaction, the truncations and the classes' shares.
+    pub regime: Regime,
+    /// The sites that quotas share out and that the relaxation moves points within. On the plane
+    /// only its boundary counts.
+    pub arena: Domain,
+    /// The density to meet.
+    pub target: Target,
+    /// The exact number of points in the arena.
+    pub quota: Option<u64>,
+    /// What follows the lattice and the quotas.
+    pub relaxation: Option<Relaxation>,
+}
+
+/// The density to meet, and the σ and α that meet it.
+#[derive(Clone)]
+pub enum Target {
+    /// The same everywhere.
+    Even(Even),
+    /// A picture or a function.
+    Varying(Box<Varying>),
+}
+
+/// An even density.
+#[derive(Clone, Debug)]
+pub struct Even {
+    /// In points per site.
+    pub density: f64,
+    /// σ, in sites.
+    pub sigma: f64,
+    /// α, for each class.
+    pub activities: Vec<f64>,
+}
+
+/// A varying density.
+#[derive(Clone)]
+pub struct Varying {
+    /// The tones, over the whole plane.
+    pub tones: Arc<dyn Density>,
+    /// The points per site of the full tone.
+    pub full: f64,
+    /// The points per site of the densest neighbourhood.
+    pub densest: f64,
+    /// σ in that neighbourhood, which the table is made for.
+    pub sigma: f64,
+    /// The largest σ, which the table is made for.
+    pub sigma_max: f64,
+    /// α for each density.
+    pub table: Table,
+    /// Shifts the table so that the densest neighbourhood gets this α.
+    pub activity: Option<f64>,
+    /// σ and α follow the tones averaged over about this many points.
+    pub smoothing: f64,
+}
+
+impl Recipe {
+    /// The revision of this release.
+    pub const LATEST_REVISION: u32 = 2;
+
+    /// The number of classes.
+    pub fn classes(&self) -> usize {
+        self.regime.shares().len()
+    }
+
+    /// The density, if it varies.
+    pub fn varying(&self) -> Option<&Varying> {
+        match &self.target {
+            Target::Even(_) => None,
+            Target::Varying(varying) => Some(varying),
+        }
+    }
+
+    /// The sites of a varying density that ends. The lattice may go on beyond them, but only they
+    /// hold output.
+    pub fn picture(&self) -> Option<Rect> {
+        let ends = self.varying().is_some() && self.arena.boundary() != Boundary::Plane;
+        ends.then(|| self.arena.rect())
+    }
+
+    pub(crate) fn tones(&self) -> Option<&Arc<dyn Density>> {
+        self.varying().map(|varying| &varying.tones)
+    }
+
+    /// The points per site where they are densest.
+    pub(crate) fn densest(&self) -> f64 {
+        match &self.target {
+            Target::Even(even) => even.density,
+            Target::Varying(varying) => varying.densest,
+        }
+    }
+}
+
+impl Even {
+    /// The points per site of each class.
+    pub(crate) fn densities(&self, regime: &Regime) -> Vec<f64> {
+        regime.shares().iter().map(|share| share * self.density).collect()
+    }
+}

@@ -1,0 +1,183 @@
+//! Tile sizes, from a budget of memory. They decide speed and memory, never the points.
+//!
+//! The model: a tile of side `t` with a halo of `h` takes time and memory in proportion to
+//! `(t + 2h)²`, so the best tile is the largest that fits. Each thread holds one, and two rows of
+//! finished tiles wait for their receipts.
+
+use bluegibbs_model::{Domain, Rect, require};
+use bluegibbs_tile::TileGrid;
+
+use crate::extents::Extent;
+use crate::{Engine, Recipe, Result};
+
+const MIB: f64 = 1048576.0;
+
+/// The default budget lets a tile be this many safe halos wide, which keeps halos to half the work.
+const HALOS_PER_SIDE: f64 = 4.0;
+
+/// No tile is wider. Its halo would be a few hundredths of the work by then.
+const WIDEST: f64 = 4096.0;
+
+/// The bytes of waiting rows under the default budget, and their share of any other.
+const WAITING_BYTES: f64 = 7.2e6;
+const WAITING_SHARE: f64 = 0.15;
+
+/// A row of tiles may be lowered to this share of their width, so that it holds fewer points.
+const FLATTEST: f64 = 0.4;
+
+/// By default a lone thread takes a domain whole, and needs no halos, if that takes no more bytes
+/// and sites than these.
+const WHOLE_BYTES: f64 = 64.0 * MIB;
+const WHOLE_SITES: f64 = 3e6;
+
+/// The tones are cached for this many sites around a relaxed window, for the blurs that reach past
+/// it, and for at most that many around its core.
+const CACHE_MARGIN: i64 = 96;
+const WIDEST_CACHE: i64 = 320;
+
+/// With more sites than this in a relaxed window of varying density, each stage frees its memory
+/// for the next.
+const CROWDED: usize = 750_000;
+
+/// What a run may use.
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    /// The threads.
+    pub threads: usize,
+    /// The memory of all tiles. The default is what tiles of the usual side take.
+    pub bytes: Option<u64>,
+}
+
+/// What a stage takes to run.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Demand {
+    /// The safe halo on the densest ground, in sites.
+    pub(crate) halo: f64,
+    pub(crate) bytes_per_site: f64,
+}
+
+impl Demand {
+    fn bytes(self, side: f64) -> f64 {
+        self.bytes_per_site * (side + 2.0 * self.halo).powi(2)
+    }
+
+    fn side_within(self, bytes: f64) -> f64 {
+        (bytes / self.bytes_per_site).sqrt() - 2.0 * self.halo
+    }
+}
+
+impl Engine {
+    /// Tiles of this width and height. Cuts start at a picture's corner, as its cells do.
+    pub fn cut(&self, domain: Domain, (width, height): (usize, usize)) -> Result<TileGrid> {
+        let border = self.recipe.picture().map_or(0, |picture| picture.left - domain.rect().left);
+        Ok(TileGrid::new(domain, width, height)?.with_border(border as usize)?)
+    }
+
+    /// The tiles for `domain`, which has `density` points per site on average.
+    pub fn tiles(&self, domain: Domain, density: f64, budget: Budget) -> Result<TileGrid> {
+        let inner = self.recipe.picture().unwrap_or(domain.rect());
+        let (sites, relaxes) =
+            (inner.width() as f64 * inner.height() as f64, self.motion().is_some());
+        let whole = self.demand(density).bytes_per_site * sites;
+        let fits_whole = match budget.bytes {
+            Some(bytes) => whole <= bytes as f64,
+            None => whole <= WHOLE_BYTES && sites <= WHOLE_SITES,
+        };
+        if relaxes && budget.threads == 1 && fits_whole {
+            let widest = WIDEST as usize;
+            return self.cut(domain, (inner.width().min(widest), inner.height().min(widest)));
+        }
+
+        let (side, waiting) = self.share_out(budget, inner)?;
+        // A waiting point takes a column and perhaps a class, or a column and a shift.
+        let row = waiting / 2.0 / if relaxes { 6.0 } else { 3.0 };
+        // A tile that is lower than a core reads would keep a third row waiting.
+        let lowest = (FLATTEST * side).max(self.stages[0].reach() as f64).min(side);
+        let height = (row / (density * domain.rect().width() as f64)).clamp(lowest, side);
+        let fit = |length, side| self.fit(length, side, density, budget);
+        self.cut(domain, (fit(inner.width(), side), fit(inner.height(), height)))
+    }
+
+    /// All stages together. The last one's halo holds the others'.
+    fn demand(&self, density: f64) -> Demand {
+        self.stages.iter().map(|stage| stage.demand(density)).fold(
+            Demand::default(),
+            |all, next| {
+                let halo = if next.halo > 0.0 { next.halo } else { all.halo };
+                Demand { halo, bytes_per_site: all.bytes_per_site + next.bytes_per_site }
+            },
+        )
+    }
+
+    /// The side of a tile, and the bytes for rows that wait.
+    fn share_out(&self, Budget { threads, bytes }: Budget, sites: Rect) -> Result<(f64, f64)> {
+        let demand = self.demand(self.recipe.densest());
+        let usual = self.usual_side(demand.halo, threads).min(WIDEST);
+        let Some(bytes) = bytes.map(|bytes| bytes as f64) else {
+            return Ok((usual, WAITING_BYTES));
+        };
+
+        // Below one halo, a smaller tile saves little memory and multiplies the work.
+        let (for_tiles, narrowest) = (1.0 - WAITING_SHARE, demand.halo.clamp(64.0, WIDEST));
+        let whole = demand.bytes_per_site * sites.area() as f64;
+        let least = demand.bytes(narrowest).min(whole) * threads as f64 / for_tiles;
+        let given = format_args!("{:.1} MiB", bytes / MIB);
+        let mib = (least / MIB).ceil();
+        let needed = format_args!("at least {mib} MiB for this run on {threads} thread(s)");
+        require(bytes >= least, "the memory", given, needed)?;
+
+        // Larger tiles than the usual would leave threads idle, or the lattice out of the cache.
+        let shared = (sites.area() as f64 / threads as f64).sqrt().clamp(usual, WIDEST);
+        let useful = if self.motion().is_some() { shared } else { usual };
+        let side = demand.side_within(bytes * for_tiles / threads as f64);
+        Ok((side.min(useful).max(narrowest), bytes * WAITING_SHARE))
+    }
+
+    /// The side that the default budget buys.
+    fn usual_side(&self, halo: f64, threads: usize) -> f64 {
+        let classes = (self.classes() as f64).sqrt();
+        match (self.motion(), self.recipe.varying()) {
+            // Most of a picture is sparser than its densest part, and has wider halos.
+            (Some(_), Some(_)) => (HALOS_PER_SIDE * halo).max(1024.0),
+            // About 20 MiB. A lone thread may take the memory of two.
+            (Some(_), None) => {
+                (HALOS_PER_SIDE * halo).max(if threads == 1 { 900.0 } else { 640.0 })
+            }
+            // The lattice alone is fastest while its margins stay in the cache. Its usual halo is
+            // half the safe one.
+            (None, Some(_)) => 512.0,
+            (None, None) => (5.5 * halo / classes).max((1700.0 / classes).min(768.0)),
+        }
+    }
+
+    /// A side near `side` that cuts `length` into equal tiles, which waste the least.
+    fn fit(&self, length: usize, side: f64, density: f64, budget: Budget) -> usize {
+        // Sides in multiples of this rarely cut through a cell.
+        let grain = match (self.recipe.varying(), self.motion()) {
+            (Some(_), None) => 256,
+            (None, _) if density < 0.08 * self.classes() as f64 => 128,
+            _ => 64,
+        };
+        if budget.bytes.is_some() {
+            let side =
+                if side as usize >= grain { side as usize / grain * grain } else { side as usize };
+            return length.div_ceil(length.div_ceil(side)).next_multiple_of(grain).min(side);
+        }
+        // An even density may overshoot by a fifth of a tile rather than add one.
+        let rounding = if self.recipe.varying().is_some() { 0.9999 } else { 0.8 };
+        length.div_ceil(((length as f64 / side + rounding) as usize).max(1)).next_multiple_of(grain)
+    }
+}
+
+/// The sites whose tones are worth caching for a tile with these extents.
+pub(crate) fn cached_sites(recipe: &Recipe, extents: &[Extent]) -> Option<Rect> {
+    let (sampled, own) = (extents[1].sites, extents[extents.len() - 1].sites);
+    (recipe.relaxation.is_some() && !own.is_empty())
+        .then(|| sampled.grown(CACHE_MARGIN).intersection(&own.grown(WIDEST_CACHE)))
+}
+
+/// Whether each stage of a tile with these extents must free its memory for the next.
+pub(crate) fn is_crowded(recipe: &Recipe, extents: &[Extent]) -> bool {
+    let relaxed = extents[extents.len() - 2].sites;
+    recipe.varying().is_some() && recipe.relaxation.is_some() && relaxed.area() > CROWDED
+}

@@ -1,0 +1,81 @@
+//! The balance, which brings each cell to its quota.
+
+use std::sync::Arc;
+
+use bluegibbs_model::{Density, Domain, Rect};
+use bluegibbs_relax::{Balance, Cell, apportion, reference};
+use bluegibbs_tile::Receipt;
+
+use super::{Stage, Task};
+use crate::extents::{Attempt, Extent};
+use crate::sizing::Demand;
+use crate::{Machine, Recipe, Result, Worker};
+
+/// It signs nothing: a cell's edits follow from the cell's own points, and the lattice's receipt
+/// covers whole cells.
+pub(crate) struct Quotas {
+    balance: Balance,
+    tones: Option<Arc<dyn Density>>,
+    is_reference: bool,
+}
+
+impl Quotas {
+    pub(crate) fn new(recipe: &Recipe, count: u64, machine: &Machine) -> Result<Self> {
+        let balance = match recipe.tones() {
+            Some(tones) => Balance::adaptive(recipe.arena, &**tones, recipe.classes(), count)?,
+            None => {
+                let weight = |share: &f64| (share * 1e15) as u64;
+                let weights: Vec<u64> = recipe.regime.shares().iter().map(weight).collect();
+                Balance::uniform(recipe.arena, &apportion(count, &weights))?
+            }
+        };
+        Ok(Self { balance, tones: recipe.tones().cloned(), is_reference: machine.simd.is_none() })
+    }
+
+    pub(crate) fn longest_side(&self) -> usize {
+        self.balance.longest_side()
+    }
+
+    /// A rectangle of `domain` that holds the cells that `sites` touch, and those cells.
+    fn whole_cells(&self, domain: &Domain, sites: Rect) -> Result<(Rect, Vec<Cell>)> {
+        if sites.is_empty() {
+            return Ok((sites, Vec::new()));
+        }
+        let cells = self.balance.cells(sites, self.tones.as_deref())?;
+        let hull = cells.iter().fold(sites, |hull, cell| hull.hull(&cell.rect()));
+        match domain.clip(hull) {
+            clipped if clipped == hull => Ok((hull, cells)),
+            around => Ok((around, self.balance.cells(around, self.tones.as_deref())?)),
+        }
+    }
+}
+
+impl Stage for Quotas {
+    fn reach(&self) -> usize {
+        0
+    }
+
+    fn demand(&self, _: f64) -> Demand {
+        Demand::default()
+    }
+
+    fn extent(&self, wanted: &Extent, attempt: &Attempt) -> Result<Extent> {
+        let (sites, mut cells) = self.whole_cells(attempt.grid.domain(), wanted.sites)?;
+        cells.retain(|cell| wanted.matters(cell.rect()));
+        let (unsigned, _) = self.whole_cells(attempt.grid.domain(), wanted.unsigned)?;
+        Ok(Extent { sites, catchment: wanted.catchment.clone(), cells, unsigned })
+    }
+
+    fn run(
+        &self,
+        Task { extent, .. }: Task<'_>,
+        worker: &mut Worker,
+        _: &mut Receipt,
+    ) -> Result<()> {
+        let (tones, points) = (worker.tones.get(), &mut worker.points.sites);
+        Ok(match self.is_reference {
+            true => reference::balance(&extent.cells, extent.sites, tones, points),
+            false => self.balance.apply(&extent.cells, extent.sites, tones, points),
+        }?)
+    }
+}

@@ -1,0 +1,180 @@
+//! The relaxation, which moves points off their sites.
+
+use std::sync::Arc;
+
+use bluegibbs_dag::change_hash;
+use bluegibbs_model::{Boundary, Density, FULL_TONE, Rect, Window};
+use bluegibbs_relax::{Moved, Relaxation, Relaxer, reference};
+use bluegibbs_tile::{Catchment, Halo, Receipt, Seams, Spread, Terrain, TileGrid};
+
+use super::{Stage, Task};
+use crate::extents::{Attempt, Extent};
+use crate::sizing::Demand;
+use crate::worker::Points;
+use crate::{Machine, Motion, Recipe, Result, Target, Worker};
+
+/// The stage of receipts that it signs; the lattice signs stage 0.
+const STAGE: u8 = 1;
+
+/// From this attempt on, a halo no longer follows the terrain.
+const BLIND_ATTEMPT: u32 = 3;
+
+/// A picture's points get kernels for up to this many times the estimate of its densest part.
+const HEADROOM: f64 = 1.6;
+
+pub(crate) struct Relax {
+    relaxer: Relaxer,
+    classes: usize,
+    varies: bool,
+    /// A picture's tones and the points per site of a tone of 1, for halos to follow.
+    picture: Option<(Arc<dyn Density>, f64)>,
+    is_reference: bool,
+}
+
+impl Relax {
+    pub(crate) fn new(recipe: &Recipe, relaxation: Relaxation, machine: &Machine) -> Result<Self> {
+        let (classes, mut picture) = (recipe.classes(), None);
+        let relaxer = match &recipe.target {
+            Target::Even(even) => {
+                Relaxer::uniform(relaxation, recipe.arena, &even.densities(&recipe.regime))?
+            }
+            Target::Varying(varying) => {
+                let (capped, densest) = (varying.table.law().capped_below(), varying.densest);
+                let per_tone = varying.full / f64::from(FULL_TONE);
+                let range = if recipe.picture().is_some() {
+                    picture = Some((varying.tones.clone(), per_tone));
+                    [capped.clamp(1e-4, densest.max(1e-4)), (HEADROOM * densest).clamp(1e-4, 1.0)]
+                } else {
+                    [(capped / classes as f64).min(densest), densest]
+                };
+                Relaxer::adaptive(relaxation, recipe.arena, classes, per_tone, range)?
+            }
+        };
+        Ok(Self {
+            relaxer: machine.simd.into_iter().try_fold(relaxer, Relaxer::with_simd)?,
+            classes,
+            varies: recipe.varying().is_some(),
+            picture,
+            is_reference: machine.simd.is_none(),
+        })
+    }
+
+    pub(crate) fn motion(&self) -> Motion {
+        Motion { unit: self.relaxer.unit(), roam: self.relaxer.roam() }
+    }
+
+    /// How far a difference spreads, in spacings, fitted to the tails that
+    /// `cargo xtask verify-tiling` measures.
+    fn spread(&self) -> Spread {
+        let relaxation = self.relaxer.settings();
+        let (steps, band) = (f64::from(relaxation.steps()), self.relaxer.reach_in_spacings());
+        let cone = (steps + 1.0) * band;
+        let usual = relaxation.width() * (1.2 * steps + 6.5) + band;
+        Spread::new(usual.min(cone), (1.2 * usual + 6.0).min(cone))
+    }
+
+    /// The ground from which a difference travels `hops` local spacings to `own`.
+    fn catchment(&self, terrain: Terrain<'_>, own: Rect, hops: f64) -> Result<Catchment> {
+        let (longest, widening) = (self.relaxer.largest_spacing(), self.relaxer.widening() as f32);
+        let spacing = |density: &f32| {
+            let passes_on = density * (longest * longest) as f32 > 0.1;
+            passes_on.then(|| (widening / density.sqrt()).min(longest as f32))
+        };
+        let reads = self.relaxer.reach_in_spacings().min(hops);
+        Ok(terrain.grow(own, [reads, hops - reads], longest.ceil() as usize, |densities| {
+            densities.iter().filter_map(spacing).fold(0.0, f32::max)
+        })?)
+    }
+
+    /// Keeps the shifts, hashes what became of every point, and finds how far the core read.
+    fn sign(
+        &self,
+        (attempt, window): (&Attempt, &Window),
+        moves: impl Iterator<Item = Moved>,
+        points: &mut Points,
+        receipt: &mut Receipt,
+    ) -> Result<()> {
+        let [nearest, farthest] = self.relaxer.reaches();
+        let seams = Seams::new(&attempt.grid, attempt.tile, window, nearest, farthest)?;
+        let (mut digests, mut reads) = (vec![0u64; seams.bins().count()], attempt.own);
+        let (columns, rows) = (window.columns(), window.rows());
+        points.shifts.extend(points.sites.iter().zip(moves).map(|(point, moved)| {
+            let (column, row) = (usize::from(point.x), usize::from(point.y));
+            let (x, y) = (columns.world(column), rows.world(row));
+            let hash = change_hash(x, y ^ moved.history as i64, 0, 0, point.class + 1);
+            let digest = &mut digests[seams.bins().of(column, row)];
+            *digest = digest.wrapping_add(hash);
+            if attempt.own.contains(x, y) {
+                reads = reads.hull(&Rect::new(x, y, 1, 1).grown(moved.reach.into()));
+            }
+            moved.shift
+        }));
+        Ok(seams.sign(STAGE, &digests, reads, receipt)?)
+    }
+}
+
+impl Stage for Relax {
+    fn reach(&self) -> usize {
+        self.relaxer.reaches()[1]
+    }
+
+    fn demand(&self, density: f64) -> Demand {
+        let (relaxer, relaxation) = (&self.relaxer, self.relaxer.settings());
+        let finest = relaxer.reaches()[0] as f64 / relaxer.reach_in_spacings();
+        // Each part of the force has a kernel, a list of two bytes a neighbour with room to grow,
+        // and perhaps a patch of the target. A point's own state takes 85 bytes.
+        let part = |widening: f64| {
+            let list = 10.0 * (relaxation.radius() * widening).powi(2);
+            17.0 + list + if self.varies { 50.0 } else { 0.0 }
+        };
+        let mut bytes = 85.0 + part(1.0);
+        bytes += if self.classes > 1 { part(1.0) } else { 0.0 };
+        bytes += if relaxation.wide_weight() > 0.0 { part(relaxer.widening()) } else { 0.0 };
+        let tones = if self.varies { 2.0 + 2.0 * self.classes as f64 } else { 0.0 };
+        Demand {
+            halo: self.spread().safe() * finest * relaxer.widening(),
+            bytes_per_site: bytes * density + tones,
+        }
+    }
+
+    fn extent(&self, wanted: &Extent, attempt: &Attempt) -> Result<Extent> {
+        if wanted.sites.is_empty() {
+            return Ok(wanted.clone());
+        }
+        let (arena, hops) = (*self.relaxer.domain(), attempt.hops(self.spread()));
+        let mut catchment = None;
+        let sites = match (attempt.halo, &self.picture) {
+            (Halo::Fixed(sites), _) => wanted.sites.grown((sites as u64).min(1 << 40) as i64),
+            (Halo::Certified, _) => {
+                wanted.sites.grown((self.relaxer.cone_radius() + self.reach()) as i64)
+            }
+            (_, Some((tones, per_tone))) if !attempt.exposed && attempt.number < BLIND_ATTEMPT => {
+                let terrain = Terrain::new(&**tones, arena, self.classes, *per_tone);
+                catchment.insert(self.catchment(terrain, wanted.sites, hops)?).rect()
+            }
+            _ => wanted.sites.grown((hops * self.relaxer.largest_spacing()).ceil() as i64),
+        };
+        Ok(Extent {
+            sites: TileGrid::new(arena, 1, 1)?.window(sites, self.reach())?.rect(),
+            // A window that goes round a torus has other coordinates than the catchment.
+            catchment: catchment.filter(|_| arena.boundary() != Boundary::Periodic),
+            ..wanted.clone()
+        })
+    }
+
+    fn run(&self, task: Task<'_>, worker: &mut Worker, receipt: &mut Receipt) -> Result<()> {
+        let (Task { attempt, extent, .. }, Worker { workspace, tones, points, .. }) =
+            (task, worker);
+        if extent.sites.is_empty() {
+            return Ok(());
+        }
+        points.crop(&attempt.grid, extent);
+        let (window, tones) = (self.relaxer.domain().window(extent.sites)?, tones.get());
+        if self.is_reference {
+            let moves = reference::relax(&self.relaxer, &window, &points.sites, tones)?;
+            return self.sign((attempt, &window), moves.into_iter(), points, receipt);
+        }
+        let moves = self.relaxer.relax(&window, &points.sites, tones, workspace)?;
+        self.sign((attempt, &window), moves, points, receipt)
+    }
+}

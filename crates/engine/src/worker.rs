@@ -1,0 +1,75 @@
+//! One thread's working memory, and the points that pass from stage to stage in it.
+
+use bluegibbs_model::{Cached, Density, Point, Rect};
+use bluegibbs_relax::Workspace;
+use bluegibbs_tile::{LatticeWorker, TileGrid};
+
+use crate::extents::Extent;
+use crate::{Engine, Result};
+
+/// One thread's working memory.
+pub struct Worker {
+    pub(crate) lattice: LatticeWorker,
+    pub(crate) workspace: Workspace,
+    pub(crate) tones: Tones,
+    pub(crate) points: Points,
+}
+
+/// The tones around the tile, where the density varies.
+pub(crate) struct Tones(pub(crate) Option<Cached>);
+
+/// The points of one rectangle, row by row.
+#[derive(Default)]
+pub(crate) struct Points {
+    pub(crate) rect: Rect,
+    pub(crate) sites: Vec<Point>,
+    /// One for each point, or none while they have not moved.
+    pub(crate) shifts: Vec<[i16; 2]>,
+}
+
+impl Worker {
+    pub(crate) fn new(engine: &Engine) -> Result<Self> {
+        let cache = |tones: &_| Cached::new(Clone::clone(tones), engine.classes());
+        Ok(Self {
+            lattice: LatticeWorker::new(&*engine.machine.backend)?,
+            workspace: Workspace::default(),
+            tones: Tones(engine.recipe.tones().map(cache)),
+            points: Points::default(),
+        })
+    }
+
+    /// Frees the buffers of the stages, but keeps the points and the tones.
+    pub(crate) fn release_stages(&mut self) -> Result<()> {
+        self.workspace = Workspace::default();
+        self.lattice.release()
+    }
+
+    /// Frees every buffer.
+    pub(crate) fn release(&mut self) -> Result<()> {
+        self.points = Points::default();
+        self.tones.0.iter_mut().for_each(Cached::release);
+        self.release_stages()
+    }
+}
+
+impl Tones {
+    pub(crate) fn get(&self) -> Option<&dyn Density> {
+        self.0.as_ref().map(|cached| cached as &dyn Density)
+    }
+}
+
+impl Points {
+    /// Keeps the points that matter to `extent`, in its coordinates. They must not have moved.
+    pub(crate) fn crop(&mut self, grid: &TileGrid, extent: &Extent) {
+        let from = std::mem::replace(&mut self.rect, extent.sites);
+        if from == extent.sites && extent.catchment.is_none() {
+            return;
+        }
+        self.sites.retain_mut(|point| {
+            let (x, y) = (from.left + i64::from(point.x), from.top + i64::from(point.y));
+            let place =
+                grid.locate(&extent.sites, x, y).filter(|_| extent.matters(Rect::new(x, y, 1, 1)));
+            place.map(|(x, y)| (point.x, point.y) = (x as u16, y as u16)).is_some()
+        });
+    }
+}
