@@ -28,6 +28,7 @@ pub(crate) struct Tones {
     pub(crate) tones: Arc<dyn Density>,
     pub(crate) full: f64,
     pub(crate) densest: f64,
+    pub(crate) coarseness: u32,
 }
 
 impl Calibrating<'_> {
@@ -51,7 +52,10 @@ impl Calibrating<'_> {
         Ok(Even { density, sigma, activities })
     }
 
-    pub(crate) fn varying(&self, Tones { tones, full, densest }: Tones) -> Result<Varying> {
+    pub(crate) fn varying(
+        &self,
+        Tones { tones, full, densest, coarseness }: Tones,
+    ) -> Result<Varying> {
         let Self { settings, regime, .. } = self;
         let given = settings.activities.len();
         require(given <= 1, "the number of activities for a varying density", given, "1")?;
@@ -70,6 +74,7 @@ impl Calibrating<'_> {
             densest,
             sigma,
             sigma_max,
+            coarseness,
         })
     }
 

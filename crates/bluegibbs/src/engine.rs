@@ -1,7 +1,7 @@
 //! From settings and a subject to an engine. Every sample, stipple, plane and plan comes this way.
 
 use bluegibbs_engine::{Budget, Engine, Machine, Recipe, Target};
-use bluegibbs_model::Domain;
+use bluegibbs_model::{Domain, require};
 use bluegibbs_tile::TileGrid;
 
 pub(crate) use bluegibbs_engine::Worker;
@@ -38,6 +38,10 @@ impl Subject {
         execution: &Execution,
     ) -> Result<(Engine, Settings)> {
         let varies = matches!(self.density, Wanted::Varying(_));
+        let coarseness =
+            if let Wanted::Varying(tones) = &self.density { tones.coarseness } else { 0 };
+        let asked = settings.coarseness.unwrap_or(coarseness);
+        require(asked == coarseness, "the coarseness", asked, "0, except in a relaxed stipple")?;
         let regime = settings.regime(&self.shares, varies)?;
         let relaxation = settings.relaxation(varies, self.shares.len())?;
         let calibrating =

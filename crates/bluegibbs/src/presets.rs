@@ -45,6 +45,12 @@ pub(crate) fn lattice_density(quality: Quality, varies: bool, classes: usize) ->
     }
 }
 
+/// The least coarseness that leaves a relaxed stipple no more than about this many sites for a dot.
+pub(crate) fn coarseness(revision: u32, sites_per_dot: f64) -> u32 {
+    let is_lean = |level: &u32| sites_per_dot <= 40.0 * f64::from(1u32 << (2 * level));
+    if revision == 1 { 0 } else { (0..4).find(is_lean).unwrap_or(4) }
+}
+
 /// σ√ρ. Classes that repel each other only partly leave room for a wider kernel.
 pub(crate) fn sigma_per_spacing(regime: &Regime) -> f64 {
     let coupling = regime.interaction().coupling();
@@ -59,6 +65,7 @@ pub(crate) fn sigma_per_spacing(regime: &Regime) -> f64 {
 
 /// `None` is no relaxation.
 pub(crate) fn relaxation(
+    revision: u32,
     quality: Quality,
     varies: bool,
     classes: usize,
@@ -84,6 +91,8 @@ pub(crate) fn relaxation(
             .with_momentum(0.7)?
             .with_wide_weight(0.55)?,
     };
+    let preset =
+        if varies && revision > 1 { preset.with_holding(0.7)?.with_detail(0.6)? } else { preset };
     if classes == 1 {
         return Ok(Some(preset));
     }

@@ -75,6 +75,9 @@ options! {
     class_weight: f64 => with_class_weight,
     /// Sets the share of the force that comes from a wider kernel, which keeps broad tones true.
     wide_weight: f64 => with_wide_weight,
+    /// Sets how many points the Gaussian holds that measures the local spacing. With 0, the spacing
+    /// comes from the density over an area.
+    holding: f64 => with_holding,
 }
 
 impl RelaxOptions {

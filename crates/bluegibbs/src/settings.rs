@@ -84,6 +84,8 @@ pub struct Settings {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) smoothing: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) coarseness: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     hardness: Option<f64>,
     #[serde(rename = "beta", skip_serializing_if = "Option::is_none")]
     repulsion: Option<Repulsion>,
@@ -166,6 +168,12 @@ impl Settings {
         Self { smoothing: Some(points), ..self }
     }
 
+    /// Draws the Gibbs sample of a relaxed stipple on squares of 2^`coarseness` sites, from 0 to 4.
+    /// The preset keeps its cost in step with the dots, however pale or empty the image is.
+    pub fn coarseness(self, coarseness: u32) -> Self {
+        Self { coarseness: Some(coarseness), ..self }
+    }
+
     /// Sets the kernel's exponent p.
     pub fn hardness(self, hardness: f64) -> Self {
         Self { hardness: Some(hardness), ..self }
@@ -228,7 +236,8 @@ impl Settings {
             && self.depth.is_some()
             && (self.threshold.is_some() || self.radius.is_some())
             && (self.quality == Quality::Gibbs || !first.contains(&false))
-            && !later.contains(&true);
+            && !later.contains(&true)
+            && self.coarseness.is_none();
         let latest = Recipe::LATEST_REVISION;
         let revision = self.revision.unwrap_or(if spells_out_the_first { 1 } else { latest });
         let known = format_args!("from 1 to {latest} (a higher one needs a newer bluegibbs)");
@@ -268,7 +277,7 @@ impl Settings {
 
     /// `None` is no relaxation.
     pub(crate) fn relaxation(&self, varies: bool, classes: usize) -> Result<Option<Relaxation>> {
-        let preset = presets::relaxation(self.quality, varies, classes)?;
+        let preset = presets::relaxation(self.resolved_revision()?, self.quality, varies, classes)?;
         if preset.is_none() && !self.relax.is_empty() {
             let refusal =
                 "the quality gibbs does not relax, so it takes no detail or relaxation options";
@@ -298,7 +307,8 @@ impl Settings {
             Target::Even(even) => common.scale(even.sigma).activities(even.activities.clone()),
             Target::Varying(varying) => (common.scale(varying.sigma))
                 .largest_scale(varying.sigma_max)
-                .smoothing(varying.smoothing),
+                .smoothing(varying.smoothing)
+                .coarseness(varying.coarseness),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use bluegibbs_model::{BLOCK_SHIFT, Rect};
+use bluegibbs_model::{BLOCK_SHIFT, Density, Rect};
 use bluegibbs_tile::{Error, Halo, Job, Mark, Marks, Receipt, Solved, TileGrid, TileId};
 
 use crate::extents::{Attempt, extents};
@@ -40,7 +40,7 @@ impl<'a, E> Tiled<'a, E> {
         extents(&self.engine.stages, &self.attempt(self.grid.tile(0), 0)).map(drop)
     }
 
-    fn attempt(&self, tile: TileId, number: u32) -> Attempt {
+    pub(crate) fn attempt(&self, tile: TileId, number: u32) -> Attempt {
         let (core, picture) = (self.grid.core(tile), self.engine.recipe.picture());
         Attempt {
             grid: self.grid,
@@ -93,29 +93,37 @@ impl<'a, E> Tiled<'a, E> {
 
     /// The points whose sites are the tile's own.
     fn marks(&self, worker: &Worker, attempt: &Attempt) -> Result<Marks> {
-        let (points, own, lightness) =
-            (&worker.points, attempt.own, self.lightness(worker, attempt)?);
+        let Worker { points, tones, .. } = worker;
+        let (own, recipe) = (attempt.own, &self.engine.recipe);
+        // Dots may grow with darkness. On sparse ground it is cheaper to read that site by site.
+        let tones = tones.get().filter(|_| recipe.picture().is_some());
+        let is_dense = recipe.coarseness() == 0;
+        let all = tones.filter(|_| is_dense).map(|tones| self.lightness(tones, own)).transpose()?;
+        let mut failure = Ok(());
         let marks = points.sites.iter().enumerate().filter_map(|(index, point)| {
             let x = points.rect.left + i64::from(point.x);
             let y = points.rect.top + i64::from(point.y);
-            own.contains(x, y).then(|| Mark {
-                x,
-                y,
-                shift: points.shifts.get(index).copied().unwrap_or_default(),
-                class: point.class,
-                lightness: lightness.get(own.index(x, y)).copied().unwrap_or(0),
-            })
+            own.contains(x, y).then_some(())?;
+            let lightness = match (&all, tones) {
+                (Some(all), _) => all[own.index(x, y)],
+                (None, Some(tones)) => {
+                    let site = self.lightness(tones, Rect::new(x, y, 1, 1));
+                    site.map_err(|error| failure = Err(error)).ok()?[0]
+                }
+                (None, None) => 0,
+            };
+            let shift = points.shifts.get(index).copied().unwrap_or_default();
+            Some(Mark { x, y, shift, class: point.class, lightness })
         });
-        Ok(Marks::new(attempt.core(), marks))
+        let marks = Marks::new(attempt.core(), marks);
+        failure.map(|()| marks)
     }
 
-    /// How light each of the tile's own sites is, for dots that grow with darkness; empty if even.
-    fn lightness(&self, worker: &Worker, Attempt { own, .. }: &Attempt) -> Result<Vec<u8>> {
-        let is_drawn = self.engine.recipe.picture().is_some() && !own.is_empty();
-        let Some(density) = worker.tones.get().filter(|_| is_drawn) else { return Ok(Vec::new()) };
-        let (mut lightness, mut tones) = (vec![u8::MAX; own.area()], vec![0; own.area()]);
-        for class in 0..self.engine.classes() {
-            density.read(class, *own, &mut tones)?;
+    /// How light each of `sites` is.
+    fn lightness(&self, density: &dyn Density, sites: Rect) -> Result<Vec<u8>> {
+        let (mut lightness, mut tones) = (vec![u8::MAX; sites.area()], vec![0; sites.area()]);
+        for class in (0..self.engine.classes()).filter(|_| !sites.is_empty()) {
+            density.read(class, sites, &mut tones)?;
             for (light, tone) in lightness.iter_mut().zip(&tones) {
                 *light = light.saturating_sub((tone >> 8) as u8);
             }

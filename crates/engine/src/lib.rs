@@ -31,6 +31,7 @@
 
 mod engine;
 mod extents;
+mod forecast;
 mod job;
 mod recipe;
 mod sizing;

@@ -66,6 +66,9 @@ pub struct Varying {
     pub activity: Option<f64>,
     /// σ and α follow the tones averaged over about this many points.
     pub smoothing: f64,
+    /// The Gibbs sample is drawn on squares of 2 to this power sites, and the quotas seat its
+    /// points. Above 0 it needs a picture with quotas, whose sides are whole squares.
+    pub coarseness: u32,
 }
 
 impl Recipe {
@@ -90,6 +93,11 @@ impl Recipe {
     pub fn picture(&self) -> Option<Rect> {
         let ends = self.varying().is_some() && self.arena.boundary() != Boundary::Plane;
         ends.then(|| self.arena.rect())
+    }
+
+    /// See [`Varying::coarseness`].
+    pub fn coarseness(&self) -> u32 {
+        self.varying().map_or(0, |varying| varying.coarseness)
     }
 
     pub(crate) fn tones(&self) -> Option<&Arc<dyn Density>> {

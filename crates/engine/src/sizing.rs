@@ -18,6 +18,11 @@ const HALOS_PER_SIDE: f64 = 4.0;
 /// No tile is wider. Its halo would be a few hundredths of the work by then.
 const WIDEST: f64 = 4096.0;
 
+/// A picture's tiles grow by this factor while their halos cost too much, and by default until one
+/// takes this many bytes.
+const GROWTH: f64 = 1.4;
+const MOST_BYTES: f64 = 384.0 * MIB;
+
 /// The bytes of waiting rows under the default budget, and their share of any other.
 const WAITING_BYTES: f64 = 7.2e6;
 const WAITING_SHARE: f64 = 0.15;
@@ -54,6 +59,8 @@ pub(crate) struct Demand {
     /// The safe halo on the densest ground, in sites.
     pub(crate) halo: f64,
     pub(crate) bytes_per_site: f64,
+    /// Roughly in nanoseconds.
+    pub(crate) work_per_site: f64,
 }
 
 impl Demand {
@@ -70,7 +77,10 @@ impl Engine {
     /// Tiles of this width and height. Cuts start at a picture's corner, as its cells do.
     pub fn cut(&self, domain: Domain, (width, height): (usize, usize)) -> Result<TileGrid> {
         let border = self.recipe.picture().map_or(0, |picture| picture.left - domain.rect().left);
-        Ok(TileGrid::new(domain, width, height)?.with_border(border as usize)?)
+        // No cut may split a site of a coarse lattice.
+        let whole = |side: usize| side.checked_next_multiple_of(1 << self.recipe.coarseness());
+        Ok(TileGrid::new(domain, whole(width).unwrap_or(width), whole(height).unwrap_or(height))?
+            .with_border(border as usize)?)
     }
 
     /// The tiles for `domain`, which has `density` points per site on average.
@@ -81,30 +91,70 @@ impl Engine {
         let whole = self.demand(density).bytes_per_site * sites;
         let fits_whole = match budget.bytes {
             Some(bytes) => whole <= bytes as f64,
-            None => whole <= WHOLE_BYTES && sites <= WHOLE_SITES,
+            None => {
+                whole <= WHOLE_BYTES
+                    && sites <= WHOLE_SITES * f64::from(1u32 << (2 * self.recipe.coarseness()))
+            }
         };
         if relaxes && budget.threads == 1 && fits_whole {
-            let widest = WIDEST as usize;
+            let widest = self.widest() as usize;
             return self.cut(domain, (inner.width().min(widest), inner.height().min(widest)));
         }
 
         let (side, waiting) = self.share_out(budget, inner)?;
         // A waiting point takes a column and perhaps a class, or a column and a shift.
         let row = waiting / 2.0 / if relaxes { 6.0 } else { 3.0 };
-        // A tile that is lower than a core reads would keep a third row waiting.
-        let lowest = (FLATTEST * side).max(self.stages[0].reach() as f64).min(side);
-        let height = (row / (density * domain.rect().width() as f64)).clamp(lowest, side);
-        let fit = |length, side| self.fit(length, side, density, budget);
-        self.cut(domain, (fit(inner.width(), side), fit(inner.height(), height)))
+        let grid = |side: f64| {
+            // A tile that is lower than a core reads would keep a third row waiting.
+            let lowest = (FLATTEST * side).max(self.stages[0].reach() as f64).min(side);
+            let height = (row / (density * domain.rect().width() as f64)).clamp(lowest, side);
+            let fit = |length, side| self.fit(length, side, density, budget);
+            self.cut(domain, (fit(inner.width(), side), fit(inner.height(), height)))
+        };
+        if !relaxes || self.recipe.picture().is_none() {
+            return grid(side);
+        }
+
+        // Sparse ground has wide halos and few points, so its tiles can and must be larger.
+        let for_tiles = |bytes| bytes as f64 * (1.0 - WAITING_SHARE) / budget.threads as f64;
+        let most = budget.bytes.map_or(MOST_BYTES, for_tiles);
+        let (mut side, mut chosen) = (side, None);
+        loop {
+            let next = grid(side)?;
+            let is_last = next.count() == 1 || side >= self.widest();
+            if chosen != Some(next) {
+                if is_last && chosen.is_none() {
+                    return Ok(next);
+                }
+                let forecast = self.forecast(next)?;
+                match chosen.filter(|_| forecast.bytes > most) {
+                    Some(smaller) => return Ok(smaller),
+                    None if forecast.is_cheap() => return Ok(next),
+                    None => chosen = Some(next),
+                }
+            }
+            if is_last {
+                return Ok(next);
+            }
+            side = (side * GROWTH).min(self.widest());
+        }
+    }
+
+    fn widest(&self) -> f64 {
+        if self.recipe.coarseness() > 0 { 2.0 * WIDEST } else { WIDEST }
     }
 
     /// All stages together. The last one's halo holds the others'.
-    fn demand(&self, density: f64) -> Demand {
+    pub(crate) fn demand(&self, density: f64) -> Demand {
         self.stages.iter().map(|stage| stage.demand(density)).fold(
             Demand::default(),
             |all, next| {
                 let halo = if next.halo > 0.0 { next.halo } else { all.halo };
-                Demand { halo, bytes_per_site: all.bytes_per_site + next.bytes_per_site }
+                Demand {
+                    halo,
+                    bytes_per_site: all.bytes_per_site + next.bytes_per_site,
+                    work_per_site: all.work_per_site + next.work_per_site,
+                }
             },
         )
     }
@@ -172,12 +222,14 @@ impl Engine {
 /// The sites whose tones are worth caching for a tile with these extents.
 pub(crate) fn cached_sites(recipe: &Recipe, extents: &[Extent]) -> Option<Rect> {
     let (sampled, own) = (extents[1].sites, extents[extents.len() - 1].sites);
-    (recipe.relaxation.is_some() && !own.is_empty())
+    (recipe.relaxation.is_some() && recipe.coarseness() == 0 && !own.is_empty())
         .then(|| sampled.grown(CACHE_MARGIN).intersection(&own.grown(WIDEST_CACHE)))
 }
 
 /// Whether each stage of a tile with these extents must free its memory for the next.
 pub(crate) fn is_crowded(recipe: &Recipe, extents: &[Extent]) -> bool {
     let relaxed = extents[extents.len() - 2].sites;
-    recipe.varying().is_some() && recipe.relaxation.is_some() && relaxed.area() > CROWDED
+    recipe.varying().is_some()
+        && recipe.relaxation.is_some()
+        && relaxed.area() >> (2 * recipe.coarseness()) > CROWDED
 }

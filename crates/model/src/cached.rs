@@ -54,6 +54,16 @@ impl Density for Cached {
         Ok(())
     }
 
+    fn read_means(
+        &self,
+        class: usize,
+        level: u32,
+        squares: Rect,
+        tones: &mut [u16],
+    ) -> Result<(), Error> {
+        self.source.read_means(class, level, squares, tones)
+    }
+
     fn read_blocks(
         &self,
         class: usize,

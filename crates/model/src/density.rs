@@ -1,6 +1,6 @@
 //! Target densities, read a rectangle at a time.
 
-use crate::{Error, Rect};
+use crate::{Coarse, Error, Rect};
 
 /// The largest tone.
 pub const FULL_TONE: u16 = u16::MAX;
@@ -14,6 +14,33 @@ pub const BLOCK_SHIFT: u32 = 4;
 pub trait Density: Send + Sync {
     /// Writes the tones of `class` over `rect` to `tones`, row by row.
     fn read(&self, class: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error>;
+
+    /// Writes the mean tone of each of the aligned `squares`, which are 2^`level` sites wide, to
+    /// `tones`, row by row. Override it where that is known without reading every site. The result
+    /// may then be rounded otherwise, but must not depend on the rectangle.
+    fn read_means(
+        &self,
+        class: usize,
+        level: u32,
+        squares: Rect,
+        tones: &mut [u16],
+    ) -> Result<(), Error> {
+        let (mut sites, mut sums) = (Vec::new(), vec![0; squares.width()]);
+        for (y, tones) in (squares.top..squares.bottom).zip(tones.chunks_mut(sums.len().max(1))) {
+            let band = Rect { top: y, bottom: y + 1, ..squares }.refined(level);
+            sites.resize(band.area(), 0);
+            self.read(class, band, &mut sites)?;
+            for row in sites.chunks(band.width()) {
+                for (sum, part) in sums.iter_mut().zip(row.chunks(1 << level)) {
+                    *sum += part.iter().copied().map(u64::from).sum::<u64>();
+                }
+            }
+            for (tone, sum) in tones.iter_mut().zip(&mut sums) {
+                *tone = ((std::mem::take(sum) + (1 << (2 * level) >> 1)) >> (2 * level)) as u16;
+            }
+        }
+        Ok(())
+    }
 
     /// Writes the summed tone of each of the aligned `blocks` to `sums`, row by row, counting only
     /// the sites `within`. Override it where the sums are known without reading every site.
@@ -46,7 +73,7 @@ impl<F: Fn(usize, i64, i64) -> u16 + Send + Sync> Density for F {
     }
 }
 
-/// A density with the provided [`Density::read_blocks`].
+/// A density with the provided methods.
 struct BySites<'a>(&'a dyn Density);
 
 impl Density for BySites<'_> {
@@ -89,6 +116,21 @@ impl<D: Density> Extended<D> {
 }
 
 impl<D: Density> Density for Extended<D> {
+    fn read_means(
+        &self,
+        class: usize,
+        level: u32,
+        squares: Rect,
+        tones: &mut [u16],
+    ) -> Result<(), Error> {
+        let (rect, mirrored) = (self.rect.coarsened(level), self.mirrored);
+        if rect.refined(level) != self.rect {
+            return BySites(self).read_means(class, level, squares, tones);
+        }
+        let inner = Coarse { fine: &self.inner as &dyn Density, level };
+        Extended { inner, rect, mirrored }.read(class, squares, tones)
+    }
+
     fn read_blocks(
         &self,
         class: usize,

@@ -17,6 +17,7 @@
 //! ```
 
 mod cached;
+mod coarse;
 mod density;
 mod domain;
 mod ensemble;
@@ -52,5 +53,6 @@ pub use stencil::{Offset, Stencil, Truncation};
 #[doc(hidden)]
 pub use {
     cached::Cached,
+    coarse::Coarse,
     pyramid::{Grid, Pyramid, Smoothing},
 };

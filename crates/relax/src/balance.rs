@@ -46,6 +46,12 @@ impl Balance {
                     .map(|edge| row.partition_point(|point| i64::from(point.x) < edge));
                 editor.points.extend_from_slice(&row[first..end]);
             }
+            let is_seated = cell.coarseness > 0;
+            if is_seated {
+                dead.extend_from_slice(&editor.points);
+                editor.seat(cell, density)?;
+            }
+            let edits = (born.len(), dead.len());
             // Removals come first, since they make room for the other classes.
             for removing in [true, false] {
                 for (class, &quota) in cell.quotas.iter().enumerate() {
@@ -66,6 +72,11 @@ impl Balance {
                         }
                     }
                 }
+            }
+            if is_seated {
+                born.truncate(edits.0);
+                dead.truncate(edits.1);
+                born.extend_from_slice(&editor.points);
             }
         }
         dead.sort_unstable();

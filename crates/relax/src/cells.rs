@@ -24,6 +24,8 @@ pub struct Balance {
     /// For each class, the mass before each root and then the whole. Empty for an even density,
     /// where a site has mass 1.
     running: Vec<Vec<u64>>,
+    coarseness: u32,
+    seed: u64,
 }
 
 /// A rectangle and the number of points of each class that it must hold.
@@ -31,12 +33,21 @@ pub struct Balance {
 pub struct Cell {
     pub(crate) rect: Rect,
     pub(crate) quotas: Vec<u64>,
+    /// Its points come from a lattice whose sites are 2 to this power wide.
+    pub(crate) coarseness: u32,
+    /// Random bits for seating them, the same in every lap of a torus.
+    pub(crate) key: u64,
 }
 
 impl Cell {
     /// Its sites.
     pub fn rect(&self) -> Rect {
         self.rect
+    }
+
+    /// The number of points that it must hold, of all classes.
+    pub fn quota(&self) -> u64 {
+        self.quotas.iter().sum()
     }
 }
 
@@ -53,7 +64,7 @@ impl Balance {
             total,
             "at most half the number of sites",
         )?;
-        Ok(Self { domain, counts: counts.to_vec(), running: Vec::new() })
+        Ok(Self { domain, counts: counts.to_vec(), running: Vec::new(), coarseness: 0, seed: 0 })
     }
 
     /// Spreads `count` points over `domain` and the classes in proportion to `density`, or none
@@ -72,7 +83,8 @@ impl Balance {
             format_args!("({}, {})", rect.left, rect.top),
             "a multiple of 16",
         )?;
-        let mut balance = Self { domain, counts: Vec::new(), running: Vec::new() };
+        let mut balance =
+            Self { domain, counts: Vec::new(), running: Vec::new(), coarseness: 0, seed: 0 };
         let roots = balance.roots(rect);
         require(roots.area() <= MAX_ROOTS, "the number of sites", rect.area(), "at most 2^40")?;
         let mut sums = Vec::new();
@@ -95,6 +107,14 @@ impl Balance {
         let masses: Vec<u64> = (0..classes).map(|class| balance.mass(class)).collect();
         balance.counts = apportion(count, &masses);
         Ok(balance)
+    }
+
+    /// Takes its points from a lattice whose sites are 2^`coarseness` wide, each on the first site
+    /// of its square, and seats them on the ink with this seed.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_coarseness(self, coarseness: u32, seed: u64) -> Self {
+        Self { coarseness, seed, ..self }
     }
 
     /// The number of points of each class.
@@ -228,7 +248,10 @@ impl Balance {
                 continue;
             }
             before = after;
-            cells.extend(wanted.then_some(Cell { rect: sites, quotas }));
+            let corner = (sites.top as u64) << 32 ^ sites.left as u64;
+            let key = self.seed.wrapping_mul(0xd6e8_feb8_6659_fd93).rotate_left(29) ^ corner;
+            let coarseness = self.coarseness;
+            cells.extend(wanted.then_some(Cell { rect: sites, quotas, coarseness, key }));
         }
         Ok(())
     }

@@ -6,6 +6,9 @@
 
 use bluegibbs_model::{Density, Error, Point, Rect};
 
+use crate::Cell;
+use crate::seating::{Seating, one_to_a_site};
+
 /// Halving stops at a box that should hold this many points.
 pub(crate) const BOX_POINTS: f64 = 16.0;
 
@@ -30,6 +33,8 @@ pub(crate) struct Editor {
     own: Vec<Point>,
     /// The target's summed-area table; empty if it is even.
     table: Vec<u64>,
+    /// The class and the sites that it is for.
+    tabulated: Option<(usize, Rect)>,
     tones: Vec<u16>,
     points_per_mass: f64,
     members: Vec<Point>,
@@ -54,8 +59,9 @@ impl Editor {
         self.class = class as u8;
         self.own.clone_from(&self.points);
         keep(&mut self.own, |point| point.class == class as u8);
-        self.table.clear();
-        if let Some((density, world)) = target {
+        if let Some((density, world)) = target.filter(|it| self.tabulated != Some((class, it.1))) {
+            self.tabulated = Some((class, world));
+            self.table.clear();
             self.tones.resize(world.area(), 0);
             density.read(class, world, &mut self.tones)?;
             let stride = world.width() + 1;
@@ -70,6 +76,19 @@ impl Editor {
             }
         }
         self.points_per_mass = quota as f64 / self.mass(self.rect).max(1) as f64;
+        Ok(())
+    }
+
+    /// Moves the points of `cell` from its coarse lattice onto its sites.
+    pub(crate) fn seat(&mut self, cell: &Cell, density: Option<&dyn Density>) -> Result<(), Error> {
+        let mut seated = Vec::new();
+        for (class, &quota) in cell.quotas.iter().enumerate().filter(|&(_, &quota)| quota > 0) {
+            self.aim(class, quota, density.map(|density| (density, cell.rect)))?;
+            let mass = |rect| self.mass(rect);
+            Seating { cell, rect: self.rect, class: self.class, mass }.seat(&self.own, &mut seated);
+        }
+        one_to_a_site(&mut seated);
+        self.points = seated;
         Ok(())
     }
 

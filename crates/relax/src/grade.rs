@@ -9,6 +9,7 @@ use bluegibbs_model::Pyramid;
 
 use crate::Relaxation;
 use crate::buckets::Search;
+use crate::levels::variances;
 
 /// The power of the kernel.
 const POWER: f64 = 16.0;
@@ -46,8 +47,14 @@ pub(crate) struct Grade {
 
 impl Grade {
     /// Neighbours count if they strayed at most `straying` spacings. Positions have `bits`
-    /// fractional bits.
-    pub(crate) fn new(relaxation: &Relaxation, spacing: f64, straying: f64, bits: u32) -> Self {
+    /// fractional bits, and the target has [`Levels`](crate::levels::Levels) of this coarseness.
+    pub(crate) fn new(
+        relaxation: &Relaxation,
+        spacing: f64,
+        straying: f64,
+        bits: u32,
+        coarseness: u32,
+    ) -> Self {
         let width = relaxation.width * spacing;
         let support = POWER * width * width;
         let in_units = support * f64::from(1u32 << (2 * bits));
@@ -61,9 +68,9 @@ impl Grade {
         // The force is the gradient of a potential with this variance and integral.
         let variance = support / (2.0 * (POWER + 3.0)) * (1.0 - SHARPENING * relaxation.detail);
         let integral = PI * support * support / (2.0 * (POWER + 1.0) * (POWER + 2.0));
-        // Sites are averages over a square, and the cubic spline between texels blurs too.
-        let remaining =
-            (variance - 1.0 / 12.0 - Pyramid::variance(level)) / (texel * texel) - 1.0 / 3.0;
+        // The cubic spline between texels blurs too.
+        let [means, filters] = variances(level, coarseness);
+        let remaining = (variance - means - filters) / (texel * texel) - 1.0 / 3.0;
         Self {
             spacing,
             search: Search {

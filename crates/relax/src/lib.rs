@@ -38,6 +38,7 @@ mod cells;
 mod edges;
 mod editor;
 mod grade;
+mod levels;
 mod listing;
 mod lists;
 mod loose;
@@ -45,7 +46,9 @@ mod pairs;
 pub mod reference;
 mod relaxation;
 mod relaxer;
+mod seating;
 mod setup;
+mod spacing;
 mod step;
 mod target;
 #[cfg(target_arch = "x86_64")]

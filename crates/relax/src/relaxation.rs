@@ -16,6 +16,7 @@ pub struct Relaxation {
     pub(crate) detail: f64,
     pub(crate) class_weight: f64,
     pub(crate) wide_weight: f64,
+    pub(crate) holding: f64,
 }
 
 impl Relaxation {
@@ -31,6 +32,7 @@ impl Relaxation {
             detail: 0.0,
             class_weight: 0.5,
             wide_weight: 0.0,
+            holding: 0.0,
         }
     }
 
@@ -93,6 +95,20 @@ impl Relaxation {
     /// true through a long schedule, at more than thrice the cost.
     pub fn with_wide_weight(self, weight: f64) -> Result<Self, Error> {
         Ok(Self { wide_weight: within("the wide weight", weight, 0.0..=1.0)?, ..self })
+    }
+
+    /// Where the density varies, takes a point's spacing from the Gaussian around it that holds this
+    /// many points of the target, which keeps points apart on lines and small marks. With 0 it comes
+    /// from the density over an area.
+    pub fn with_holding(self, points: f64) -> Result<Self, Error> {
+        let valid = points == 0.0 || (0.1..=4.0).contains(&points);
+        require(valid, "the relaxation's holding", points, "0, or from 0.1 to 4")?;
+        Ok(Self { holding: points, ..self })
+    }
+
+    /// See [`with_holding`](Self::with_holding).
+    pub fn holding(&self) -> f64 {
+        self.holding
     }
 
     /// See [`with_wide_weight`](Self::with_wide_weight).

@@ -1,7 +1,7 @@
 //! The kernels of a relaxation on one domain, and its run on a window.
 
 use bluegibbs_model::{
-    Density, Domain, Error, Point, Pyramid, Simd, Smoothing, Window, refill, require,
+    BLOCK_SHIFT, Density, Domain, Error, Point, Pyramid, Simd, Window, refill, require,
 };
 
 use crate::Relaxation;
@@ -10,23 +10,18 @@ use crate::edges::{Ends, Ghost, haunt};
 use crate::grade::Grade;
 use crate::listing::Listing;
 use crate::pairs::{LANES, Portable};
+use crate::spacing::{Grading, Ladder, Scratch};
 use crate::step::{Block, Kind, Stepper, Term, fixed, rounded};
 use crate::target::Patches;
 
 /// The most classes. A point's grade is a byte, and an even density has two grades more.
 const MOST_CLASSES: usize = 253;
 
-/// Grades per doubling of the spacing, where the density varies.
-const GRADES_PER_OCTAVE: f64 = 3.0;
-
 /// The wide kernel is this many grades coarser.
 pub(crate) const WIDE_GRADES: u8 = 2;
 
 /// The nominal density of the wide kernel, as a share of that of the ordinary one.
 pub(crate) const WIDE_DENSITY: f64 = 0.396_850_262_992_049_9;
-
-/// A point's spacing comes from the density over about this many points around it.
-const SURROUNDING_POINTS: f64 = 1.5;
 
 /// Where the density varies, a point still feels a neighbour whose spacing is this many times its
 /// own, however far that has roamed.
@@ -55,10 +50,9 @@ pub(crate) struct Force {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Adaptive {
-    pub(crate) density_per_tone: f64,
-    pub(crate) smoothing: Smoothing,
-    /// Surroundings lighter than the n-th tone get a grade after the n-th.
-    pub(crate) boundaries: Vec<f32>,
+    pub(crate) ladder: Ladder,
+    pub(crate) grading: Grading,
+    pub(crate) coarseness: u32,
 }
 
 /// What became of a point.
@@ -82,6 +76,7 @@ pub struct Workspace {
     pub(crate) listing: Listing,
     pub(crate) patches: Patches,
     pub(crate) pyramid: Pyramid,
+    pub(crate) scratch: Scratch,
     pub(crate) positions: [Vec<u32>; 2],
 }
 
@@ -115,20 +110,36 @@ impl Relaxer {
             sparsest,
             "positive and at most the densest",
         )?;
-        let at = |grade: f64| densest * libm::exp2(-2.0 * grade / GRADES_PER_OCTAVE);
-        let steps =
-            (libm::round(libm::log2(densest / sparsest) * GRADES_PER_OCTAVE / 2.0) as u8).min(64);
-        let adaptive = Adaptive {
-            density_per_tone,
-            smoothing: Smoothing::new(SURROUNDING_POINTS, density_per_tone, sparsest),
-            boundaries: (0..steps)
-                .map(|grade| (at(f64::from(grade) + 0.5) / density_per_tone) as f32)
-                .collect(),
-        };
-        let densities: Vec<f64> = (0..=steps
-            + if relaxation.wide_weight > 0.0 { WIDE_GRADES } else { 0 })
-            .map(|grade| at(grade.into()))
-            .collect();
+        Self::on_ladder(
+            relaxation,
+            domain,
+            classes,
+            Ladder { density_per_tone, sparsest, densest },
+            0,
+        )
+    }
+
+    /// Reads the target's broad levels from its [means](Density::read_means) over squares of
+    /// 2^`coarseness` sites, so that sparse ground costs little. It changes the result slightly.
+    #[doc(hidden)]
+    pub fn with_coarseness(self, coarseness: u32) -> Result<Self, Error> {
+        require(coarseness <= BLOCK_SHIFT, "the coarseness", coarseness, "from 0 to 4")?;
+        let Some(Adaptive { ladder, .. }) = self.adaptive else { return Ok(self) };
+        Self::on_ladder(self.relaxation, self.domain, self.classes, ladder, coarseness)?
+            .with_simd(self.simd)
+    }
+
+    fn on_ladder(
+        relaxation: Relaxation,
+        domain: Domain,
+        classes: usize,
+        ladder: Ladder,
+        coarseness: u32,
+    ) -> Result<Self, Error> {
+        let widest = ladder.coarsest() + if relaxation.wide_weight > 0.0 { WIDE_GRADES } else { 0 };
+        let densities: Vec<f64> = (0..=widest).map(|grade| ladder.density(grade.into())).collect();
+        let grading = Grading::new(ladder, relaxation.holding, coarseness);
+        let adaptive = Adaptive { ladder, grading, coarseness };
         Self::new(relaxation, domain, classes, &densities, Some(adaptive))
     }
 
@@ -162,9 +173,10 @@ impl Relaxer {
             * spacings.iter().copied().fold(0.0, f64::max);
         let bits = ((32000.0 / span) as u32).ilog2();
         let straying = relaxation.roam * if adaptive.is_some() { SPARSER_NEIGHBOURS } else { 1.0 };
+        let coarseness = adaptive.as_ref().map_or(0, |adaptive| adaptive.coarseness);
         let grades = spacings
             .iter()
-            .map(|&spacing| Grade::new(&relaxation, spacing, straying, bits))
+            .map(|&spacing| Grade::new(&relaxation, spacing, straying, bits, coarseness))
             .collect();
         let class = if classes > 1 { relaxation.class_weight } else { 0.0 };
         let mut forces = vec![

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use bluegibbs_model::{Density, Error, Point, Pyramid, Rect, Window, refill};
+use bluegibbs_model::{Density, Error, Point, Rect, Window, refill};
 
 use crate::edges::Ends;
 use crate::grade::{EXTRA_BITS, Grade};
+use crate::levels::Levels;
 use crate::pairs::{Kernels, LANES};
 use crate::relaxer::{Adaptive, Force, WIDE_DENSITY, WIDE_GRADES};
 use crate::step::{Block, Kind, Term, fixed, pack};
@@ -20,14 +21,10 @@ impl Force {
     pub(crate) fn felt(self, class: usize, classes: usize) -> Range<usize> {
         if self.kind == Kind::Class { class..class + 1 } else { 0..classes }
     }
-}
 
-impl Adaptive {
-    /// The grade of a point at `site`, from a pyramid that is smoothed around it.
-    pub(crate) fn grade(&self, force: Force, pyramid: &Pyramid, (x, y): (i64, i64)) -> u8 {
-        let around = pyramid.level(1).enlarged(x, y);
-        let own = self.boundaries.iter().filter(|&&boundary| around < boundary).count() as u8;
-        own + if force.kind == Kind::Wide { WIDE_GRADES } else { 0 }
+    /// How many grades coarser than a point's own its kernel is.
+    pub(crate) fn widening(self) -> u8 {
+        if self.kind == Kind::Wide { WIDE_GRADES } else { 0 }
     }
 }
 
@@ -67,6 +64,21 @@ impl Relaxer {
         }
     }
 
+    /// The pull of these `classes` of a target.
+    pub(crate) fn pull<'a>(
+        &'a self,
+        adaptive: &Adaptive,
+        density: &'a dyn Density,
+        classes: Range<usize>,
+    ) -> Pull<'a> {
+        Pull {
+            levels: Levels { density, classes, coarseness: adaptive.coarseness },
+            density_per_tone: adaptive.ladder.density_per_tone,
+            grades: &self.grades,
+            bits: self.bits,
+        }
+    }
+
     /// Gives each point its grade in each term, and its probe of the target if that varies.
     pub(crate) fn choose_grades(
         &self,
@@ -75,7 +87,7 @@ impl Relaxer {
         target: Option<(&Adaptive, &dyn Density)>,
         workspace: &mut Workspace,
     ) -> Result<(), Error> {
-        let Workspace { terms, patches, pyramid, .. } = workspace;
+        let Workspace { terms, patches, pyramid, scratch, .. } = workspace;
         patches.clear();
 
         for (Term { kind, grades, probes, .. }, &force) in terms.iter_mut().zip(&self.forces) {
@@ -90,30 +102,25 @@ impl Relaxer {
             let Some((adaptive, density)) = target else { continue };
             for first in (0..self.classes).step_by(force.felt(0, self.classes).len()) {
                 let classes = force.felt(first, self.classes);
-                pyramid.build(density, classes.clone(), &adaptive.smoothing.cells(rect))?;
-                pyramid.smooth(&adaptive.smoothing, rect);
-                let members = points
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, point)| classes.contains(&point.class.into()));
-                let site =
-                    |point: &Point| (rect.left + i64::from(point.x), rect.top + i64::from(point.y));
-                for (number, point) in members.clone() {
-                    grades[number] = adaptive.grade(force, pyramid, site(point));
-                }
-                let seekers = members.map(|(number, point)| Seeker {
-                    number,
-                    site: site(point),
-                    grade: grades[number].into(),
-                });
-                let pull = Pull {
-                    density,
-                    classes: classes.clone(),
-                    density_per_tone: adaptive.density_per_tone,
-                    grades: &self.grades,
-                    bits: self.bits,
+                let members = (0..points.len())
+                    .filter(|&number| classes.contains(&points[number].class.into()));
+                let site = |number: usize| {
+                    (
+                        rect.left + i64::from(points[number].x),
+                        rect.top + i64::from(points[number].y),
+                    )
                 };
-                patches.add(&pull, pyramid, seekers, probes)?;
+                let pull = self.pull(adaptive, density, classes.clone());
+                adaptive.grading.of_many(
+                    (&pull.levels, rect),
+                    members.clone(),
+                    site,
+                    (pyramid, scratch),
+                    |number, grade| grades[number] = grade + force.widening(),
+                )?;
+                let seeker =
+                    |number| Seeker { number, site: site(number), grade: grades[number].into() };
+                patches.add(&pull, pyramid, members.map(seeker), probes)?;
             }
         }
         Ok(())

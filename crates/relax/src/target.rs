@@ -5,11 +5,11 @@
 //! only around the points that use each grade, in patches that cover all their roaming.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
-use bluegibbs_model::{Density, Error, Grid, Pyramid, Rect, require};
+use bluegibbs_model::{Error, Grid, Pyramid, Rect, require};
 
 use crate::grade::{EXTRA_BITS, Grade};
+use crate::levels::{Levels, Wanted};
 use crate::pairs::{Isa, LANES, Lanes};
 
 /// Points whose sites share a square of 2 to this power texels share a patch.
@@ -103,10 +103,9 @@ pub(crate) struct Seeker {
     pub(crate) grade: usize,
 }
 
-/// The density whose classes `classes` pull, and what a tone of 1 means.
+/// The target that pulls, and what a tone of 1 means.
 pub(crate) struct Pull<'a> {
-    pub(crate) density: &'a dyn Density,
-    pub(crate) classes: Range<usize>,
+    pub(crate) levels: Levels<'a>,
     pub(crate) density_per_tone: f64,
     pub(crate) grades: &'a [Grade],
     /// The fractional bits of a position.
@@ -134,7 +133,7 @@ impl Patches {
     pub(crate) fn add(
         &mut self,
         pull: &Pull<'_>,
-        coarse: &mut Pyramid,
+        broad: &mut Pyramid,
         seekers: impl Iterator<Item = Seeker> + Clone,
         probes: &mut [Probes],
     ) -> Result<(), Error> {
@@ -155,26 +154,24 @@ impl Patches {
             probes[point / LANES].starts[point % LANES] = number as u32;
         }
 
-        let mut wanted = [Rect::default(); Pyramid::DEPTH as usize + 1];
+        let mut wanted = Wanted::default();
         for (grade, texels) in &mut patches {
             let Grade { level, taps, .. } = &grades[*grade];
             *texels = pull.roamed(&grades[*grade], *texels);
             wanted[*level as usize] =
                 wanted[*level as usize].hull(&texels.grown(taps.len() as i64 / 2));
         }
-        // Sites are read patch by patch: as a grid they would be the largest thing in memory.
-        wanted[0] = Rect::default();
-        coarse.build(pull.density, pull.classes.clone(), &wanted)?;
+        pull.levels.build_broad(&wanted, broad)?;
 
         let mut starts = Vec::with_capacity(patches.len());
         for &(grade, texels) in &patches {
             let grade = &grades[grade];
-            if grade.level == 0 {
-                wanted.fill(Rect::default());
-                wanted[0] = texels.grown(grade.taps.len() as i64 / 2);
-                self.fine.build(pull.density, pull.classes.clone(), &wanted)?;
+            let is_broad = pull.levels.is_broad(grade.level);
+            if !is_broad {
+                let read = texels.grown(grade.taps.len() as i64 / 2);
+                pull.levels.build(grade.level, read, &mut self.fine)?;
             }
-            let source = if grade.level == 0 { &self.fine } else { &*coarse }.level(grade.level);
+            let source = pull.levels.grid(grade.level, if is_broad { broad } else { &self.fine });
             starts.push(self.values.len() as u32);
             blur(
                 source,

@@ -60,6 +60,19 @@ impl TileGrid {
         Ok(self)
     }
 
+    /// The same tiles on a lattice whose sites are 2^`level` wide. Every cut must lie between such
+    /// sites.
+    #[doc(hidden)]
+    pub fn coarsened(&self, level: u32) -> Result<Self, Error> {
+        let lengths = |cuts: Cuts| cuts.start | cuts.end | cuts.step | cuts.border;
+        let aligned = (lengths(self.across) | lengths(self.down)).trailing_zeros() >= level;
+        require(aligned, "the tiles", "others", format_args!("multiples of {} sites", 1 << level))?;
+        let domain = Domain::new(self.domain.rect().coarsened(level), self.domain.boundary())?;
+        let (width, height) = self.tile_size();
+        Self::new(domain, width >> level, height >> level)?
+            .with_border(self.across.border as usize >> level)
+    }
+
     /// The domain.
     pub fn domain(&self) -> &Domain {
         &self.domain

@@ -14,15 +14,47 @@ pub(crate) struct Drawing {
     pub(super) tone: Tone,
     pub(super) dot_radius: f64,
     pub(super) has_blank: bool,
+    /// `None` leaves a moved dot on the nearest spot, where another may be too.
+    pub(super) parting: Option<Parting>,
+}
+
+/// Keeps moved dots from coinciding: the last digits of their coordinates spell out their sites.
+#[derive(Clone, Copy)]
+pub(super) struct Parting {
+    /// The steps of a coordinate in one pixel.
+    pub(super) steps: i64,
+    /// Dots whose sites are fewer than this apart along each axis are parted.
+    pub(super) period: i64,
+}
+
+impl Parting {
+    /// The nearest coordinate, well inside the same pixel, that belongs to `site`.
+    fn coordinate(self, wanted: f64, site: i64) -> f64 {
+        let Self { steps, period } = self;
+        let first = wanted as i64 * steps + 2;
+        let lowest =
+            ((wanted * steps as f64) as i64 - period / 2).clamp(first, first + steps - 3 - period);
+        (lowest + (site - lowest).rem_euclid(period)) as f64 / steps as f64
+    }
 }
 
 impl Drawing {
     /// Moves the points that lie on a blank pixel to the nearest ink.
     pub(crate) fn move_onto_ink(&self, points: &mut [Point]) -> Result<()> {
-        if self.has_blank {
-            let mut dots: Vec<_> = points.iter().map(dot).collect();
-            self.raster.move_onto_ink(&mut dots)?;
-            points.iter_mut().zip(dots).for_each(|(point, dot)| point.position = [dot.x, dot.y]);
+        if !self.has_blank {
+            return Ok(());
+        }
+        let mut dots: Vec<_> = points.iter().map(dot).collect();
+        let steps = self.parting.map_or(100, |parting| parting.steps);
+        self.raster.move_onto_ink_within(&mut dots, 1.0 / steps as f64)?;
+        for (point, dot) in points.iter_mut().zip(dots) {
+            point.position = match self.parting.filter(|_| point.position != [dot.x, dot.y]) {
+                Some(parting) => [
+                    parting.coordinate(dot.x, point.mark.x),
+                    parting.coordinate(dot.y, point.mark.y),
+                ],
+                None => [dot.x, dot.y],
+            };
         }
         Ok(())
     }
@@ -48,6 +80,17 @@ impl Density for Sites {
     ) -> Result<(), bluegibbs_model::Error> {
         let [x, y, width, height] = corner_and_size(rect);
         self.0.read(class, x, y, width, height, &mut tones[..rect.area()]).map_err(source)
+    }
+
+    fn read_means(
+        &self,
+        class: usize,
+        level: u32,
+        squares: Rect,
+        tones: &mut [u16],
+    ) -> Result<(), bluegibbs_model::Error> {
+        let tones = &mut tones[..squares.area()];
+        self.0.read_means(class, level, corner_and_size(squares), tones).map_err(source)
     }
 
     fn read_blocks(

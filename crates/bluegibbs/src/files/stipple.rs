@@ -10,12 +10,12 @@ use bluegibbs_model::{
 use bluegibbs_relax::Balance;
 use serde::{Deserialize, Serialize};
 
-use super::drawing::{Drawing, Sites};
+use super::drawing::{Drawing, Parting, Sites};
 use crate::activity::Tones;
 use crate::engine::{Subject, Wanted};
 use crate::error::positive;
 use crate::frame::{Area, Edge, Frame};
-use crate::presets::VARYING_GIBBS_DENSITY;
+use crate::presets::{self, VARYING_GIBBS_DENSITY};
 use crate::run::MAX_POINTS;
 use crate::{Boundary, Count, Execution, Point, Quality, Result, Run, Settings, Stage};
 
@@ -121,7 +121,7 @@ impl Stipple {
         let threads = execution.thread_count();
         let survey = Survey::of_with_progress(image, &self.tone, threads, &reading(0.0))?;
         let area = Area::new([0.0; 2], [image.width().into(), image.height().into()])?;
-        let Layout { count, ink, picture, densest, lattice_density } =
+        let Layout { count, ink, picture, densest, lattice_density, coarseness } =
             self.layout(area, &survey)?;
         let (columns, rows) = (picture.width() as u32, picture.height() as u32);
         let raster = Arc::new(Raster::build_with_progress(
@@ -139,7 +139,7 @@ impl Stipple {
         let tones: Arc<dyn Density> = Arc::new(extend(Sites(raster.clone()), picture));
         let arena = Domain::new(picture, if periodic { Beyond::Periodic } else { Beyond::Vacuum })?;
         let domain = match self.boundary {
-            Boundary::Plane => Domain::new(picture.grown(APRON), Beyond::Vacuum)?,
+            Boundary::Plane => Domain::new(picture.grown(APRON << coarseness), Beyond::Vacuum)?,
             boundary => Domain::new(picture, boundary.of_lattice())?,
         };
 
@@ -153,7 +153,7 @@ impl Stipple {
         let subject = Subject {
             arena,
             shares,
-            density: Wanted::Varying(Tones { tones, full, densest }),
+            density: Wanted::Varying(Tones { tones, full, densest, coarseness }),
             quota: balanced.then_some(count),
             lattice_density,
         };
@@ -171,6 +171,11 @@ impl Stipple {
             tone: self.tone.clone(),
             dot_radius: (covered / (PI * count as f64)).sqrt(),
             has_blank: survey.has_blank(),
+            // A dot that has not been relaxed finds ink within its own site.
+            parting: (engine.recipe().revision > 1).then_some(Parting {
+                steps: 10i64.pow(frame.decimals),
+                period: if engine.motion().is_some() { 32 } else { 8 },
+            }),
         };
         let run = Run::new(engine, domain, frame, count as f64, settings, execution)?;
         Ok(Run { drawing: Some(drawing), ..run })
@@ -222,8 +227,10 @@ impl Stipple {
             let sites = pixels * darkest * per_tone / *lattice_density.insert(density);
             sides = area.lattice(if ink > 0.0 { sites } else { 1.0 });
         }
-        if self.boundary == Boundary::Periodic && !self.paper {
-            sides = sides.map(|side| side.next_multiple_of(PYRAMID_PERIOD));
+        let coarseness = self.coarseness(sides[0] as f64 * sides[1] as f64 / count)?;
+        if !self.paper {
+            let period = if self.boundary == Boundary::Periodic { PYRAMID_PERIOD } else { 1 };
+            sides = sides.map(|side| side.next_multiple_of(period << coarseness));
         }
         let sites = sides[0] as f64 * sides[1] as f64;
         require(
@@ -247,7 +254,19 @@ impl Stipple {
             picture: Rect::new(0, 0, sides[0], sides[1]),
             densest,
             lattice_density,
+            coarseness,
         })
+    }
+
+    /// Only a relaxed stipple whose lattice need not match its pixels can be coarse.
+    fn coarseness(&self, sites_per_dot: f64) -> Result<u32> {
+        if self.paper || self.settings.quality == Quality::Gibbs {
+            return Ok(0);
+        }
+        let preset = presets::coarseness(self.settings.resolved_revision()?, sites_per_dot);
+        let coarseness = self.settings.coarseness.unwrap_or(preset);
+        require(coarseness <= 4, "the coarseness", coarseness, "from 0 to 4")?;
+        Ok(coarseness)
     }
 }
 
@@ -258,4 +277,5 @@ struct Layout {
     picture: Rect,
     densest: f64,
     lattice_density: Option<f64>,
+    coarseness: u32,
 }

@@ -97,6 +97,9 @@ pub(super) struct SettingsArgs {
     /// Points per lattice site where they are densest
     #[arg(long, value_name = "RHO", help_heading = MODEL)]
     lattice_density: Option<f64>,
+    /// Draw a relaxed stipple's first points on squares of 2^N sites [default: by the image]
+    #[arg(long, value_name = "N", help_heading = MODEL)]
+    coarseness: Option<u32>,
     /// Change the relaxation, as in steps=32,width=0.9; --json shows every key
     #[arg(long, value_name = "KEY=VALUE,...", help_heading = MODEL)]
     relax: Option<RelaxOptions>,
@@ -116,6 +119,7 @@ impl SettingsArgs {
             .activities(self.alpha.clone())
             .with(self.table.as_ref().map(read_table).transpose()?, Settings::table)
             .with(self.revision, Settings::revision)
+            .with(self.coarseness, Settings::coarseness)
             .with(self.lattice_density, Settings::lattice_density)
             .relax(self.relax.unwrap_or_default().with(detail, RelaxOptions::detail)))
     }

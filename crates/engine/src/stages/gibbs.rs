@@ -1,12 +1,14 @@
 //! The Gibbs sample on the lattice.
 
-use bluegibbs_model::{FieldMap, Fields, Point, Rect, Scales, Window, require};
+use std::sync::Arc;
+
+use bluegibbs_model::{Coarse, Domain, FieldMap, Fields, Point, Rect, Scales, Window, require};
 use bluegibbs_tile::{Lattice, Receipt, Seams, Spread};
 
 use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
 use crate::sizing::Demand;
-use crate::{Recipe, Result, Target, Worker};
+use crate::{Recipe, Result, Target, Varying, Worker};
 
 /// Before a relaxation, a window with more sites than this, over all classes, is solved in pieces.
 const LARGEST_WINDOW: usize = 1_200_000;
@@ -17,6 +19,8 @@ const PIECE: usize = 768;
 pub(crate) struct Gibbs {
     lattice: Lattice,
     varies: bool,
+    /// The lattice's sites are 2 to this power of the engine's wide.
+    coarseness: u32,
     /// Whether a later receipt covers what lies beyond the sites that this one does.
     is_backed: bool,
 }
@@ -31,56 +35,71 @@ impl Gibbs {
                 Fields::uniform(&even.activities, &even.densities(&recipe.regime))?,
             ),
             Target::Varying(varying) => {
-                let (table, alpha) = (&varying.table, varying.activity.unwrap_or(0.0));
-                require(alpha.abs() <= 100.0, "the activity α", alpha, "within ±100")?;
-                let shift =
-                    varying.activity.map_or(0.0, |_| alpha - table.activity(0, varying.densest));
-                let activity = |class, density| table.activity(class, density) + shift;
-                let map = FieldMap::new(
-                    recipe.classes(),
-                    varying.full,
-                    table.densest(),
-                    table.law(),
-                    activity,
-                )?
-                .with_smoothing(varying.smoothing)?;
-                let known = recipe.picture().map(|_| recipe.arena);
-                Lattice::adaptive(chain(map.scales())?, map, varying.tones.clone(), known)
+                let (map, level) = (field_map(varying, recipe.classes())?, varying.coarseness);
+                let tones = Arc::new(Coarse { fine: varying.tones.clone(), level });
+                let coarse =
+                    |sites: Rect| Domain::new(sites.coarsened(level), recipe.arena.boundary());
+                let known = recipe.picture().map(coarse).transpose()?;
+                Lattice::adaptive(chain(map.scales())?, map, tones, known)
             }
         };
         Ok(Self {
-            lattice: lattice.with_overhang(overhang),
+            lattice: lattice.with_overhang(overhang.div_ceil(1 << recipe.coarseness())),
+            coarseness: recipe.coarseness(),
             varies: recipe.varying().is_some(),
             is_backed: recipe.relaxation.is_some(),
         })
+    }
+
+    fn coarse(&self, sites: Rect) -> Rect {
+        if sites.is_empty() { sites } else { sites.coarsened(self.coarseness) }
+    }
+
+    /// `attempt` on this stage's own lattice.
+    fn own(&self, attempt: &Attempt) -> Result<Attempt> {
+        let grid = attempt.grid.coarsened(self.coarseness)?;
+        Ok(Attempt { grid, own: self.coarse(attempt.own), ..*attempt })
     }
 
     fn window(&self, sites: Rect, attempt: &Attempt) -> Result<Window> {
         self.lattice.window(&attempt.grid, sites, attempt.halo, attempt.exposed, attempt.number)
     }
 
-    /// The parts of `wanted` that are solved one by one. The first is the one to sign.
-    fn pieces(&self, Task { attempt, extent, wanted }: Task<'_>) -> Vec<Rect> {
-        let centre = Seams::hashed(attempt.core(), wanted.unsigned);
-        let sites = extent.sites.area().saturating_mul(self.lattice.chain().rule().classes());
+    /// The sites that the receipt hashes, and those together with all that is wanted.
+    fn centre_and_all(&self, wanted: &Extent, attempt: &Attempt) -> [Rect; 2] {
+        let centre = Seams::hashed(attempt.core(), self.coarse(wanted.unsigned));
+        [centre, self.coarse(wanted.sites).hull(&centre)]
+    }
+
+    /// The parts of `wanted` that are solved one by one, unless it is small enough to be solved
+    /// `whole`. The first is the one to sign.
+    fn pieces(
+        &self,
+        wanted: &Extent,
+        whole: Window,
+        attempt: &Attempt,
+    ) -> Result<Vec<(Rect, Window)>> {
+        let [centre, all] = self.centre_and_all(wanted, attempt);
+        let sites = whole.rect().area().saturating_mul(self.lattice.chain().rule().classes());
         if !self.is_backed || sites <= LARGEST_WINDOW {
-            return vec![wanted.sites.hull(&centre)];
+            return Ok(vec![(all, whole)]);
         }
-        let mut pieces = around(wanted.sites, centre);
+        let mut pieces = around(self.coarse(wanted.sites), centre);
         if wanted.catchment.is_some() && !wanted.cells.is_empty() {
             for piece in &mut pieces[1..] {
-                let parts = wanted.cells.iter().map(|cell| cell.rect().intersection(piece));
+                let parts =
+                    wanted.cells.iter().map(|cell| self.coarse(cell.rect()).intersection(piece));
                 *piece = parts.fold(Rect::default(), |hull, part| hull.hull(&part));
             }
         }
         pieces.retain(|piece| !piece.is_empty());
-        pieces
+        pieces.into_iter().map(|piece| Ok((piece, self.window(piece, attempt)?))).collect()
     }
 }
 
 impl Stage for Gibbs {
     fn reach(&self) -> usize {
-        self.lattice.reach()
+        self.lattice.reach() << self.coarseness
     }
 
     fn demand(&self, _: f64) -> Demand {
@@ -88,48 +107,67 @@ impl Stage for Gibbs {
         let classes = chain.rule().classes() as f64;
         // A rank and a tally, and for each class a margin and a threshold; then the fields.
         let solver = 3.0 + classes * if chain.iterations().is_some() { 8.0 } else { 4.0 };
+        let side = f64::from(1u32 << self.coarseness);
+        let fields = if self.varies { 3.0 + 4.0 * classes } else { 0.0 };
         Demand {
-            halo: Spread::of(chain).safe() * chain.rule().reach_at(0) as f64,
-            bytes_per_site: solver + if self.varies { 3.0 + 4.0 * classes } else { 0.0 },
+            halo: Spread::of(chain).safe() * chain.rule().reach_at(0) as f64 * side,
+            bytes_per_site: (solver + fields) / (side * side),
+            work_per_site: (solver + fields) * f64::from(chain.depth()) / (side * side),
         }
     }
 
     fn extent(&self, wanted: &Extent, attempt: &Attempt) -> Result<Extent> {
-        let all = wanted.sites.hull(&Seams::hashed(attempt.core(), wanted.unsigned));
-        Ok(Extent { unsigned: wanted.unsigned, ..Extent::of(self.window(all, attempt)?.rect()) })
+        let attempt = &self.own(attempt)?;
+        let window = self.window(self.centre_and_all(wanted, attempt)[1], attempt)?;
+        let sites = window.rect().refined(self.coarseness);
+        Ok(Extent { unsigned: wanted.unsigned, ..Extent::of(sites) })
     }
 
     /// Only the piece around the core and its cells is signed. The others matter to the core
     /// through the relaxation alone, whose own receipt covers them.
     fn run(&self, task: Task<'_>, worker: &mut Worker, receipt: &mut Receipt) -> Result<()> {
-        let (Task { attempt, extent, wanted }, pieces) = (task, self.pieces(task));
-        let Worker { lattice, tones, points, .. } = worker;
+        let (Task { extent, wanted, .. }, attempt) = (task, &self.own(task.attempt)?);
+        let whole = attempt.grid.domain().window(self.coarse(extent.sites))?;
+        let (Worker { lattice, tones, points, .. }, level) = (worker, self.coarseness);
+        let (area, cached) = (self.coarse(wanted.sites), tones.get().filter(|_| level == 0));
         points.rect = wanted.sites;
         points.sites.clear();
         points.shifts.clear();
-        for (index, piece) in pieces.iter().enumerate() {
-            let window = match pieces[..] {
-                [only] if only.hull(&wanted.sites) == only => {
-                    attempt.grid.domain().window(extent.sites)?
-                }
-                _ => self.window(*piece, attempt)?,
-            };
+        for (index, (piece, window)) in self.pieces(wanted, whole, attempt)?.iter().enumerate() {
             if index == 0 {
-                let (place, tile) = ((&window, tones.get()), (&attempt.grid, attempt.tile));
-                self.lattice.solve_signed(lattice, place, tile, wanted.unsigned, receipt)?;
+                let (tile, signed) = ((&attempt.grid, attempt.tile), self.coarse(wanted.unsigned));
+                self.lattice.solve_signed(lattice, (window, cached), tile, signed, receipt)?;
             } else {
-                self.lattice.solve(lattice, &window, tones.get())?;
+                self.lattice.solve(lattice, window, cached)?;
             }
-            points.sites.extend(lattice.marks(&window).filter_map(|mark| {
-                let (x, y) = attempt.grid.locate(&wanted.sites, mark.x, mark.y)?;
-                let inside =
-                    piece.contains(wanted.sites.left + x as i64, wanted.sites.top + y as i64);
-                inside.then_some(Point { x: x as u16, y: y as u16, class: mark.class })
+            points.sites.extend(lattice.marks(window).filter_map(|mark| {
+                let (x, y) = attempt.grid.locate(&area, mark.x, mark.y)?;
+                let inside = piece.contains(area.left + x as i64, area.top + y as i64);
+                inside.then_some(Point {
+                    x: (x << level) as u16,
+                    y: (y << level) as u16,
+                    class: mark.class,
+                })
             }));
         }
         points.sites.sort();
         Ok(())
     }
+}
+
+/// From tones to fields on the lattice of `varying`. The widest kernel keeps its size in sites.
+fn field_map(varying: &Varying, classes: usize) -> Result<FieldMap> {
+    let (law, side) = (varying.table.law(), f64::from(1u32 << varying.coarseness));
+    let cap = (law.cap() / side).max(1.1 * law.scale(varying.table.densest()));
+    let lowered = (side > 1.0 && cap < law.cap()).then(|| varying.table.with_lower_cap(cap));
+    let table = &lowered.and_then(|table| table.ok()).unwrap_or_else(|| varying.table.clone());
+    let alpha = varying.activity.unwrap_or(0.0);
+    require(alpha.abs() <= 100.0, "the activity α", alpha, "within ±100")?;
+    let shift = varying.activity.map_or(0.0, |_| alpha - table.activity(0, varying.densest));
+    let activity = |class, density| table.activity(class, density) + shift;
+    let map =
+        FieldMap::new(classes, varying.full * side * side, table.densest(), table.law(), activity)?;
+    Ok(map.with_smoothing(varying.smoothing)?)
 }
 
 /// `centre`, then rectangles of bounded size that cover the rest of `area`.

@@ -22,7 +22,8 @@ pub(crate) struct Quotas {
 impl Quotas {
     pub(crate) fn new(recipe: &Recipe, count: u64, machine: &Machine) -> Result<Self> {
         let balance = match recipe.tones() {
-            Some(tones) => Balance::adaptive(recipe.arena, &**tones, recipe.classes(), count)?,
+            Some(tones) => Balance::adaptive(recipe.arena, &**tones, recipe.classes(), count)?
+                .with_coarseness(recipe.coarseness(), recipe.seed),
             None => {
                 let weight = |share: &f64| (share * 1e15) as u64;
                 let weights: Vec<u64> = recipe.regime.shares().iter().map(weight).collect();
@@ -56,7 +57,7 @@ impl Stage for Quotas {
     }
 
     fn demand(&self, _: f64) -> Demand {
-        Demand::default()
+        Demand { work_per_site: if self.tones.is_some() { 3.0 } else { 0.0 }, ..Demand::default() }
     }
 
     fn extent(&self, wanted: &Extent, attempt: &Attempt) -> Result<Extent> {

@@ -26,6 +26,7 @@ pub(crate) struct Relax {
     relaxer: Relaxer,
     classes: usize,
     varies: bool,
+    coarseness: u32,
     /// A picture's tones and the points per site of a tone of 1, for halos to follow.
     picture: Option<(Arc<dyn Density>, f64)>,
     is_reference: bool,
@@ -48,12 +49,14 @@ impl Relax {
                     [(capped / classes as f64).min(densest), densest]
                 };
                 Relaxer::adaptive(relaxation, recipe.arena, classes, per_tone, range)?
+                    .with_coarseness(varying.coarseness)?
             }
         };
         Ok(Self {
             relaxer: machine.simd.into_iter().try_fold(relaxer, Relaxer::with_simd)?,
             classes,
             varies: recipe.varying().is_some(),
+            coarseness: recipe.coarseness(),
             picture,
             is_reference: machine.simd.is_none(),
         })
@@ -131,7 +134,9 @@ impl Stage for Relax {
         bytes += if self.classes > 1 { part(1.0) } else { 0.0 };
         bytes += if relaxation.wide_weight() > 0.0 { part(relaxer.widening()) } else { 0.0 };
         let tones = if self.varies { 2.0 + 2.0 * self.classes as f64 } else { 0.0 };
+        let tones = tones / f64::from(1u32 << (2 * self.coarseness));
         Demand {
+            work_per_site: f64::from(relaxation.steps() + 6) * 0.3 * bytes * density,
             halo: self.spread().safe() * finest * relaxer.widening(),
             bytes_per_site: bytes * density + tones,
         }

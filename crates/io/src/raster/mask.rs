@@ -3,9 +3,10 @@
 use super::grid::{Grid, Window};
 use crate::{Dot, Result};
 
-/// A dot this near to a blank pixel is moved, since printing it with two decimals could cross over.
+/// By default a dot this near to a blank pixel is moved, since printing it with two decimals could
+/// cross over.
 const CLEARANCE: f64 = 0.01;
-/// How far inside its pixel a moved dot ends: beyond the clearance, and exact in binary.
+/// How far inside its pixel a dot is then moved: beyond the clearance, and exact in binary.
 const INSET: f64 = 1.0 / 64.0;
 
 const TILE_BYTES_ACROSS: usize = 64;
@@ -26,6 +27,67 @@ pub(super) fn pack(tones: &[u16], bits: &mut Vec<u8>) {
     bits.truncate(bytes);
 }
 
+impl super::Raster {
+    /// TEMP
+    pub fn move_onto_ink_within(&self, dots: &mut [Dot], clearance: f64) -> Result<()> {
+        if self.channels.iter().all(|channel| channel.mask.is_none()) {
+            return Ok(());
+        }
+        let mut finder = InkFinder::new(self.geometry.width, self.geometry.height);
+        finder.caution = clearance / CLEARANCE;
+        for dot in dots {
+            dot.validate()?;
+            if let Some(mask) = &self.channel(dot.class.into())?.mask {
+                finder.settle(mask, dot)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// TEMP
+    pub fn read_means(
+        &self,
+        channel: usize,
+        level: u32,
+        rectangle: [u32; 4],
+        out: &mut [u16],
+    ) -> Result<()> {
+        let channel = self.channel(channel)?;
+        let super::Geometry { columns, rows, .. } = self.geometry;
+        let stored = if channel.holds_pixels {
+            self.geometry
+        } else {
+            super::Geometry {
+                width: columns,
+                height: rows,
+                gain: 1.0 / (columns * rows) as f64,
+                ..self.geometry
+            }
+        };
+        let geometry = super::Geometry { columns: columns >> level, rows: rows >> level, ..stored };
+        let Some(window) = super::checked_window(
+            rectangle,
+            (geometry.columns as usize, geometry.rows as usize),
+            out.len(),
+        )?
+        else {
+            return Ok(());
+        };
+        let under = geometry.pixels_under(&window);
+        let mut pixels = vec![0; under.columns.len() * under.rows.len()];
+        channel.values.read(&under, &mut pixels)?;
+        let mut resampler = super::Resampler::new(geometry, &window);
+        let mut filled = 0;
+        pixels.chunks_exact(under.columns.len()).try_for_each(|row| {
+            resampler.push(row, |sites| {
+                out[filled..][..sites.len()].copy_from_slice(sites);
+                filled += sites.len();
+                Ok(())
+            })
+        })
+    }
+}
+
 #[derive(Clone, Default)]
 struct Tile {
     /// The class, column and row of the tile.
@@ -39,6 +101,8 @@ pub(super) struct InkFinder {
     width: i64,
     height: i64,
     tiles: Vec<Tile>,
+    /// The share of the clearance and the inset that applies.
+    caution: f64,
 }
 
 impl InkFinder {
@@ -47,13 +111,15 @@ impl InkFinder {
             width: width as i64,
             height: height as i64,
             tiles: vec![Tile::default(); CACHED_TILES],
+            caution: 1.0,
         }
     }
 
     /// Moves `dot` unless it is clear of every pixel that is blank in `mask`, its class's mask.
     pub(super) fn settle(&mut self, mask: &Grid<u8>, dot: &mut Dot) -> Result<()> {
-        let inside = |value: f64, size: i64| (CLEARANCE..size as f64 - CLEARANCE).contains(&value);
-        let touched = |value: f64| (value - CLEARANCE) as i64..(value + CLEARANCE) as i64 + 1;
+        let clearance = CLEARANCE * self.caution;
+        let inside = |value: f64, size: i64| (clearance..size as f64 - clearance).contains(&value);
+        let touched = |value: f64| (value - clearance) as i64..(value + clearance) as i64 + 1;
         if inside(dot.x, self.width) && inside(dot.y, self.height) {
             let mut clear = true;
             for y in touched(dot.y) {
@@ -74,8 +140,9 @@ impl InkFinder {
         let (width, height) = (self.width, self.height);
         let (column, row) =
             ((dot.x as i64).clamp(0, width - 1), (dot.y as i64).clamp(0, height - 1));
+        let inset = INSET * self.caution;
         let within =
-            |value: f64, pixel: i64| value.clamp(pixel as f64 + INSET, pixel as f64 + 1.0 - INSET);
+            |value: f64, pixel: i64| value.clamp(pixel as f64 + inset, pixel as f64 + 1.0 - inset);
         let (mut least, mut best) = (f64::INFINITY, (dot.x, dot.y));
         for ring in 0..width.max(height) {
             let span =

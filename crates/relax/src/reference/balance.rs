@@ -5,6 +5,7 @@ use bluegibbs_model::{Density, Error, Point, Rect};
 use crate::Cell;
 use crate::balance::{check_area, check_surplus};
 use crate::editor::{BINS_PER_SPACING, BOX_POINTS, CLEARANCE, CROWD_WIDTH, GAP_WIDTH};
+use crate::seating::{Seating, one_to_a_site};
 
 type Site = (i64, i64);
 
@@ -19,17 +20,24 @@ pub fn balance(
     for cell in cells.iter().filter(|cell| cell.rect.intersection(&area) == cell.rect) {
         let rect = cell.rect.shifted(-area.left, -area.top);
         let mut inside: Vec<Point> = points.extract_if(.., |point| holds(rect, point)).collect();
+        if cell.coarseness > 0 {
+            let mut seated = Vec::new();
+            for class in (0..cell.quotas.len()).filter(|&class| cell.quotas[class] > 0) {
+                let Edit { tones, class, own, .. } =
+                    Edit::new(cell, rect, class, density, &mut inside)?;
+                let mass = |sites: Rect| {
+                    sites.sites().map(|(x, y)| u64::from(tones[rect.index(x, y)])).sum()
+                };
+                Seating { cell, rect, class, mass }.seat(&own, &mut seated);
+            }
+            one_to_a_site(&mut seated);
+            inside = seated;
+        }
         for removing in [true, false] {
             for (class, &quota) in cell.quotas.iter().enumerate() {
-                let class = class as u8;
-                let own: Vec<Point> = inside.iter().copied().filter(|p| p.class == class).collect();
-                let count = own.len() as u64;
+                let mut edit = Edit::new(cell, rect, class, density, &mut inside)?;
+                let count = edit.own.len() as u64;
                 check_surplus(count, quota)?;
-                let mut tones = vec![1; rect.area()];
-                density.map_or(Ok(()), |it| it.read(class.into(), cell.rect, &mut tones))?;
-                let mass: u64 = tones.iter().copied().map(u64::from).sum();
-                let points_per_mass = quota as f64 / mass.max(1) as f64;
-                let mut edit = Edit { rect, tones, points_per_mass, class, own, all: &mut inside };
                 if removing {
                     (quota..count).for_each(|_| edit.remove());
                 } else {
@@ -73,7 +81,22 @@ struct Surplus {
     values: Vec<f32>,
 }
 
-impl Edit<'_> {
+impl<'a> Edit<'a> {
+    fn new(
+        cell: &Cell,
+        rect: Rect,
+        class: usize,
+        density: Option<&dyn Density>,
+        all: &'a mut Vec<Point>,
+    ) -> Result<Self, Error> {
+        let mut tones = vec![1; rect.area()];
+        density.map_or(Ok(()), |density| density.read(class, cell.rect, &mut tones))?;
+        let mass: u64 = tones.iter().copied().map(u64::from).sum();
+        let points_per_mass = cell.quotas[class] as f64 / mass.max(1) as f64;
+        let own = all.iter().copied().filter(|point| usize::from(point.class) == class).collect();
+        Ok(Self { rect, tones, points_per_mass, class: class as u8, own, all })
+    }
+
     fn tone(&self, (x, y): Site) -> u64 {
         self.tones[self.rect.index(x, y)].into()
     }

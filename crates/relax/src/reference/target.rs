@@ -5,7 +5,7 @@ use bluegibbs_model::{Density, Error, Pyramid, Rect};
 use crate::Relaxer;
 use crate::grade::{EXTRA_BITS, Grade};
 use crate::relaxer::Force;
-use crate::target::{NOMINAL, PHASE_BITS, Pull, TEXEL_BITS, blur, spline};
+use crate::target::{NOMINAL, PHASE_BITS, TEXEL_BITS, blur, spline};
 
 /// The rows of [`spline`].
 const VALUE: usize = 0;
@@ -33,20 +33,14 @@ impl<'a> Surroundings<'a> {
         let Some((adaptive, density)) = relaxer.adaptive.as_ref().zip(target) else {
             return Ok(None);
         };
-        let (site, classes) = (Rect::new(x, y, 1, 1), force.felt(class.into(), relaxer.classes));
-        let mut pyramid = Pyramid::default();
-        pyramid.build(density, classes.clone(), &adaptive.smoothing.cells(site))?;
-        pyramid.smooth(&adaptive.smoothing, site);
-        let grade = &relaxer.grades[usize::from(adaptive.grade(force, &pyramid, (x, y)))];
+        let pull = relaxer.pull(adaptive, density, force.felt(class.into(), relaxer.classes));
+        let grade = adaptive.grading.of_one(&pull.levels, (x, y))? + force.widening();
+        let grade = &relaxer.grades[usize::from(grade)];
 
-        let Relaxer { grades, bits, .. } = relaxer;
-        let density_per_tone = adaptive.density_per_tone;
-        let pull = Pull { density, classes, density_per_tone, grades, bits: *bits };
-        let texels = pull.roamed(grade, site.coarsened(grade.level));
-        let mut wanted = [Rect::default(); Pyramid::DEPTH as usize + 1];
-        wanted[grade.level as usize] = texels.grown(grade.taps.len() as i64 / 2);
-        pyramid.build(density, pull.classes.clone(), &wanted)?;
-        let (source, mut values) = (pyramid.level(grade.level), Vec::new());
+        let texels = pull.roamed(grade, Rect::new(x, y, 1, 1).coarsened(grade.level));
+        let mut pyramid = Pyramid::default();
+        pull.levels.build(grade.level, texels.grown(grade.taps.len() as i64 / 2), &mut pyramid)?;
+        let (source, mut values) = (pull.levels.grid(grade.level, &pyramid), Vec::new());
         blur(
             source,
             texels,
@@ -57,7 +51,7 @@ impl<'a> Surroundings<'a> {
         );
         let corner = texels.refined(grade.level);
         let site = [x - corner.left, y - corner.top];
-        Ok(Some(Self { grade, bits: *bits, site, width: texels.width(), values }))
+        Ok(Some(Self { grade, bits: relaxer.bits, site, width: texels.width(), values }))
     }
 
     /// The target at the site, over the density that the grade is made for.
