@@ -63,6 +63,17 @@ pub(crate) fn sigma_per_spacing(regime: &Regime) -> f64 {
     if coupling < 0.2 { filling } else { filling.min(WIDEST) }
 }
 
+/// What the qualities share where the density varies, since revision 2.
+fn crisp() -> Result<Relaxation, Error> {
+    (Relaxation::good().with_detail(0.58)?.with_holding(1.0)?.with_taper(0.28)?)
+        .with_width(1.0)?
+        .with_radius(2.5)?
+        .with_rate(0.9)?
+        .with_momentum(0.65)?
+        .with_period(12)?
+        .with_gap(0.7)
+}
+
 /// `None` is no relaxation.
 pub(crate) fn relaxation(
     revision: u32,
@@ -75,6 +86,10 @@ pub(crate) fn relaxation(
         (Quality::Gibbs, _) => return Ok(None),
         (Quality::Good, false) => good,
         (Quality::Best, false) => Relaxation::best(),
+        (Quality::Good, true) if revision > 1 => crisp()?.with_steps(15)?.with_cooling(3)?,
+        (Quality::Best, true) if revision > 1 => {
+            crisp()?.with_steps(36)?.with_cooling(6)?.with_width(0.9)?.with_wide_weight(0.4)?
+        }
         // At higher rates, dots on a thin line swing across it and never settle.
         (Quality::Good, true) => good
             .with_detail(DETAIL)?
@@ -91,8 +106,6 @@ pub(crate) fn relaxation(
             .with_momentum(0.7)?
             .with_wide_weight(0.55)?,
     };
-    let preset =
-        if varies && revision > 1 { preset.with_holding(0.7)?.with_detail(0.6)? } else { preset };
     if classes == 1 {
         return Ok(Some(preset));
     }

@@ -46,7 +46,7 @@ macro_rules! options {
 
             /// Sets `key` from text, or says what that should have been.
             fn parse(self, key: &str, value: &str) -> Result<Self, String> {
-                let kind = || if key == "steps" { "a whole number of steps" } else { "a number" };
+                let kind = || if ["steps", "cooling", "period"].contains(&key) { "a whole number of steps" } else { "a number" };
                 match key {
                     $(stringify!($key) => Ok(self.$key(value.parse().map_err(|_| kind())?)),)*
                     _ => Err(format!("one of {}", [$(stringify!($key)),*].join(", "))),
@@ -78,6 +78,16 @@ options! {
     /// Sets how many points the Gaussian holds that measures the local spacing. With 0, the spacing
     /// comes from the density over an area.
     holding: f64 => with_holding,
+    /// Sets the share by which kernels narrow on sparse ground.
+    taper: f64 => with_taper,
+    /// Sets how freely points near a wall move.
+    wall: f64 => with_wall,
+    /// Sets over how many of the last steps the points come to rest.
+    cooling: u32 => with_cooling,
+    /// Sets the distance within which points move apart after the last step.
+    gap: f64 => with_gap,
+    /// Sets after how many steps neighbours are listed again.
+    period: u32 => with_period,
 }
 
 impl RelaxOptions {

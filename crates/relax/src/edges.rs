@@ -4,10 +4,6 @@ use bluegibbs_model::{Axis, Boundary, Point, Window};
 
 use crate::buckets::Place;
 
-/// A point `d` spacings from a wall may change that distance by this times `d²`. Left free, the
-/// points near it would all settle half a spacing away and draw a frame.
-const WALL_FREEDOM: f64 = 0.16;
-
 /// An image of a point across a wall or round a torus.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ghost {
@@ -17,6 +13,10 @@ pub(crate) struct Ghost {
 }
 
 impl Ghost {
+    pub(crate) fn is_mirrored(&self) -> bool {
+        self.mirrored != [false; 2]
+    }
+
     /// The ghost's shift, from that of its source.
     #[inline]
     pub(crate) fn reflect(&self, [x, y]: [i32; 2]) -> [i32; 2] {
@@ -84,19 +84,20 @@ impl Ends {
     }
 
     /// The least and the greatest shift, in sites, of a point that may roam this far, if a wall is
-    /// near. `jitter` within ±½ takes the place of the lattice as the anchor there.
+    /// near. It may change a distance of `d` spacings from the wall by `freedom·d²`.
+    /// `jitter` within ±½ takes the place of the lattice as the anchor there.
     #[inline]
     pub(crate) fn limits(
         self,
         at: i64,
         spacing: f64,
         roam: f64,
+        freedom: f64,
         jitter: impl Fn() -> f64,
     ) -> Option<[f64; 2]> {
         let Self::Walls { first, end } = self else { return None };
         let (before, after) = ((at - first) as f64 + 0.5, (end - at) as f64 - 0.5);
-        let freedom =
-            |distance: f64| (WALL_FREEDOM * distance * distance / spacing).min(0.9 * distance);
+        let freedom = |distance: f64| (freedom * distance * distance / spacing).min(0.9 * distance);
         if freedom(before.min(after)) >= roam + 1.0 {
             return None;
         }

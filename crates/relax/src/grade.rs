@@ -45,16 +45,21 @@ pub(crate) struct Grade {
     pub(crate) pull: f64,
 }
 
+/// What all the grades of a relaxer have in common.
+#[derive(Clone, Copy)]
+pub(crate) struct Common<'a> {
+    pub(crate) relaxation: &'a Relaxation,
+    /// Neighbours count if they strayed at most this many spacings.
+    pub(crate) straying: f64,
+    /// The fractional bits of a position.
+    pub(crate) bits: u32,
+    /// That of the target's [`Levels`](crate::levels::Levels).
+    pub(crate) coarseness: u32,
+}
+
 impl Grade {
-    /// Neighbours count if they strayed at most `straying` spacings. Positions have `bits`
-    /// fractional bits, and the target has [`Levels`](crate::levels::Levels) of this coarseness.
-    pub(crate) fn new(
-        relaxation: &Relaxation,
-        spacing: f64,
-        straying: f64,
-        bits: u32,
-        coarseness: u32,
-    ) -> Self {
+    pub(crate) fn new(common: Common<'_>, spacing: f64) -> Self {
+        let Common { relaxation, straying, bits, coarseness } = common;
         let width = relaxation.width * spacing;
         let support = POWER * width * width;
         let in_units = support * f64::from(1u32 << (2 * bits));

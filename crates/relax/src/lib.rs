@@ -35,6 +35,7 @@
 mod balance;
 mod buckets;
 mod cells;
+mod contacts;
 mod edges;
 mod editor;
 mod grade;
@@ -43,6 +44,7 @@ mod listing;
 mod lists;
 mod loose;
 mod pairs;
+mod parting;
 pub mod reference;
 mod relaxation;
 mod relaxer;

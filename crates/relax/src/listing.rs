@@ -2,7 +2,7 @@
 
 use crate::buckets::{Buckets, Place, Search};
 use crate::pairs::{Isa, LANES};
-use crate::step::{Kind, Stepper, class_fade, rounded};
+use crate::step::{Kind, Pace, Stepper, rounded};
 
 /// The working memory of listing.
 #[derive(Debug, Default)]
@@ -27,7 +27,7 @@ impl Stepper<'_> {
             (&mut *self.listing, &self.positions[0][..]);
         for term in &mut *self.terms {
             let by_class = term.kind == Kind::Class;
-            if by_class && class_fade(step + 1, self.steps) == 0 {
+            if by_class && Pace::of(self.relaxation, step + 1).share(term.kind) == 0 {
                 continue;
             }
             let search_of = |grade: u8| self.grades[usize::from(grade)].search;

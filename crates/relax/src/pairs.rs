@@ -79,7 +79,7 @@ pub(crate) trait Isa: Copy {
 }
 
 #[inline(always)]
-fn offset(to: u32, from: u32) -> [i32; 2] {
+pub(crate) fn offset(to: u32, from: u32) -> [i32; 2] {
     [i32::from(to.wrapping_sub(from) as i16), i32::from((to >> 16).wrapping_sub(from >> 16) as i16)]
 }
 

@@ -4,6 +4,8 @@ use std::ops::RangeInclusive;
 
 use bluegibbs_model::{Error, require};
 
+use crate::step::ROUND;
+
 /// A schedule of heavy-ball gradient steps.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Relaxation {
@@ -17,6 +19,11 @@ pub struct Relaxation {
     pub(crate) class_weight: f64,
     pub(crate) wide_weight: f64,
     pub(crate) holding: f64,
+    pub(crate) taper: f64,
+    pub(crate) wall: f64,
+    pub(crate) period: u32,
+    pub(crate) gap: f64,
+    pub(crate) cooling: u32,
 }
 
 impl Relaxation {
@@ -33,6 +40,11 @@ impl Relaxation {
             class_weight: 0.5,
             wide_weight: 0.0,
             holding: 0.0,
+            taper: 0.0,
+            wall: 0.16,
+            period: 16,
+            gap: 0.0,
+            cooling: 0,
         }
     }
 
@@ -104,6 +116,63 @@ impl Relaxation {
         let valid = points == 0.0 || (0.1..=4.0).contains(&points);
         require(valid, "the relaxation's holding", points, "0, or from 0.1 to 4")?;
         Ok(Self { holding: points, ..self })
+    }
+
+    /// With a [holding](Self::with_holding), narrows kernels on sparse ground by up to this
+    /// share. Wide kernels keep dark tones true, and narrow ones keep light tones even.
+    pub fn with_taper(self, taper: f64) -> Result<Self, Error> {
+        Ok(Self { taper: within("the relaxation's taper", taper, 0.0..=0.5)?, ..self })
+    }
+
+    /// Lets a point `d` spacings from a wall change that distance by this times `d²`. Left free, the
+    /// points near it would all settle half a spacing away and draw a frame.
+    pub fn with_wall(self, freedom: f64) -> Result<Self, Error> {
+        Ok(Self { wall: within("the relaxation's wall", freedom, 0.0..=10.0)?, ..self })
+    }
+
+    /// Lets the rate and the momentum fall towards nothing over this many of the last steps, so
+    /// that points which swing about come to rest.
+    pub fn with_cooling(self, steps: u32) -> Result<Self, Error> {
+        require(steps <= 10_000, "the relaxation's cooling", steps, "from 0 to 10000 steps")?;
+        Ok(Self { cooling: steps, ..self })
+    }
+
+    /// After the steps, moves points apart that are nearer than this. It is an aim, not a guarantee.
+    pub fn with_gap(self, gap: f64) -> Result<Self, Error> {
+        Ok(Self { gap: within("the relaxation's gap", gap, 0.0..=0.85)?, ..self })
+    }
+
+    /// Lists neighbours at every multiple of this many steps, besides steps 0 and 4. Points that
+    /// have not listed each other can meet. Classes are listed every 4 steps.
+    pub fn with_period(self, steps: u32) -> Result<Self, Error> {
+        let valid = steps > 0 && steps.is_multiple_of(ROUND);
+        require(valid, "the relaxation's period", steps, "a positive multiple of 4 steps")?;
+        Ok(Self { period: steps, ..self })
+    }
+
+    /// See [`with_period`](Self::with_period).
+    pub fn period(&self) -> u32 {
+        self.period
+    }
+
+    /// See [`with_gap`](Self::with_gap).
+    pub fn gap(&self) -> f64 {
+        self.gap
+    }
+
+    /// See [`with_cooling`](Self::with_cooling).
+    pub fn cooling(&self) -> u32 {
+        self.cooling
+    }
+
+    /// See [`with_taper`](Self::with_taper).
+    pub fn taper(&self) -> f64 {
+        self.taper
+    }
+
+    /// See [`with_wall`](Self::with_wall).
+    pub fn wall(&self) -> f64 {
+        self.wall
     }
 
     /// See [`with_holding`](Self::with_holding).

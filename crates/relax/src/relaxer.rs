@@ -7,11 +7,12 @@ use bluegibbs_model::{
 use crate::Relaxation;
 use crate::buckets::Buckets;
 use crate::edges::{Ends, Ghost, haunt};
-use crate::grade::Grade;
+use crate::grade::{Common, Grade};
 use crate::listing::Listing;
 use crate::pairs::{LANES, Portable};
-use crate::spacing::{Grading, Ladder, Scratch};
-use crate::step::{Block, Kind, Stepper, Term, fixed, rounded};
+use crate::parting::{Parting, ROUNDS};
+use crate::spacing::{Choice, Grading, Ladder, Scratch};
+use crate::step::{Block, Kind, Stepper, Term, rounded};
 use crate::target::Patches;
 
 /// The most classes. A point's grade is a byte, and an even density has two grades more.
@@ -36,6 +37,8 @@ pub struct Relaxer {
     /// Uniform: that of the union, one for each class, and the wide one. Adaptive: finest first.
     pub(crate) grades: Vec<Grade>,
     pub(crate) forces: Vec<Force>,
+    /// For each [`Choice::narrowing`], a point's spacing over its grade's.
+    pub(crate) stretches: Vec<f64>,
     pub(crate) adaptive: Option<Adaptive>,
     pub(crate) bits: u32,
     pub(crate) simd: Simd,
@@ -77,6 +80,8 @@ pub struct Workspace {
     pub(crate) patches: Patches,
     pub(crate) pyramid: Pyramid,
     pub(crate) scratch: Scratch,
+    pub(crate) choices: Vec<Choice>,
+    pub(crate) moved: Vec<Moved>,
     pub(crate) positions: [Vec<u32>; 2],
 }
 
@@ -138,7 +143,7 @@ impl Relaxer {
     ) -> Result<Self, Error> {
         let widest = ladder.coarsest() + if relaxation.wide_weight > 0.0 { WIDE_GRADES } else { 0 };
         let densities: Vec<f64> = (0..=widest).map(|grade| ladder.density(grade.into())).collect();
-        let grading = Grading::new(ladder, relaxation.holding, coarseness);
+        let grading = Grading::new(ladder, &relaxation, coarseness);
         let adaptive = Adaptive { ladder, grading, coarseness };
         Self::new(relaxation, domain, classes, &densities, Some(adaptive))
     }
@@ -173,11 +178,13 @@ impl Relaxer {
             * spacings.iter().copied().fold(0.0, f64::max);
         let bits = ((32000.0 / span) as u32).ilog2();
         let straying = relaxation.roam * if adaptive.is_some() { SPARSER_NEIGHBOURS } else { 1.0 };
-        let coarseness = adaptive.as_ref().map_or(0, |adaptive| adaptive.coarseness);
-        let grades = spacings
-            .iter()
-            .map(|&spacing| Grade::new(&relaxation, spacing, straying, bits, coarseness))
-            .collect();
+        let common = Common {
+            relaxation: &relaxation,
+            straying,
+            bits,
+            coarseness: adaptive.as_ref().map_or(0, |adaptive| adaptive.coarseness),
+        };
+        let grades = spacings.iter().map(|&spacing| Grade::new(common, spacing)).collect();
         let class = if classes > 1 { relaxation.class_weight } else { 0.0 };
         let mut forces = vec![
             Force { kind: Kind::All, share: 1.0 - relaxation.wide_weight },
@@ -185,7 +192,19 @@ impl Relaxer {
             Force { kind: Kind::Wide, share: relaxation.wide_weight },
         ];
         forces.retain(|force| force.kind == Kind::All || force.share > 0.0);
-        Ok(Self { relaxation, domain, classes, grades, forces, adaptive, bits, simd: Simd::best() })
+        Ok(Self {
+            relaxation,
+            domain,
+            classes,
+            stretches: (0..=Choice::NARROWEST)
+                .map(|narrowing| Choice { grade: 0, narrowing }.spacing())
+                .collect(),
+            grades,
+            forces,
+            adaptive,
+            bits,
+            simd: Simd::best(),
+        })
     }
 
     /// Picks the instruction set, if this processor has it. The result is the same.
@@ -240,7 +259,8 @@ impl Relaxer {
 
     /// No point depends on one whose site is farther away along an axis.
     pub fn cone_radius(&self) -> usize {
-        self.relaxation.steps as usize * self.reaches()[1]
+        (self.relaxation.steps + if self.relaxation.gap > 0.0 { ROUNDS } else { 0 }) as usize
+            * self.reaches()[1]
     }
 
     /// Relaxes the `points` of `window`, and returns what became of each. An adaptive relaxer
@@ -313,8 +333,7 @@ impl Relaxer {
             patches,
             ghosts,
             positions,
-            steps: self.relaxation.steps,
-            momentum: fixed(self.relaxation.momentum),
+            relaxation: &self.relaxation,
             bits: self.bits,
         };
         #[cfg(target_arch = "x86_64")]
@@ -325,18 +344,31 @@ impl Relaxer {
             stepper.run(Portable);
         }
 
-        Ok((0..points.len()).map(move |point| {
-            let (block, lane) = (&blocks[point / LANES], point % LANES);
-            let felt = terms.iter().map(|term| reach_of(&term.grades[point]));
-            Moved {
-                shift: [
-                    rounded(block.shifts[0][lane]) as i16,
-                    rounded(block.shifts[1][lane]) as i16,
-                ],
-                reach: felt.max().unwrap_or(0) as u16,
-                history: u64::from(block.histories[0][lane]) << 32
-                    | u64::from(block.histories[1][lane]),
+        workspace.moved.clear();
+        if self.relaxation.gap > 0.0 {
+            for point in 0..points.len() {
+                let moved = self.moved(workspace, point);
+                workspace.moved.push(moved);
             }
-        }))
+            let target = target.map(|(_, density)| density);
+            Parting { relaxer: self, window, points, target }.run_in(workspace)?;
+        }
+        let workspace = &*workspace;
+        let parted = move |point: usize| workspace.moved.get(point).copied();
+        Ok((0..points.len())
+            .map(move |point| parted(point).unwrap_or_else(|| self.moved(workspace, point))))
+    }
+
+    /// What the steps made of a point.
+    #[inline]
+    fn moved(&self, Workspace { blocks, terms, .. }: &Workspace, point: usize) -> Moved {
+        let (block, lane) = (&blocks[point / LANES], point % LANES);
+        let felt = terms.iter().map(|term| self.grades[usize::from(term.grades[point])].reach);
+        Moved {
+            shift: [rounded(block.shifts[0][lane]) as i16, rounded(block.shifts[1][lane]) as i16],
+            reach: felt.max().unwrap_or(0) as u16,
+            history: u64::from(block.histories[0][lane]) << 32
+                | u64::from(block.histories[1][lane]),
+        }
     }
 }

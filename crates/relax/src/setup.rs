@@ -9,6 +9,7 @@ use crate::grade::{EXTRA_BITS, Grade};
 use crate::levels::Levels;
 use crate::pairs::{Kernels, LANES};
 use crate::relaxer::{Adaptive, Force, WIDE_DENSITY, WIDE_GRADES};
+use crate::spacing::Choice;
 use crate::step::{Block, Kind, Term, fixed, pack};
 use crate::target::{Probes, Pull, Seeker};
 use crate::{Relaxer, Workspace};
@@ -57,7 +58,13 @@ impl Relaxer {
                     || jitter(columns.world(point.x.into()), rows.world(point.y.into()), axis);
                 let free = [-(grade.roam as i16), grade.roam as i16];
                 ends[axis]
-                    .limits(at.into(), grade.spacing, f64::from(grade.roam) * unit, jitter)
+                    .limits(
+                        at.into(),
+                        grade.spacing,
+                        f64::from(grade.roam) * unit,
+                        self.relaxation.wall,
+                        jitter,
+                    )
                     .map_or(free, |limits| limits.map(|limit| (limit * per_site) as i16))
             };
             [along(0, point.x), along(1, point.y)]
@@ -87,7 +94,8 @@ impl Relaxer {
         target: Option<(&Adaptive, &dyn Density)>,
         workspace: &mut Workspace,
     ) -> Result<(), Error> {
-        let Workspace { terms, patches, pyramid, scratch, .. } = workspace;
+        let Workspace { terms, patches, pyramid, scratch, choices, .. } = workspace;
+        refill(choices, points.len(), Choice::exactly(0));
         patches.clear();
 
         for (Term { kind, grades, probes, .. }, &force) in terms.iter_mut().zip(&self.forces) {
@@ -116,7 +124,12 @@ impl Relaxer {
                     members.clone(),
                     site,
                     (pyramid, scratch),
-                    |number, grade| grades[number] = grade + force.widening(),
+                    |number, choice| {
+                        grades[number] = choice.grade + force.widening();
+                        if force.kind == Kind::All {
+                            choices[number] = choice;
+                        }
+                    },
                 )?;
                 let seeker =
                     |number| Seeker { number, site: site(number), grade: grades[number].into() };

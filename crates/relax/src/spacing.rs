@@ -8,6 +8,7 @@ use std::f64::consts::TAU;
 
 use bluegibbs_model::{Error, Grid, Pyramid, Rect, Smoothing};
 
+use crate::Relaxation;
 use crate::levels::{Levels, Wanted, variances};
 
 /// Grades per doubling of the spacing.
@@ -20,6 +21,31 @@ const SURROUNDING_POINTS: f64 = 1.5;
 const PIECE_SHIFT: u32 = 5;
 
 const LEVELS: usize = Pyramid::DEPTH as usize + 1;
+
+/// Kernels taper by the density in a Gaussian that holds this many times more points.
+const BROAD: f32 = 8.0;
+
+/// A point's grade, and where its own spacing lies beside that.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Choice {
+    pub(crate) grade: u8,
+    /// In quarters of a grade, with [`Self::EVEN`] for the grade's own spacing.
+    pub(crate) narrowing: u8,
+}
+
+impl Choice {
+    const EVEN: u8 = 4;
+    pub(crate) const NARROWEST: u8 = 20;
+
+    pub(crate) fn exactly(grade: u8) -> Self {
+        Self { grade, narrowing: Self::EVEN }
+    }
+
+    /// The point's spacing over its grade's.
+    pub(crate) fn spacing(self) -> f64 {
+        libm::exp2((f64::from(self.narrowing) - f64::from(Self::EVEN)) / 4.0 / GRADES_PER_OCTAVE)
+    }
+}
 
 /// The rule that picks grades, numbered from the finest.
 #[derive(Clone, Debug)]
@@ -40,14 +66,24 @@ pub(crate) struct Gauge {
     /// For each level, the grade of a point whose Gaussian is just full there.
     grades: [f32; LEVELS],
     coarsest: u8,
+    taper: f32,
+}
+
+/// What the levels so far have told about one point.
+#[derive(Clone, Copy, Debug, Default)]
+struct Reading {
+    /// How full its Gaussian was at the last level.
+    fill: Option<f32>,
+    /// The grade of its broad surroundings, once that is known.
+    broad: Option<f32>,
 }
 
 /// Working memory.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
     fine: Pyramid,
-    /// The points whose Gaussian is full at the level above, and how full.
-    open: Vec<(u32, f32)>,
+    /// The points whose Gaussian is full at the level above.
+    open: Vec<(u32, Reading)>,
 }
 
 /// The densities that grades are made for, in points per site.
@@ -70,9 +106,9 @@ impl Ladder {
 }
 
 impl Grading {
-    /// The Gaussian holds `holding` points. With 0 there is none.
-    pub(crate) fn new(ladder: Ladder, holding: f64, coarseness: u32) -> Self {
+    pub(crate) fn new(ladder: Ladder, relaxation: &Relaxation, coarseness: u32) -> Self {
         let Ladder { density_per_tone, sparsest, densest } = ladder;
+        let holding = relaxation.holding;
         if holding == 0.0 {
             let boundary =
                 |grade| (ladder.density(f64::from(grade) + 0.5) / density_per_tone) as f32;
@@ -90,26 +126,26 @@ impl Grading {
             fills: areas.map(|area| (area * density_per_tone) as f32),
             grades: areas.map(|area| (libm::log2(area * densest) * GRADES_PER_OCTAVE / 2.0) as f32),
             coarsest: ladder.coarsest(),
+            taper: relaxation.taper as f32,
         })
     }
 
     /// The grade of a point at `site`, with nothing shared between points.
-    pub(crate) fn of_one(&self, levels: &Levels<'_>, (x, y): (i64, i64)) -> Result<u8, Error> {
+    pub(crate) fn of_one(&self, levels: &Levels<'_>, (x, y): (i64, i64)) -> Result<Choice, Error> {
         let (site, mut pyramid) = (Rect::new(x, y, 1, 1), Pyramid::default());
         let Self::Local(gauge) = self else {
             self.smooth(levels, site, &mut pyramid)?;
             return Ok(self.by_area(&pyramid, (x, y)));
         };
-        let mut above = None;
+        let mut reading = Reading::default();
         for level in (1..=Pyramid::DEPTH).rev() {
             levels.build(level, site.coarsened(level).grown(1), &mut pyramid)?;
             let fill = gauge.fill(level, levels.grid(level, &pyramid), (x, y));
-            if let Some(grade) = gauge.grade(level, fill, above) {
-                return Ok(grade);
+            if let Some(choice) = gauge.read(&mut reading, level, fill) {
+                return Ok(choice);
             }
-            above = Some(fill);
         }
-        Ok(0)
+        unreachable!("level 1 always decides")
     }
 
     /// Calls `set` with the number and the grade of each of `members`, whose sites are in `rect`.
@@ -119,7 +155,7 @@ impl Grading {
         members: impl Iterator<Item = usize>,
         site: impl Fn(usize) -> (i64, i64),
         (broad, Scratch { fine, open }): (&mut Pyramid, &mut Scratch),
-        mut set: impl FnMut(usize, u8),
+        mut set: impl FnMut(usize, Choice),
     ) -> Result<(), Error> {
         let Self::Local(gauge) = self else {
             self.smooth(levels, rect, broad)?;
@@ -129,13 +165,13 @@ impl Grading {
         let wanted: Wanted = std::array::from_fn(|level| rect.coarsened(level as u32).grown(1));
         levels.build_broad(&wanted, broad)?;
         open.clear();
-        open.extend(members.map(|number| (number as u32, 0.0)));
+        open.extend(members.map(|number| (number as u32, Reading::default())));
         for level in (1..=Pyramid::DEPTH).rev() {
-            let texel = |&(number, _): &(u32, f32)| {
+            let texel = |&(number, _): &(u32, Reading)| {
                 let (x, y) = site(number as usize);
                 Rect::new(x, y, 1, 1).coarsened(level)
             };
-            let piece = |point: &(u32, f32)| {
+            let piece = |point: &(u32, Reading)| {
                 let Rect { left, top, .. } = texel(point).coarsened(PIECE_SHIFT);
                 (top, left)
             };
@@ -149,15 +185,14 @@ impl Grading {
                     levels.build(level, hull.grown(1), fine)?;
                 }
                 let grid = levels.grid(level, if is_broad { broad } else { fine });
-                for (number, above) in points {
+                for (number, reading) in points {
                     let fill = gauge.fill(level, grid, site(*number as usize));
-                    let grade =
-                        gauge.grade(level, fill, (level < Pyramid::DEPTH).then_some(*above));
-                    grade.into_iter().for_each(|grade| set(*number as usize, grade));
-                    *above = fill;
+                    if let Some(choice) = gauge.read(reading, level, fill) {
+                        set(*number as usize, choice);
+                    }
                 }
             }
-            open.retain(|&(_, fill)| fill >= 1.0);
+            open.retain(|(_, reading)| reading.fill >= Some(1.0));
         }
         Ok(())
     }
@@ -170,10 +205,10 @@ impl Grading {
         Ok(())
     }
 
-    fn by_area(&self, smoothed: &Pyramid, (x, y): (i64, i64)) -> u8 {
-        let Self::Area { boundaries, .. } = self else { return 0 };
+    fn by_area(&self, smoothed: &Pyramid, (x, y): (i64, i64)) -> Choice {
+        let Self::Area { boundaries, .. } = self else { return Choice::exactly(0) };
         let around = smoothed.level(1).enlarged(x, y);
-        boundaries.iter().filter(|&&boundary| around < boundary).count() as u8
+        Choice::exactly(boundaries.iter().filter(|&&boundary| around < boundary).count() as u8)
     }
 }
 
@@ -193,22 +228,39 @@ impl Gauge {
         (upper + down * (lower - upper)) * self.fills[level as usize]
     }
 
+    /// Takes in how full the next finer level is, and chooses as soon as it can.
+    #[inline]
+    fn read(&self, reading: &mut Reading, level: u32, fill: f32) -> Option<Choice> {
+        let above = reading.fill.replace(fill);
+        let broadly = |fill: f32| fill / BROAD;
+        reading.broad =
+            reading.broad.or_else(|| self.grade(level, broadly(fill), above.map(broadly)));
+        let own = self.grade(level, fill, above)?;
+        let broad = reading.broad? - log2(BROAD) * (GRADES_PER_OCTAVE / 2.0) as f32;
+        // Grade 1 is about a picture's darkest. The taper is full two octaves of density below it.
+        let sparseness = ((broad.max(own) - 1.0) / GRADES_PER_OCTAVE as f32).clamp(0.0, 1.0);
+        let tapered = own + log2(1.0 - self.taper) * sparseness * GRADES_PER_OCTAVE as f32;
+        let grade = ((tapered + 0.5) as u8).min(self.coarsest);
+        let own = own.min(self.coarsest.into());
+        let narrowing = (own - f32::from(grade)) * 4.0 + f32::from(Choice::EVEN) + 0.5;
+        Some(Choice { grade, narrowing: (narrowing as u8).min(Choice::NARROWEST) })
+    }
+
     /// The grade, unless the Gaussian is still full and a finer level must be read. `above` is how
     /// full it was one level up. Between levels the fill is taken to be a power of the width, and
     /// beyond them its square.
     #[inline]
-    fn grade(&self, level: u32, fill: f32, above: Option<f32>) -> Option<u8> {
+    fn grade(&self, level: u32, fill: f32, above: Option<f32>) -> Option<f32> {
         if fill >= 1.0 && level > 1 {
             return None;
         }
         let (here, lack) = (self.grades[level as usize], -log2(fill));
-        let grade = match above.filter(|_| fill < 1.0) {
+        Some(match above.filter(|_| fill < 1.0) {
             Some(above) => {
                 here + (self.grades[level as usize + 1] - here) * lack / (lack + log2(above) + 1e-6)
             }
             None => here + lack * (GRADES_PER_OCTAVE / 2.0) as f32,
-        };
-        Some(((grade + 0.5) as u8).min(self.coarsest))
+        })
     }
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use bluegibbs_model::Point;
 
+use crate::Relaxation;
 use crate::edges::Ghost;
 use crate::grade::{EXTRA_BITS, Grade};
 use crate::listing::Listing;
@@ -17,8 +18,7 @@ pub(crate) const GAIN_BITS: u32 = 9;
 /// Steps are taken in rounds of this many. Lists are made before the first round, before the second,
 /// when points have made their large moves, and then at every multiple of the period. Classes keep
 /// making large moves, and are listed before every round.
-const ROUND: u32 = 4;
-const LIST_PERIOD: u32 = 16;
+pub(crate) const ROUND: u32 = 4;
 
 /// The blocks by which the first step of a round advances at a time.
 const STRETCH: usize = 32;
@@ -76,21 +76,41 @@ pub(crate) struct Stepper<'a> {
     pub(crate) ghosts: &'a [Ghost],
     /// After even and after odd steps.
     pub(crate) positions: &'a mut [Vec<u32>; 2],
-    pub(crate) steps: u32,
-    pub(crate) momentum: i32,
+    pub(crate) relaxation: &'a Relaxation,
     pub(crate) bits: u32,
 }
 
-/// How much of the class force acts in a step. It fades out in the third quarter, since it can
-/// hold points of different classes on top of each other, and the union must have the last word.
-pub(crate) fn class_fade(step: u32, steps: u32) -> i32 {
-    (((3 * steps as i32 - 4 * step as i32 + 4) << GAIN_BITS) / steps as i32)
-        .clamp(0, 1 << GAIN_BITS)
+/// The strengths of one step, in fixed point.
+#[derive(Clone, Copy)]
+pub(crate) struct Pace {
+    /// The share of the rate that cooling leaves.
+    warmth: i32,
+    class_fade: i32,
+    pub(crate) momentum: i32,
+}
+
+impl Pace {
+    /// Steps count from 1.
+    pub(crate) fn of(relaxation: &Relaxation, step: u32) -> Self {
+        let (steps, step, full) = (relaxation.steps as i32, step as i32, 1 << GAIN_BITS);
+        let warmth =
+            (((steps - step + 1) << GAIN_BITS) / (relaxation.cooling as i32 + 1)).min(full);
+        // The class force fades out in the third quarter, since it can hold points of different
+        // classes on top of each other, and the union must have the last word.
+        let class_fade = (((3 * steps - 4 * step + 4) << GAIN_BITS) / steps).clamp(0, full);
+        Self { warmth, class_fade, momentum: (fixed(relaxation.momentum) * warmth) >> GAIN_BITS }
+    }
+
+    /// How much of a part of the force acts.
+    #[inline(always)]
+    pub(crate) fn share(self, kind: Kind) -> i32 {
+        if kind == Kind::Class { (self.class_fade * self.warmth) >> GAIN_BITS } else { self.warmth }
+    }
 }
 
 /// Whether neighbours are listed after `step` steps. Classes are `sliding`.
-pub(crate) fn lists_after(step: u32, sliding: bool) -> bool {
-    step == ROUND || step.is_multiple_of(if sliding { ROUND } else { LIST_PERIOD })
+pub(crate) fn lists_after(relaxation: &Relaxation, step: u32, sliding: bool) -> bool {
+    step == ROUND || step.is_multiple_of(if sliding { ROUND } else { relaxation.period })
 }
 
 /// Adds a shift to a history. It is a Feistel round: histories that differ can merge only if a
@@ -127,11 +147,11 @@ impl Stepper<'_> {
             self.publish(index, 0);
         }
         self.move_ghosts(0..self.blocks.len(), 0);
-        for before in (0..self.steps).step_by(ROUND as usize) {
-            if lists_after(before, sliding) {
+        for before in (0..self.relaxation.steps).step_by(ROUND as usize) {
+            if lists_after(self.relaxation, before, sliding) {
                 self.list_neighbours(isa, before);
             }
-            self.round(isa, before + 1..self.steps.min(before + ROUND) + 1);
+            self.round(isa, before + 1..self.relaxation.steps.min(before + ROUND) + 1);
         }
     }
 
@@ -143,8 +163,9 @@ impl Stepper<'_> {
         while done[0] < all {
             let mut end = all.min(done[0] + STRETCH);
             for (step, done) in steps.clone().zip(&mut done) {
+                let pace = Pace::of(self.relaxation, step);
                 for index in *done..end {
-                    self.advance(isa, index, step);
+                    self.advance(isa, index, step, pace);
                     self.publish(index, step);
                 }
                 self.move_ghosts(*done..end, step);
@@ -155,17 +176,13 @@ impl Stepper<'_> {
     }
 
     #[inline(always)]
-    fn advance(&mut self, isa: impl Isa, index: usize, step: u32) {
+    fn advance(&mut self, isa: impl Isa, index: usize, step: u32, pace: Pace) {
         let (block, positions) =
             (&mut self.blocks[index], &self.positions[(step as usize - 1) % 2][..]);
         let own = &positions.as_chunks::<LANES>().0[index];
         let mut pushes = [[0; LANES]; 2];
         for term in &*self.terms {
-            let fade = if term.kind == Kind::Class {
-                class_fade(step, self.steps)
-            } else {
-                1 << GAIN_BITS
-            };
+            let fade = pace.share(term.kind);
             if fade == 0 {
                 continue;
             }
@@ -192,7 +209,7 @@ impl Stepper<'_> {
             for (lane, &push) in pushes.iter().enumerate() {
                 let (shift, stride) = (block.shifts[axis][lane], block.strides[lane]);
                 let coasting =
-                    block.velocities[axis][lane].wrapping_mul(self.momentum) >> GAIN_BITS;
+                    block.velocities[axis][lane].wrapping_mul(pace.momentum) >> GAIN_BITS;
                 let velocity = coasting.wrapping_add(push).max(stride.wrapping_neg()).min(stride);
                 let (low, high) =
                     (i32::from(block.lows[axis][lane]), i32::from(block.highs[axis][lane]));

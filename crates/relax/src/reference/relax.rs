@@ -3,11 +3,13 @@
 use bluegibbs_model::{Density, Error, Point, Window};
 
 use super::target::Surroundings;
-use crate::edges::{Ends, haunt};
+use crate::edges::{Ends, Ghost, haunt};
 use crate::grade::{EXTRA_BITS, Grade};
 use crate::pairs::WEIGHT_BITS;
+use crate::parting::{Contact, Parting};
 use crate::relaxer::Force;
-use crate::step::{GAIN_BITS, Kind, MAX_FORCE, class_fade, fixed, lists_after, rounded, stir};
+use crate::spacing::Choice;
+use crate::step::{GAIN_BITS, Kind, MAX_FORCE, Pace, lists_after, rounded, stir};
 use crate::{Moved, Relaxer};
 
 /// A point as it moves. Pairs are for the two axes.
@@ -23,6 +25,7 @@ struct Body<'a> {
 struct Sense<'a> {
     force: Force,
     grade: &'a Grade,
+    choice: Choice,
     target: Option<Surroundings<'a>>,
     neighbours: Vec<usize>,
 }
@@ -49,33 +52,73 @@ pub fn relax(
     let sliding = relaxer.forces.iter().any(|force| force.kind == Kind::Class);
 
     for step in 1..=relaxer.relaxation.steps {
-        let see = |source: usize, site: [i32; 2], shift: [i32; 2]| Seen {
-            position: [0, 1].map(|i| (i64::from(site[i]) << relaxer.bits) + i64::from(shift[i])),
-            straying: shift[0].unsigned_abs().max(shift[1].unsigned_abs()),
-            class: points[source].class.into(),
-        };
-        let own = points.iter().enumerate().map(|(number, point)| {
-            see(number, [point.x.into(), point.y.into()], bodies[number].rounded_shift())
-        });
-        let images = ghosts.iter().map(|ghost| {
-            let (source, site) = (ghost.source as usize, [ghost.site.x, ghost.site.y]);
-            see(source, site, ghost.reflect(bodies[source].rounded_shift()))
-        });
-        let all: Vec<Seen> = own.chain(images).collect();
+        let (all, pace) =
+            (seen(relaxer, points, &ghosts, &bodies), Pace::of(&relaxer.relaxation, step));
 
         for ((body, point), own) in bodies.iter_mut().zip(points).zip(&all) {
             let mut push = [0; 2];
             for sense in &mut body.senses {
-                if lists_after(step - 1, sliding) {
+                if lists_after(&relaxer.relaxation, step - 1, sliding) {
                     sense.list(relaxer, own, &all);
                 }
-                let part = sense.push(relaxer, step, own, body.shift, &all);
+                let part = sense.push(relaxer, pace, own, body.shift, &all);
                 push = [push[0] + part[0], push[1] + part[1]];
             }
-            body.advance(relaxer, push, limits(point, body.senses[0].grade));
+            body.advance(pace, push, limits(point, body.senses[0].grade));
         }
     }
-    Ok(bodies.iter().map(Body::moved).collect())
+    let mut moved: Vec<Moved> = bodies.iter().map(Body::moved).collect();
+    if relaxer.relaxation.gap > 0.0 {
+        let target = target.filter(|_| relaxer.adaptive.is_some());
+        part(&Parting { relaxer, window, points, target }, &bodies, &ghosts, &mut moved)?;
+    }
+    Ok(moved)
+}
+
+/// The points, then the ghosts.
+fn seen(relaxer: &Relaxer, points: &[Point], ghosts: &[Ghost], bodies: &[Body<'_>]) -> Vec<Seen> {
+    let see = |source: usize, site: [i32; 2], shift: [i32; 2]| Seen {
+        position: [0, 1].map(|i| (i64::from(site[i]) << relaxer.bits) + i64::from(shift[i])),
+        straying: shift[0].unsigned_abs().max(shift[1].unsigned_abs()),
+        class: points[source].class.into(),
+    };
+    let own = points.iter().enumerate().map(|(number, point)| {
+        see(number, [point.x.into(), point.y.into()], bodies[number].rounded_shift())
+    });
+    let images = ghosts.iter().map(|ghost| {
+        let (source, site) = (ghost.source as usize, [ghost.site.x, ghost.site.y]);
+        see(source, site, ghost.reflect(bodies[source].rounded_shift()))
+    });
+    own.chain(images).collect()
+}
+
+/// Parts each point from those of its last list that ended near it.
+fn part(
+    parting: &Parting<'_>,
+    bodies: &[Body<'_>],
+    ghosts: &[Ghost],
+    moved: &mut [Moved],
+) -> Result<(), Error> {
+    let Parting { relaxer, points, target, .. } = *parting;
+    let (all, mut contacts, mut choices) = (seen(relaxer, points, ghosts, bodies), vec![], vec![]);
+    for (point, Sense { choice, neighbours, .. }) in
+        bodies.iter().map(|body| &body.senses[0]).enumerate()
+    {
+        for &other in neighbours {
+            let [x, y] = offset(&all[point], &all[other]);
+            if x * x + y * y < relaxer.squared_contact(*choice).into() {
+                contacts.extend(Contact::new(points, ghosts, point, other));
+            }
+        }
+        choices.push(match relaxer.adaptive.as_ref().zip(target) {
+            Some((adaptive, density)) => {
+                let levels = relaxer.pull(adaptive, density, 0..relaxer.classes).levels;
+                adaptive.grading.of_one(&levels, parting.site(point, moved[point].shift))?
+            }
+            None => *choice,
+        });
+    }
+    parting.run(&contacts, |point| choices[point], moved)
 }
 
 impl<'a> Body<'a> {
@@ -92,7 +135,8 @@ impl<'a> Body<'a> {
             let target = Surroundings::of(relaxer, force, site, point.class, target)?;
             let even = || &relaxer.grades[usize::from(relaxer.even_grade(force, point))];
             let grade = target.as_ref().map_or_else(even, |target| target.grade);
-            senses.push(Sense { force, grade, target, neighbours: Vec::new() });
+            let choice = target.as_ref().map_or(Choice::exactly(0), |target| target.choice);
+            senses.push(Sense { force, grade, choice, target, neighbours: Vec::new() });
         }
         Ok(Self { shift: [0; 2], velocity: [0; 2], history: stir([0; 2], 0, 0), senses })
     }
@@ -102,8 +146,8 @@ impl<'a> Body<'a> {
     }
 
     /// A heavy-ball step, no longer than the stride, that ends within the limits.
-    fn advance(&mut self, relaxer: &Relaxer, push: [i64; 2], limits: [[i16; 2]; 2]) {
-        let momentum = i64::from(fixed(relaxer.relaxation.momentum));
+    fn advance(&mut self, pace: Pace, push: [i64; 2], limits: [[i16; 2]; 2]) {
+        let momentum = i64::from(pace.momentum);
         let stride = i64::from(self.senses[0].grade.stride);
         for axis in 0..2 {
             let wanted = ((self.velocity[axis] * momentum) >> GAIN_BITS) + push[axis];
@@ -140,7 +184,7 @@ impl Sense<'_> {
     fn push(
         &self,
         relaxer: &Relaxer,
-        step: u32,
+        pace: Pace,
         own: &Seen,
         shift: [i64; 2],
         all: &[Seen],
@@ -151,12 +195,8 @@ impl Sense<'_> {
             let weight = weight(self.grade, x * x + y * y);
             sums = [sums[0] + x * weight, sums[1] + y * weight];
         }
-        let fade = match self.force.kind {
-            Kind::Class => class_fade(step, relaxer.relaxation.steps),
-            _ => 1 << GAIN_BITS,
-        };
         let gain = relaxer.gain(self.force, self.target.as_ref().map(Surroundings::fullness));
-        let gain = (i64::from(gain) * i64::from(fade)) >> GAIN_BITS;
+        let gain = (i64::from(gain) * i64::from(pace.share(self.force.kind))) >> GAIN_BITS;
         let pull = self.target.as_ref().map_or([0; 2], |target| target.pull(shift));
         [0, 1].map(|axis| {
             // The sum counts modulo 2³². Only a hundred neighbours on one side take it that far.

@@ -5,6 +5,7 @@ use bluegibbs_model::{Density, Error, Pyramid, Rect};
 use crate::Relaxer;
 use crate::grade::{EXTRA_BITS, Grade};
 use crate::relaxer::Force;
+use crate::spacing::Choice;
 use crate::target::{NOMINAL, PHASE_BITS, TEXEL_BITS, blur, spline};
 
 /// The rows of [`spline`].
@@ -14,6 +15,7 @@ const SLOPE: usize = 1;
 /// A point's grade, and the target blurred for that grade wherever the point may go.
 pub(super) struct Surroundings<'a> {
     pub(super) grade: &'a Grade,
+    pub(super) choice: Choice,
     bits: u32,
     /// The point's site, from the corner of the values.
     site: [i64; 2],
@@ -34,8 +36,8 @@ impl<'a> Surroundings<'a> {
             return Ok(None);
         };
         let pull = relaxer.pull(adaptive, density, force.felt(class.into(), relaxer.classes));
-        let grade = adaptive.grading.of_one(&pull.levels, (x, y))? + force.widening();
-        let grade = &relaxer.grades[usize::from(grade)];
+        let choice = adaptive.grading.of_one(&pull.levels, (x, y))?;
+        let grade = &relaxer.grades[usize::from(choice.grade + force.widening())];
 
         let texels = pull.roamed(grade, Rect::new(x, y, 1, 1).coarsened(grade.level));
         let mut pyramid = Pyramid::default();
@@ -51,7 +53,7 @@ impl<'a> Surroundings<'a> {
         );
         let corner = texels.refined(grade.level);
         let site = [x - corner.left, y - corner.top];
-        Ok(Some(Self { grade, bits: relaxer.bits, site, width: texels.width(), values }))
+        Ok(Some(Self { grade, choice, bits: relaxer.bits, site, width: texels.width(), values }))
     }
 
     /// The target at the site, over the density that the grade is made for.

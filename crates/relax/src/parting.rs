@@ -1,0 +1,145 @@
+//! The last word on close pairs: after the steps, points that are still too near move apart.
+//!
+//! A smooth force vanishes where two points meet, so a target can hold them together, and a point
+//! may have come to ground that its kernel was not made for. Here each reads its spacing again
+//! where it stands, and backs away from what lies within a share of that.
+
+use bluegibbs_model::{Boundary, Density, Error, Point, Rect, Window};
+
+use crate::edges::Ghost;
+use crate::spacing::Choice;
+use crate::step::stir;
+use crate::{Moved, Relaxer};
+
+/// The rounds of moves. All points of a round move at once.
+pub(crate) const ROUNDS: u32 = 6;
+
+/// A listed neighbour is a contact if it ends the steps within this many of the point's spacings.
+const NEAR: f64 = 0.85;
+
+/// The share of an overlap that a point makes up in a round.
+const SHARE: f64 = 0.6;
+
+/// A point, and a neighbour that it may be too near to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Contact {
+    pub(crate) point: usize,
+    pub(crate) other: usize,
+    /// From the neighbour's site to the point's, round a torus if need be.
+    pub(crate) sites: [i32; 2],
+}
+
+impl Contact {
+    /// `other` counts through the points and then the ghosts. A mirror image is no contact.
+    pub(crate) fn new(
+        points: &[Point],
+        ghosts: &[Ghost],
+        point: usize,
+        other: usize,
+    ) -> Option<Self> {
+        let site = |point: &Point| [i32::from(point.x), i32::from(point.y)];
+        let (other, [x, y]) = match other.checked_sub(points.len()).map(|ghost| ghosts[ghost]) {
+            Some(ghost) if ghost.is_mirrored() => return None,
+            Some(ghost) => (ghost.source as usize, [ghost.site.x, ghost.site.y]),
+            None => (other, site(&points[other])),
+        };
+        let own = site(&points[point]);
+        (other != point).then_some(Self { point, other, sites: [own[0] - x, own[1] - y] })
+    }
+}
+
+/// The points of one window.
+pub(crate) struct Parting<'a> {
+    pub(crate) relaxer: &'a Relaxer,
+    pub(crate) window: &'a Window,
+    pub(crate) points: &'a [Point],
+    pub(crate) target: Option<&'a dyn Density>,
+}
+
+impl Relaxer {
+    /// The square of the distance within which a neighbour is a contact, in units of a position.
+    pub(crate) fn squared_contact(&self, choice: Choice) -> u32 {
+        let near = NEAR * self.spacing(choice) / self.unit();
+        (near * near) as u32
+    }
+
+    fn spacing(&self, choice: Choice) -> f64 {
+        self.grades[usize::from(choice.grade)].spacing
+            * self.stretches[usize::from(choice.narrowing)]
+    }
+}
+
+impl Parting<'_> {
+    /// The site that a point with this shift is over.
+    pub(crate) fn site(&self, point: usize, shift: [i16; 2]) -> (i64, i64) {
+        let (Point { x, y, .. }, bits) = (self.points[point], self.relaxer.bits);
+        let [dx, dy] = shift.map(|shift| (i64::from(shift) + (1 << bits >> 1)) >> bits);
+        let Rect { left, top, .. } = self.window.rect();
+        (left + i64::from(x) + dx, top + i64::from(y) + dy)
+    }
+
+    /// `contacts` are in the order of their points, each of which has a `choice` where it stands.
+    pub(crate) fn run(
+        &self,
+        contacts: &[Contact],
+        choice: impl Fn(usize) -> Choice,
+        moved: &mut [Moved],
+    ) -> Result<(), Error> {
+        let (relaxer, mut moves) = (self.relaxer, Vec::new());
+        let roam = relaxer.grades.iter().map(|grade| i64::from(grade.roam)).fold(0, i64::max);
+        for round in 0..ROUNDS {
+            for own in contacts.chunk_by(|a, b| a.point == b.point) {
+                let point = own[0].point;
+                let gap = relaxer.relaxation.gap * relaxer.spacing(choice(point)) / relaxer.unit();
+                let push = own.iter().map(|contact| self.push(contact, gap, moved));
+                let push = push.fold([0; 2], |sum, part| [sum[0] + part[0], sum[1] + part[1]]);
+                // Where the whole move would leave the ink, a part of it may not.
+                for [x, y] in
+                    [[2, 2], [2, 0], [0, 2], [1, 1]].into_iter().filter(|_| push != [0; 2])
+                {
+                    let (from, by) = (moved[point].shift, [push[0] * x / 2, push[1] * y / 2]);
+                    let to = [0, 1].map(|i| (i64::from(from[i]) + by[i]).clamp(-roam, roam) as i16);
+                    if to != from && self.allows(point, to)? {
+                        moves.push((point, to));
+                        break;
+                    }
+                }
+            }
+            for (point, [x, y]) in moves.drain(..) {
+                let Moved { shift, history, .. } = &mut moved[point];
+                let before = [(*history >> 32) as u32, *history as u32 ^ round];
+                let [high, low] = stir(before, x.into(), y.into());
+                (*shift, *history) = ([x, y], u64::from(high) << 32 | u64::from(low));
+            }
+        }
+        Ok(())
+    }
+
+    /// How far a contact moves its point, if they are less than `gap` units apart.
+    fn push(&self, contact: &Contact, gap: f64, moved: &[Moved]) -> [i64; 2] {
+        let (own, other) = (moved[contact.point].shift, moved[contact.other].shift);
+        let offset = [0, 1].map(|axis| {
+            (contact.sites[axis] << self.relaxer.bits) + i32::from(own[axis])
+                - i32::from(other[axis])
+        });
+        let length = |[x, y]: [f64; 2]| libm::sqrt(x * x + y * y);
+        let overlap = gap - length(offset.map(f64::from));
+        if overlap <= 0.0 {
+            return [0; 2];
+        }
+        // Points that coincide part in the direction of their sites.
+        let direction = if offset == [0; 2] { contact.sites } else { offset }.map(f64::from);
+        direction.map(|part| (part / length(direction) * overlap * SHARE) as i64)
+    }
+
+    /// Whether a point may go to this shift: not through a wall, and not from ink onto a blank site.
+    fn allows(&self, point: usize, shift: [i16; 2]) -> Result<bool, Error> {
+        let ((x, y), domain) = (self.site(point, shift), self.window.domain());
+        let has_walls = !matches!(domain.boundary(), Boundary::Plane | Boundary::Periodic);
+        let mut tone = [u16::from(!has_walls || domain.rect().contains(x, y))];
+        if let Some(target) = self.target.filter(|_| tone[0] > 0) {
+            target.read(self.points[point].class.into(), Rect::new(x, y, 1, 1), &mut tone)?;
+        }
+        Ok(tone[0] > 0)
+    }
+}
