@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::measures::Depth;
+use crate::measures::{Depth, mean};
 use crate::{Domain, Edges, Error, Measures, PointSet, Raster, Reconstruction, Report, Scores};
-use crate::{seam, sheet, tone};
+use crate::{gaps, seam, sheet, tone};
 
 /// Measures point sets that share a domain, and averages over them.
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,6 +93,13 @@ impl<'a> Analysis<'a> {
         if let Some(image) = self.image {
             let scores = &mut all.scores;
             [scores.psnr_half, scores.psnr_1, scores.psnr_2] = tone::psnr(image, sets, domain);
+            let gaps: Vec<_> =
+                sets.iter().filter_map(|set| gaps::measure(image, set, domain)).collect();
+            scores.least_gap = mean(gaps.iter().map(|gaps| gaps.least));
+            scores.median_gap = mean(gaps.iter().map(|gaps| gaps.median));
+            scores.crowded = mean(gaps.iter().map(|gaps| gaps.crowded));
+            scores.edge_gain =
+                mean(sets.iter().filter_map(|set| tone::edge_gain(image, set, domain)));
         }
         all
     }
@@ -108,7 +115,7 @@ impl<'a> Analysis<'a> {
         );
         note(
             self.image.is_some(),
-            "Judge a stipple by PSNR: the other scores take the image's own tones for noise.",
+            "Judge a stipple from PSNR on: the scores before it take the image's tones for noise.",
         );
         note(
             self.image.is_none() && leaves_a_side_empty(sets, domain, all.scores.count),

@@ -25,6 +25,7 @@ mod distances;
 mod domain;
 mod error;
 mod excerpt;
+mod gaps;
 mod measures;
 mod nufft;
 mod patch;

@@ -38,6 +38,19 @@ pub struct Scores {
     /// The same, blurred by two mean spacings.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub psnr_2: Option<f64>,
+    /// The least *gap*: the distance from a dot to the nearest other, in local spacings of the
+    /// image. That is the mean spacing on an even tone, and the spacing along a thin line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub least_gap: Option<f64>,
+    /// The median gap.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub median_gap: Option<f64>,
+    /// The share of dots with a gap under 0.5.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub crowded: Option<f64>,
+    /// The ink's contrast over the image's, in details of about one mean spacing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edge_gain: Option<f64>,
 }
 
 /// Lists of `[x, y]` in the units of [`Scores`]; empty where the points do not define them.
@@ -155,7 +168,7 @@ impl Measures {
     }
 }
 
-fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+pub(crate) fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
     (count > 0.0).then(|| sum / count)
 }

@@ -57,6 +57,10 @@ impl Raster {
         &mut self.values
     }
 
+    pub(crate) fn total(&self) -> f64 {
+        self.values.iter().copied().map(f64::from).sum()
+    }
+
     /// A Gaussian blur with these standard deviations across and down, and mirrored edges.
     pub(crate) fn blurred(&self, sigma: [f64; 2]) -> Self {
         let [across, down] = sigma.map(gaussian);
@@ -79,7 +83,7 @@ impl Raster {
 }
 
 /// Weights that sum to 1, cut off at four standard deviations.
-fn gaussian(sigma: f64) -> Vec<f32> {
+pub(crate) fn gaussian(sigma: f64) -> Vec<f32> {
     let radius = (4.0 * sigma + 0.5) as i64;
     let bell = |at: i64| (-0.5 * (at as f64 / sigma.max(1e-9)).powi(2)).exp();
     let total: f64 = (-radius..=radius).map(bell).sum();
@@ -87,7 +91,7 @@ fn gaussian(sigma: f64) -> Vec<f32> {
 }
 
 /// The index `at - back`, reflected into `0..length`.
-fn mirror(at: usize, back: usize, length: usize) -> usize {
+pub(crate) fn mirror(at: usize, back: usize, length: usize) -> usize {
     if (back..back + length).contains(&at) {
         return at - back;
     }

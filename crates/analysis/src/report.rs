@@ -25,7 +25,7 @@ pub struct Report {
 /// A score's name, its value, how to print it, and what it means.
 type ScoreRow = (&'static str, fn(&Scores) -> Option<f64>, fn(f64) -> String, &'static str);
 
-const ROWS: [ScoreRow; 10] = [
+const ROWS: [ScoreRow; 14] = [
     ("count", |s| Some(s.count), count, "points in a set"),
     ("low_power", |s| s.low_power, power, "low-frequency noise; white noise is 1"),
     ("quiet_band", |s| s.quiet_band, fixed::<3>, "mean power is under 0.1 up to here"),
@@ -36,11 +36,15 @@ const ROWS: [ScoreRow; 10] = [
     ("psnr_0.5", |s| s.psnr_half, fixed::<1>, "dB against the image, blurred 0.5 spacings"),
     ("psnr_1", |s| s.psnr_1, fixed::<1>, "blurred 1 spacing"),
     ("psnr_2", |s| s.psnr_2, fixed::<1>, "blurred 2 spacings"),
+    ("least_gap", |s| s.least_gap, fixed::<3>, "closest pair, in local spacings"),
+    ("median_gap", |s| s.median_gap, fixed::<3>, "to the nearest dot; white noise is 0.47"),
+    ("crowded", |s| s.crowded, fixed::<4>, "share of dots with a gap under 0.5"),
+    ("edge_gain", |s| s.edge_gain, fixed::<2>, "contrast of fine detail; above 1 is crisp"),
 ];
 /// The rows that apply without an image.
 const UNIFORM_ROWS: usize = 7;
 
-fn fixed<const PLACES: usize>(value: f64) -> String {
+pub(crate) fn fixed<const PLACES: usize>(value: f64) -> String {
     format!("{value:.PLACES$}")
 }
 
@@ -48,7 +52,7 @@ fn count(value: f64) -> String {
     fixed::<1>(value).trim_end_matches(".0").into()
 }
 
-fn power(value: f64) -> String {
+pub(crate) fn power(value: f64) -> String {
     if (0.01..1000.0).contains(&value) { fixed::<3>(value) } else { format!("{value:.2e}") }
 }
 
@@ -144,7 +148,7 @@ impl fmt::Display for Report {
 }
 
 /// Starts a new line for each row, and leaves the last one open.
-fn write_table(f: &mut fmt::Formatter<'_>, rows: &[Vec<String>]) -> fmt::Result {
+pub(crate) fn write_table(f: &mut fmt::Formatter<'_>, rows: &[Vec<String>]) -> fmt::Result {
     let width = |at: usize| rows.iter().map(|row| row[at].chars().count()).max().unwrap_or(0);
     for row in rows {
         let cells = row.iter().enumerate().map(|(at, cell)| format!("{cell:0$}  ", width(at)));

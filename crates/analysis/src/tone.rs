@@ -6,6 +6,8 @@ use crate::{Domain, PointSet, Raster};
 const BLURS: [f64; 3] = [0.5, 1.0, 2.0];
 /// Pixels are merged while a mean spacing keeps this many cells, which bounds the blur's cost.
 const CELLS_PER_SPACING: f64 = 8.0;
+/// The same for the edge gain, whose blurs are finer.
+const DETAIL_CELLS_PER_SPACING: f64 = 24.0;
 const PICTURE_SIDE: usize = 1024;
 const PICTURE_CELLS_PER_SPACING: f64 = 32.0;
 
@@ -46,6 +48,20 @@ pub(crate) fn psnr(image: &Raster, sets: &[PointSet], domain: &Domain) -> [Optio
         }
     }
     squared.map(|mean| Some(-10.0 * mean.log10()).filter(|decibels| decibels.is_finite()))
+}
+
+/// The ink's contrast over the image's, in the detail between blurs of a quarter and half a mean
+/// spacing. Absent where the image has no such detail.
+pub(crate) fn edge_gain(image: &Raster, set: &PointSet, domain: &Domain) -> Option<f64> {
+    let grid = Grid::new(image, set, |spacing| (spacing / DETAIL_CELLS_PER_SPACING) as usize);
+    let detail = |raster: Raster| subtract(grid.blur(&raster, 0.25), &grid.blur(&raster, 0.5));
+    let (ink, target) = (detail(grid.ink(set, domain)), detail(grid.target()));
+    let with_target = |other: &Raster| -> f64 {
+        other.values().iter().zip(target.values()).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum()
+    };
+    // A flat image still has the detail of rounding.
+    let is_flat = image.values().iter().all(|&value| value == image.values()[0]);
+    Some(with_target(&ink) / with_target(&target)).filter(|gain| gain.is_finite() && !is_flat)
 }
 
 /// The image's pixels, or coarser cells that they are shared among.
@@ -94,8 +110,7 @@ impl<'a> Grid<'a> {
 
     /// The points, sharing the image's total darkness equally, each over its four nearest pixels.
     fn ink(&self, set: &PointSet, domain: &Domain) -> Raster {
-        let darkness: f64 = self.image.values().iter().copied().map(f64::from).sum();
-        let each = (darkness / set.points().len() as f64) as f32;
+        let each = (self.image.total() / set.points().len() as f64) as f32;
         let (width, height) = (self.image.width(), self.image.height());
         self.gather(set.points().iter().flat_map(|&point| {
             let [x, y] = domain.unit(point);
@@ -114,7 +129,7 @@ impl<'a> Grid<'a> {
 }
 
 /// The two cells whose centres lie around `position`, and the share of each.
-fn straddle(position: f64, cells: usize) -> [(usize, f32); 2] {
+pub(crate) fn straddle(position: f64, cells: usize) -> [(usize, f32); 2] {
     let before = (position - 0.5).floor();
     let past = (position - 0.5 - before) as f32;
     [(before, 1.0 - past), (before + 1.0, past)]

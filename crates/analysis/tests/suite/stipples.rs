@@ -55,7 +55,7 @@ fn odd_images_are_measured_or_refused() {
         let blank = image(width, height, |_| 0.0);
         let set = white(3, [width as f64, height as f64], 0);
         let report = Analysis::new().image(&blank).report(&[set]).unwrap();
-        assert_eq!(report.scores().psnr_1, None);
+        assert_eq!((report.scores().psnr_1, report.scores().crowded), (None, None));
         report.to_png("").unwrap();
     }
     assert!(Raster::new(2, 2, vec![0.0; 3]).is_err());
@@ -63,4 +63,41 @@ fn odd_images_are_measured_or_refused() {
     assert!(Raster::new(1, 1, vec![f32::NAN]).is_err());
     let bytes = image(4, 4, |_| 255.0);
     assert!(Analysis::new().image(&bytes).scores(&[white(3, [4.0; 2], 0)]).is_err());
+}
+
+#[test]
+fn gaps_are_one_on_a_grid_and_along_a_line() {
+    let grey = image(160, 120, |_| 0.4);
+    let grid = Analysis::new().size(16.0, 12.0).image(&grey).scores(&[jittered([16, 12], 0.0, 0)]);
+    let line = image(41, 600, |x| f64::from(x == 20.5));
+    let dots = PointSet::new((0..50).map(|at| [20.5, 6.0 + 12.0 * f64::from(at)])).unwrap();
+    for scores in [grid.unwrap(), Analysis::new().image(&line).scores(&[dots]).unwrap()] {
+        assert_abs_diff_eq!(scores.least_gap.unwrap(), 1.0, epsilon = 0.01);
+        assert_abs_diff_eq!(scores.median_gap.unwrap(), 1.0, epsilon = 0.01);
+        assert_eq!(scores.crowded, Some(0.0));
+    }
+}
+
+#[test]
+fn gaps_of_white_noise_follow_the_poisson_law() {
+    let grey = image(900, 700, |_| 0.5);
+    let report = Analysis::new().image(&grey).report(&[white(20_000, [900.0, 700.0], 2)]).unwrap();
+    let scores = report.scores();
+    assert_abs_diff_eq!(scores.crowded.unwrap(), 1.0 - (-PI / 4.0).exp(), epsilon = 0.015);
+    assert_abs_diff_eq!(scores.median_gap.unwrap(), (2f64.ln() / PI).sqrt(), epsilon = 0.01);
+    assert!(scores.least_gap.unwrap() < 0.02 && report.to_string().contains("median_gap"));
+    assert_eq!(scores.edge_gain, None);
+}
+
+#[test]
+fn edge_gain_is_the_contrast_of_the_ink_over_that_of_the_image() {
+    // Dots on the crests of a wave draw it with twice the mean darkness as their amplitude, less
+    // what sharing each between two pixels loses. At 80 pixels a spacing, pixels are merged.
+    for pixels in [10, 80] {
+        let period = pixels as f64;
+        let waves = image(12 * pixels, 8 * pixels, |x| 0.5 - 0.25 * (TAU * x / period).cos());
+        let analysis = Analysis::new().size(12.0, 8.0).image(&waves);
+        let gain = analysis.scores(&[jittered([12, 8], 0.0, 0)]).unwrap().edge_gain;
+        assert_abs_diff_eq!(gain.unwrap(), 4.0 * (PI / period).cos(), epsilon = 0.02);
+    }
 }
