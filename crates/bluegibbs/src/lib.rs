@@ -39,6 +39,7 @@ mod files;
 pub use activity::Calibration;
 pub use bluegibbs_calib::Table;
 pub use bluegibbs_model::Simd;
+pub use bluegibbs_rank as rank;
 pub use bluegibbs_tile::{Halo, Order, Proof};
 pub use error::{Error, Result};
 pub use execution::{Backend, Execution, Stage};
