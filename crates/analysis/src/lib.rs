@@ -4,7 +4,8 @@
 //!
 //! Read or build [`PointSet`]s, and give them to an [`Analysis`]. It returns the [`Scores`] alone,
 //! or a [`Report`] that prints as a table, serialises, and draws itself. [`plot`] draws other
-//! figures in the same style. Nothing here opens or writes a file.
+//! figures in the same style, and [`MaskReport`] measures threshold masks. Nothing here opens or
+//! writes a file.
 //!
 //! ```
 //! use bluegibbs_analysis::{Analysis, PointSet};
@@ -26,6 +27,7 @@ mod domain;
 mod error;
 mod excerpt;
 mod gaps;
+mod mask;
 mod measures;
 mod nufft;
 mod patch;
@@ -45,6 +47,7 @@ mod valence;
 pub use analysis::Analysis;
 pub use domain::{Domain, Edges};
 pub use error::Error;
+pub use mask::{MaskReport, MaskScores};
 pub use measures::{Curves, Measures, Scores};
 pub use points::PointSet;
 pub use raster::Raster;

@@ -1,15 +1,19 @@
 //! `bluegibbs analyze`.
 
+use std::fmt::Display;
 use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use bluegibbs::analysis::{Analysis, Edges, PointSet, Raster};
+use bluegibbs::analysis::{self, Analysis, Edges, MaskReport, PointSet, Raster, Report};
 use bluegibbs::io::{AtomicFile, Image, Tone, refuse_overwriting};
 use clap::{Args, ValueEnum};
+use serde::Serialize;
 
 use crate::Usage;
 use crate::args::{Optionally, origin, size};
+use crate::commands::read_mask::{HEAD_BYTES, Layout};
 use crate::commands::save;
 use crate::report::print;
 
@@ -28,7 +32,7 @@ enum EdgeChoice {
 
 #[derive(Args)]
 pub(crate) struct AnalyzeArgs {
-    /// CSV, text, JSON or .npy files, whose measures are averaged; - is standard input
+    /// CSV, text, JSON or .npy files of points, or .npy or PNG masks, whose measures are averaged; - is standard input
     #[arg(required = true)]
     points: Vec<PathBuf>,
     /// The rectangle that the points fill [default: inferred]
@@ -57,19 +61,44 @@ pub(crate) struct AnalyzeArgs {
     quiet: bool,
 }
 
+/// What one file holds.
+enum Input {
+    Points(PointSet),
+    Channels(Vec<Raster>),
+}
+
 pub(crate) fn run(args: &AnalyzeArgs) -> Result<()> {
-    let sheet = args
-        .output
-        .as_ref()
-        .map(|path| create_sheet(args, path).map(|file| (file, path)))
-        .transpose()?;
-    let sets = args
-        .points
-        .iter()
-        .map(|path| read(path).with_context(|| format!("cannot read {}", path.display())));
-    let sets = sets.collect::<Result<Vec<_>>>()?;
+    let sheet = args.output.as_ref().map(|path| create_sheet(args, path)).transpose()?;
+    let (mut sets, mut masks) = (Vec::new(), Vec::new());
+    for path in &args.points {
+        match read(path).with_context(|| format!("cannot read {}", path.display()))? {
+            Input::Points(set) => sets.push(set),
+            Input::Channels(channels) => masks.extend(channels),
+        }
+    }
+    match (sets.is_empty(), masks.is_empty()) {
+        (_, true) => present(args, sheet, &measure_points(args, &sets)?, Report::to_png),
+        (true, _) => present(args, sheet, &measure_masks(args, &masks)?, MaskReport::to_png),
+        _ => Err(Usage("give point sets or masks, not both".into()).into()),
+    }
+}
+
+fn measure_masks(args: &AnalyzeArgs, masks: &[Raster]) -> Result<MaskReport> {
+    if args.image.is_some() {
+        return Err(Usage("--image is compared with points, not with a mask".into()).into());
+    }
+    MaskReport::new(masks).with_context(|| {
+        format!(
+            "{} holds neither points, as text or an (N, 2) or (N, 3) array, nor a mask, as a grey \
+             PNG or an (H, W) or (H, W, C) array",
+            title(args)
+        )
+    })
+}
+
+fn measure_points(args: &AnalyzeArgs, sets: &[PointSet]) -> Result<Report> {
     let image = args.image.as_ref().map(|path| darkness(path, args.invert)).transpose()?;
-    let report = Analysis::new()
+    Ok(Analysis::new()
         .with(args.size.or(image.as_ref().map(|&(_, size)| size)), |analysis, [width, height]| {
             analysis.size(width, height)
         })
@@ -80,19 +109,28 @@ pub(crate) fn run(args: &AnalyzeArgs) -> Result<()> {
             EdgeChoice::Periodic => Edges::Periodic,
             EdgeChoice::Window => Edges::Window,
         })
-        .report(&sets)?;
+        .report(sets)?)
+}
 
-    if let Some((file, path)) = sheet {
-        let name = args.points[0].file_name().unwrap_or_default().display();
-        let title = if sets.len() == 1 {
-            name.to_string()
-        } else {
-            format!("{name} and {} more", sets.len() - 1)
-        };
-        save(file, path, &report.to_png(&title)?)?;
+fn title(args: &AnalyzeArgs) -> String {
+    let name = args.points[0].file_name().unwrap_or_default().display();
+    match args.points.len() - 1 {
+        0 => name.to_string(),
+        more => format!("{name} and {more} more"),
+    }
+}
+
+fn present<R: Display + Serialize>(
+    args: &AnalyzeArgs,
+    sheet: Option<AtomicFile>,
+    report: &R,
+    draw: impl FnOnce(&R, &str) -> Result<Vec<u8>, analysis::Error>,
+) -> Result<()> {
+    if let Some((file, path)) = sheet.zip(args.output.as_ref()) {
+        save(file, path, &draw(report, &title(args))?)?;
     }
     match (args.json, args.quiet) {
-        (true, _) => print(&format!("{}\n", serde_json::to_string(&report)?)),
+        (true, _) => print(&format!("{}\n", serde_json::to_string(report)?)),
         (false, false) => print(&format!("{report}\n")),
         (false, true) => Ok(()),
     }
@@ -110,11 +148,17 @@ fn create_sheet(args: &AnalyzeArgs, path: &Path) -> Result<AtomicFile> {
     Ok(AtomicFile::create(path)?)
 }
 
-fn read(path: &Path) -> Result<PointSet> {
-    Ok(if path == Path::new("-") {
-        PointSet::read(std::io::stdin().lock())?
+fn read(path: &Path) -> Result<Input> {
+    let mut file: Box<dyn Read> = if path == Path::new("-") {
+        Box::new(std::io::stdin())
     } else {
-        PointSet::read(File::open(path)?)?
+        Box::new(File::open(path)?)
+    };
+    let mut head = Vec::new();
+    file.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
+    Ok(match Layout::recognise(&head) {
+        Some(layout) => Input::Channels(layout.read(file)?),
+        None => Input::Points(PointSet::read(head.chain(file))?),
     })
 }
 

@@ -1,5 +1,8 @@
 //! What each command does.
 
+pub(crate) mod mask;
+pub(crate) mod read_mask;
+
 use std::io::Write;
 use std::path::Path;
 
@@ -55,6 +58,7 @@ pub(crate) fn run(command: Command) -> Result<()> {
         Command::Plan(PlanCommand::Sample(args)) => plan(&args, |execution| {
             Plan::sample(&args.dir, &args.subject.sample(Count::Expected)?, execution)
         }),
+        Command::Mask(args) => mask::run(&args),
         Command::Work(args) => work(&args),
         Command::Calibrate(args) => calibrate(&args),
         Command::Analyze(args) => crate::analyze::run(&args),

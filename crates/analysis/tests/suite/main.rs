@@ -2,6 +2,7 @@
 
 mod closed_forms;
 mod domains;
+mod masks;
 mod patterns;
 mod reading;
 mod reports;

@@ -41,6 +41,12 @@ Examples:
   bluegibbs sample --size 500x500 --origin -250,1e9 --spacing 4 -o -
   bluegibbs sample --size 256x256 --density 0.015 --quality gibbs --beta 8 -o soft.png";
 
+const MASK_EXAMPLES: &str = "\
+Examples:
+  bluegibbs mask --size 128x128 -o mask.png
+  bluegibbs mask --size 800x480 --channels 4 --bits 16 -o rgba.png -o ranks.npy
+  bluegibbs analyze ranks.npy -o report.png";
+
 const PLAN_EXAMPLES: &str = "\
 Example:
   bluegibbs plan stipple huge.png --points 5e7 --dir job
@@ -58,7 +64,10 @@ pub(crate) enum Command {
     /// Fill a rectangle with even points
     #[command(help_template = LAYOUT, before_help = SAMPLE_EXAMPLES, allow_negative_numbers = true)]
     Sample(Direct<SampleArgs>),
-    /// Score point sets, and draw their spectra
+    /// Make a tiling threshold mask, for dithering
+    #[command(help_template = LAYOUT, before_help = MASK_EXAMPLES, allow_negative_numbers = true)]
+    Mask(crate::commands::mask::MaskArgs),
+    /// Score point sets or masks, and draw their spectra
     Analyze(crate::analyze::AnalyzeArgs),
     /// Make a table of α for your own model parameters, for use with --table
     #[command(allow_negative_numbers = true)]
