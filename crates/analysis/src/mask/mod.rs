@@ -141,7 +141,7 @@ impl MaskReport {
             ("worst_low_power", worst_low_power.map(power), "in the worst tone; white noise is 1"),
             ("mean_low_power", mean_low_power.map(power), "over 11 tones"),
             ("grey_low_power", grey_low_power.map(power), "of the mask's own values"),
-            ("highest_peak", highest_peak.map(fixed::<1>), "grids score hundreds; chance up to 20"),
+            ("highest_peak", highest_peak.map(fixed::<1>), "grids score hundreds; chance up to 40"),
         ];
         rows.map(|(name, value, meaning)| {
             vec![name.into(), value.unwrap_or("-".into()), meaning.into()]

@@ -45,7 +45,7 @@ pub struct Progressive<'a> {
 
 impl<'a> Progressive<'a> {
     /// The most memory that a ranking needs for each point, with the result but without the input.
-    pub const BYTES_PER_POINT: u64 = 40;
+    pub const BYTES_PER_POINT: u64 = 48;
     /// The most points.
     pub const MAX_POINTS: u64 = 1 << 31;
 
@@ -65,7 +65,7 @@ impl<'a> Progressive<'a> {
     }
 
     /// The class of each point. In every prefix each class is then less than one point from its
-    /// share, and is spread evenly on its own too. The time grows with the number of classes.
+    /// share, and is spread evenly on its own too. That takes two to six times as long.
     pub fn classes(self, classes: &'a [u8]) -> Self {
         Self { classes: Some(classes), ..self }
     }

@@ -61,3 +61,33 @@ fn merge(from: &[Turn], cut: usize, into: &mut [Turn]) {
         *place = Turn { turn, candidate: advance(&mut candidates, second).candidate };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The candidates in order, once these turns are balanced.
+    fn balanced(count: u32, turn: impl Fn(u32) -> u32) -> Vec<u32> {
+        let turns = (0..count).map(|candidate| Turn { turn: turn(candidate), candidate });
+        let mut turns: Vec<_> = turns.collect();
+        balance(&mut turns, count as usize).unwrap();
+        assert!(turns.iter().map(|turn| turn.turn).eq(0..count));
+        turns.iter().map(|turn| turn.candidate).collect()
+    }
+
+    #[test]
+    fn even_turns_are_kept() {
+        let reversed = |number: u32| number.reverse_bits() >> 24;
+        assert!(balanced(256, reversed).into_iter().eq((0..256).map(reversed)));
+    }
+
+    #[test]
+    fn a_side_that_would_go_first_keeps_within_its_lead() {
+        let (order, cut) = (balanced(333, |candidate| candidate), middle(333) as i64);
+        let mut first = 0;
+        for (&candidate, length) in order.iter().zip(1..) {
+            first += i64::from(i64::from(candidate) < cut);
+            assert!((first * 333 - length * cut).abs() <= LEAD * 333, "{first} of {length}");
+        }
+    }
+}

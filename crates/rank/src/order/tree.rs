@@ -5,6 +5,8 @@ use crate::error::{filled, reserved};
 
 /// The points in a leaf. Only the last leaf may have fewer.
 pub(crate) const LEAF: usize = 16;
+/// A search tries all the leaves of a node with this few, which is quicker than going on down.
+const BUNCH: usize = 8;
 /// More than twice the height of any tree.
 const DEPTH: usize = 64;
 /// Searches reach this much farther than asked, which covers the rounding of distances.
@@ -45,6 +47,8 @@ pub(crate) struct Tree {
     /// The root is node 1, and the children of node `n` are `2n` and `2n + 1`.
     nodes: Vec<Node>,
     node_of_leaf: Vec<u32>,
+    /// A copy of each leaf's node, side by side.
+    leaves: Vec<Node>,
     /// The length of one step of each coordinate.
     pub(crate) unit: [f32; 2],
     /// The steps in a length of 1.
@@ -58,7 +62,7 @@ impl Tree {
         let leaves = sites.len().div_ceil(LEAF);
         let nodes = filled(Node::default(), 2 * leaves.next_power_of_two())?;
         let mut tree =
-            Self { nodes, node_of_leaf: reserved(leaves)?, unit, steps: unit.map(f32::recip) };
+            Self { nodes, node_of_leaf: reserved(leaves)?, leaves: reserved(leaves)?, unit, steps: unit.map(f32::recip) };
         tree.split(1, sites);
         Ok(tree)
     }
@@ -78,6 +82,7 @@ impl Tree {
         };
         if leaves == 1 {
             sites.sort_unstable_by_key(|site| site.index);
+            self.leaves.push(self.nodes[node]);
             return self.node_of_leaf.push(node as u32);
         }
         let ([width, height], middle) = (self.sides(node), middle(sites.len()));
@@ -114,20 +119,29 @@ impl Tree {
 
         // Up until a box holds the disc, and then down the branches that were passed. A node is
         // always written and only sometimes kept, as the processor could not predict a branch.
-        let (mut waiting, mut count) = ([0; DEPTH], 0);
+        let (mut waiting, mut count) = ([0; DEPTH], 1);
         let mut node = self.node_of_leaf[leaf] as usize;
+        while node > 1 && self.nodes[node / 2].leaves as usize <= BUNCH {
+            node /= 2;
+        }
+        waiting[0] = node as u32;
         while node > 1 && !holds(&self.nodes[node]) {
             waiting[count] = node as u32 ^ 1;
             count += usize::from(meets(&self.nodes[node ^ 1]));
             node /= 2;
         }
-        found.push(leaf as u32);
         while count > 0 {
             count -= 1;
             let node = waiting[count];
             let Node { first, leaves, .. } = self.nodes[node as usize];
-            if leaves == 1 {
-                found.push(first);
+            if leaves as usize <= BUNCH {
+                let (mut bunch, mut kept) = ([0; BUNCH], 0);
+                for (node, leaf) in self.leaves[first as usize..].iter().zip(first..first + leaves) {
+                    bunch[kept % BUNCH] = leaf;
+                    kept += usize::from(meets(node));
+                }
+                found.extend(bunch);
+                found.truncate(found.len() - BUNCH + kept);
                 continue;
             }
             for child in [2 * node, 2 * node + 1] {
@@ -139,7 +153,7 @@ impl Tree {
 
     /// Whether a leaf may have a point within `radius` of `at`.
     pub(crate) fn touches(&self, leaf: usize, at: [u32; 2], radius: f32) -> bool {
-        let node = &self.nodes[self.node_of_leaf[leaf] as usize];
+        let node = &self.leaves[leaf];
         let [x, y] = [0, 1].map(|axis| node.outside(at, axis).max(0) as f32 * self.unit[axis]);
         x * x + y * y <= MARGIN * radius * radius
     }
