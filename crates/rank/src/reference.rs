@@ -5,7 +5,7 @@
 use crate::mask::{self, pixels};
 use crate::order::kernel::{self, Kernel, Scale};
 use crate::order::points::{self, audiences};
-use crate::order::tree::{LEAF, Site, Tree};
+use crate::order::tree::{LEAF, Site};
 use crate::random::draw;
 use crate::schedule::{Phase, Stage};
 use crate::{Mask, Progressive};
@@ -63,13 +63,19 @@ fn rank_pixels(size @ [width, height]: [usize; 2], seed: u64) -> Vec<u32> {
 }
 
 fn rank_sites(options: &Progressive, sites: &mut [Site], seed: u64) -> Vec<u32> {
-    let (count, tree) = (sites.len(), Tree::new(sites, options.unit()).unwrap());
+    let (count, tree) = (sites.len(), options.tree(sites).unwrap());
     let shares = options.shares(count);
-    let ground = |stage: &Stage, at: usize| points::ground(seed, stage.phase, at / LEAF)[at % LEAF];
+    let scale = |stage: &Stage, leaf| {
+        Scale::new(&tree, leaf, kernel::aim(stage, count), kernel::slack(&shares))
+    };
+    let ground = |stage: &Stage, at: usize| {
+        let walled = (0..2).filter(|&axis| !tree.wrap[axis] && stage.phase != Phase::Thinning);
+        let wall = |axis: usize| scale(stage, at / LEAF).wall(tree.unit[axis])(sites[at].at[axis]);
+        points::ground(seed, stage.phase, at / LEAF)[at % LEAF] + walled.map(wall).sum::<u32>()
+    };
     let kernel = |stage: &Stage, source: usize| {
         let aim = kernel::aim(stage, count);
-        let scale = |leaf| Scale::new(&tree, leaf, aim, kernel::slack(&shares));
-        let scales: Vec<_> = (0..count.div_ceil(LEAF)).map(scale).collect();
+        let scales: Vec<_> = (0..count.div_ceil(LEAF)).map(|leaf| scale(stage, leaf)).collect();
         let mut energies = vec![0; count];
         for (class, share) in audiences(options.class_of(&sites[source]), &shares) {
             let weight = |kernel: &Kernel, at: usize| match class {

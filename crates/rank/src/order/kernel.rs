@@ -26,6 +26,8 @@ const MOST_FITS: usize = 6;
 const PEAK: f32 = 16384.0;
 const GAIN: f32 = 64.0;
 const MOST_GAIN: f32 = 511.0;
+/// The gain of a point's mirror image. More leaves a bare margin along the walls.
+const MIRROR_GAIN: u32 = 22;
 
 /// Stages that double the taken, or triple them while they are few and have ample choice. The
 /// holes of a nearly whole set are hardly seen, so one stage does for the second half.
@@ -63,6 +65,14 @@ impl Scale {
         let guess = guess.max(tree.unit[0].max(tree.unit[1]));
         Self { guess, reach: guess * slack }
     }
+
+    /// The energy that a point at some coordinate gets from its mirror image in the nearer wall of
+    /// that axis. Without it, the first points would line the walls.
+    pub(crate) fn wall(&self, unit: f32) -> impl Fn(u32) -> u32 + use<> {
+        let kernel = Kernel::new(self.guess, [unit; 2]);
+        // Walls stand at 0 and 2³¹, so both mirror a coordinate to its negative.
+        move |at| MIRROR_GAIN * kernel.weight([at.wrapping_neg(), 0], [at, 0], kernel.radius)
+    }
 }
 
 /// (1 − d²/r²)⁴ within the radius r, which is close to a Gaussian.
@@ -75,6 +85,11 @@ pub(crate) struct Kernel {
 }
 
 impl Kernel {
+    fn new(radius: f32, unit: [f32; 2]) -> Self {
+        let per_radius = radius.recip();
+        Self { radius, step: unit.map(|unit| unit * per_radius), per_radius }
+    }
+
     /// Finds the kernel that holds a mass of `aim` among some `share` of the points, and the factor
     /// from its weights to energies. `measure` adds up the weights; its last call is for that kernel.
     pub(crate) fn fit(
@@ -88,8 +103,7 @@ impl Kernel {
         let mut fits = 0;
         loop {
             radius = radius.min(scale.reach);
-            let per_radius = radius.recip();
-            let kernel = Self { radius, step: unit.map(|unit| unit * per_radius), per_radius };
+            let kernel = Self::new(radius, unit);
             let shortfall = aim * PEAK / measure(&kernel) as f32;
             fits += 1;
             let too_narrow = shortfall > TOLERANCE && radius < scale.reach;

@@ -120,7 +120,7 @@ impl<'a> Progressive<'a> {
         sites: &mut [Site],
         progress: impl FnMut(f64),
     ) -> Result<Vec<u32>, Error> {
-        let (tree, shares) = (Tree::new(sites, self.unit())?, self.shares(sites.len()));
+        let (tree, shares) = (self.tree(sites)?, self.shares(sites.len()));
         let mut field = Points::new(&tree, sites, |site| self.class_of(site), &shares, self.seed)?;
         let mut turns = filled(0, sites.len())?;
         let visit = |candidate, turn| turns[candidate as usize] = turn;
@@ -179,10 +179,11 @@ impl<'a> Progressive<'a> {
         (1_u64 << if self.wrap[axis] { 32 } else { 31 }) as f64
     }
 
-    /// The length of a step of each fixed coordinate, if the longer side is 1.
-    pub(crate) fn unit(&self) -> [f32; 2] {
+    /// Sorts the sites into a tree, in which the longer side has a length of 1.
+    pub(crate) fn tree(&self, sites: &mut [Site]) -> Result<Tree, Error> {
         let longer = self.size[0].max(self.size[1]);
-        [0, 1].map(|axis| (self.size[axis] / longer / self.steps(axis)) as f32)
+        let unit = [0, 1].map(|axis| (self.size[axis] / longer / self.steps(axis)) as f32);
+        Tree::new(sites, unit, self.wrap)
     }
 
     pub(crate) fn class_of(&self, site: &Site) -> u8 {

@@ -150,6 +150,15 @@ impl Field for Points<'_> {
         for (block, leaf) in self.leaves.iter_mut().enumerate() {
             leaf.scale = Scale::new(self.tree, block, self.aim, slack);
             leaf.energies = ground(self.seed, stage.phase, block);
+            for (axis, coordinates) in [&leaf.x, &leaf.y].into_iter().enumerate() {
+                if !self.tree.wrap[axis] && stage.phase != Phase::Thinning {
+                    let wall = leaf.scale.wall(self.tree.unit[axis]);
+                    leaf.energies
+                        .iter_mut()
+                        .zip(coordinates)
+                        .for_each(|(energy, &at)| *energy += wall(at));
+                }
+            }
         }
         let mut near = Vec::new();
         for home in 0..self.leaves.len() {

@@ -51,6 +51,8 @@ pub(crate) struct Tree {
     leaves: Vec<Node>,
     /// The length of one step of each coordinate.
     pub(crate) unit: [f32; 2],
+    /// Whether each axis wraps, or else ends in walls.
+    pub(crate) wrap: [bool; 2],
     /// The steps in a length of 1.
     steps: [f32; 2],
 }
@@ -58,11 +60,17 @@ pub(crate) struct Tree {
 impl Tree {
     /// Sorts at least one site into leaves. The result does not depend on how the standard
     /// library sorts, since no two sites compare equal.
-    pub(crate) fn new(sites: &mut [Site], unit: [f32; 2]) -> Result<Self, Error> {
+    pub(crate) fn new(sites: &mut [Site], unit: [f32; 2], wrap: [bool; 2]) -> Result<Self, Error> {
         let leaves = sites.len().div_ceil(LEAF);
         let nodes = filled(Node::default(), 2 * leaves.next_power_of_two())?;
-        let mut tree =
-            Self { nodes, node_of_leaf: reserved(leaves)?, leaves: reserved(leaves)?, unit, steps: unit.map(f32::recip) };
+        let mut tree = Self {
+            nodes,
+            node_of_leaf: reserved(leaves)?,
+            leaves: reserved(leaves)?,
+            unit,
+            wrap,
+            steps: unit.map(f32::recip),
+        };
         tree.split(1, sites);
         Ok(tree)
     }
@@ -136,7 +144,8 @@ impl Tree {
             let Node { first, leaves, .. } = self.nodes[node as usize];
             if leaves as usize <= BUNCH {
                 let (mut bunch, mut kept) = ([0; BUNCH], 0);
-                for (node, leaf) in self.leaves[first as usize..].iter().zip(first..first + leaves) {
+                for (node, leaf) in self.leaves[first as usize..].iter().zip(first..first + leaves)
+                {
                     bunch[kept % BUNCH] = leaf;
                     kept += usize::from(meets(node));
                 }

@@ -36,13 +36,13 @@ fn prefixes_are_blue_and_keep_apart_where_the_pattern_wraps() {
 
 #[test]
 fn prefixes_follow_a_ramp_a_mark_and_a_line() {
-    let ramp = jittered(80).into_iter().map(|[x, y]| [x * x, y / 2.0]);
+    let ramp = jittered(80).into_iter().map(|[x, y]| [x * (0.1 + 0.9 * x), y / 2.0]);
     let mark = jittered(40).into_iter().map(|[x, y]| [0.5 + x / 100.0, 0.6 + y / 100.0]);
     let line = (0..2000).map(|at| [f64::from(at) / 2000.0, 0.9]);
     let points =
         sorted(Progressive::new(1.0, 1.0), &ramp.chain(mark).chain(line).collect::<Vec<_>>());
     let regions: [fn(&&[f64; 2]) -> bool; 4] = [
-        |[x, y]| *x < 0.04 && *y < 0.5,
+        |[x, y]| *x < 0.2 && *y < 0.5,
         |[x, y]| *x > 0.5 && *y < 0.5,
         |[_, y]| (0.55..0.7).contains(y),
         |[_, y]| *y > 0.8,
@@ -57,6 +57,14 @@ fn prefixes_follow_a_ramp_a_mark_and_a_line() {
             );
         }
     }
+}
+
+#[test]
+fn prefixes_do_not_line_the_walls() {
+    let prefix = &sorted(Progressive::new(1.0, 1.0), &jittered(150))[..900];
+    // An even set has 24 coordinates within a fifth of a spacing of a wall.
+    let close = prefix.as_flattened().iter().filter(|at| at.min(1.0 - **at) < 0.2 / 30.0).count();
+    assert!((6..40).contains(&close), "{close}");
 }
 
 #[test]
@@ -124,5 +132,5 @@ fn the_order_follows_the_seed_and_is_the_same_on_every_machine() {
     let options = Progressive::new(3.0, 1.0).wrap(false, true).classes(&classes);
     let order = |seed| options.seed(seed).order(points.iter().copied()).unwrap();
     assert_ne!(order(1)[..20], order(2)[..20]);
-    assert_eq!(digest(&order(1)), 2_929_829_196_631_725_951);
+    assert_eq!(digest(&order(1)), 9_673_895_326_610_849_651);
 }
