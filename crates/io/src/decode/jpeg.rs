@@ -2,10 +2,10 @@
 
 use std::io::{BufRead, Read};
 
+use zune_core::bytestream::ZCursor;
+use zune_core::colorspace::ColorSpace;
+use zune_core::options::DecoderOptions;
 use zune_jpeg::JpegDecoder;
-use zune_jpeg::zune_core::bytestream::ZCursor;
-use zune_jpeg::zune_core::colorspace::ColorSpace;
-use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::samples::Endian;
 use super::{Decoder, Header, Layout, Model, Opened, Orientation, Result, Sink, require_holdable};
