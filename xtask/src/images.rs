@@ -12,7 +12,8 @@ const TOLERANCE: f64 = 0.02;
 /// Read a corpus of images, and check those that its expected.tsv lists
 #[derive(clap::Args)]
 pub(crate) struct VerifyImages {
-    /// A folder with expected.tsv: a header, then file, width, height and four quadrant means
+    /// A folder with expected.tsv: a header, then file, width, height and four quadrant means,
+    /// measured without regard to PNG's gAMA and cHRM
     dir: PathBuf,
 }
 
@@ -36,7 +37,7 @@ pub(crate) fn run(VerifyImages { dir }: VerifyImages) -> Result<()> {
 
     let (mut read, mut refused) = (0, 0);
     for path in files(&dir)?.into_iter().filter(|path| !listed.contains(path)) {
-        match measure(&path) {
+        match Image::open(&path).and_then(|image| measure(&image)) {
             Ok(_) => read += 1,
             Err(
                 error
@@ -61,7 +62,7 @@ fn compare(path: &Path, values: &str) -> Result<f64> {
     let values =
         values.split('\t').map(|value| value.trim().parse()).collect::<Result<Vec<f64>, _>>()?;
     let [width, height, a, b, c, d] = values[..] else { bail!("its row needs six numbers") };
-    let (size, means) = measure(path)?;
+    let (size, means) = measure(&without_gamma(path)?)?;
     ensure!(size.map(f64::from) == [width, height], "its size is {size:?}");
     let differences =
         means.iter().zip([a, b, c, d]).map(|(mean, expected)| (mean - expected).abs());
@@ -72,11 +73,26 @@ fn compare(path: &Path, values: &str) -> Result<f64> {
     Ok(differences.fold(0.0, f64::max))
 }
 
+/// The image without a PNG's `gAMA` and `cHRM` chunks, which the expected means take no notice of.
+fn without_gamma(path: &Path) -> Result<Image> {
+    let mut bytes = std::fs::read(path)?;
+    let mut start = if bytes.starts_with(b"\x89PNG") { 8 } else { bytes.len() };
+    while let Some(&[a, b, c, d, ref name @ ..]) = bytes.get(start..start + 8) {
+        let end = bytes.len().min(start + 12 + u32::from_be_bytes([a, b, c, d]) as usize);
+        if name == b"gAMA" || name == b"cHRM" {
+            bytes.drain(start..end);
+        } else {
+            start = end;
+        }
+    }
+    Ok(Image::from_reader(&bytes[..], path.display().to_string())?)
+}
+
 /// The upright size and the mean darkness of each quadrant; of the whole, if a side is one pixel.
-fn measure(path: &Path) -> Result<([u32; 2], [f64; 4]), Error> {
-    let (image, tone) = (Image::open(path)?, Tone::new());
-    let (width, height, survey) = (image.width(), image.height(), Survey::of(&image, &tone, 1)?);
-    let raster = Raster::build(&image, &tone, &survey, width, height, 1)?;
+fn measure(image: &Image) -> Result<([u32; 2], [f64; 4]), Error> {
+    let tone = Tone::new();
+    let (width, height, survey) = (image.width(), image.height(), Survey::of(image, &tone, 1)?);
+    let raster = Raster::build(image, &tone, &survey, width, height, 1)?;
     let half = |side: u32, second: bool| match second {
         _ if width.min(height) == 1 => 0..side,
         false => 0..side / 2,

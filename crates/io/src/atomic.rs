@@ -125,7 +125,7 @@ impl AtomicFile {
 
     pub(crate) fn sync(&mut self) -> io::Result<()> {
         self.file.flush()?;
-        if self.temporary.is_some() { self.file.get_ref().sync_data() } else { Ok(()) }
+        if self.temporary.is_some() { sync_if_possible(self.file.get_ref()) } else { Ok(()) }
     }
 
     /// A second, unbuffered handle on the same file and position.
@@ -155,6 +155,19 @@ impl Write for AtomicFile {
     fn flush(&mut self) -> io::Result<()> {
         self.file.flush()
     }
+}
+
+/// Puts a file's data on disk, unless its file system has no way to, as some network shares do not.
+fn sync_if_possible(file: &File) -> io::Result<()> {
+    let cannot_sync = |error: &io::Error| {
+        // Rust has no kind for these, which are what macOS answers.
+        #[cfg(unix)]
+        if matches!(error.raw_os_error(), Some(libc::ENOTSUP | libc::ENOTTY)) {
+            return true;
+        }
+        matches!(error.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
+    };
+    file.sync_data().or_else(|error| if cannot_sync(&error) { Ok(()) } else { Err(error) })
 }
 
 /// Whether `path` is a device, a pipe or an open descriptor, none of which can be replaced.
@@ -193,4 +206,15 @@ fn open(path: &Path) -> io::Result<(File, Option<Temporary>)> {
         let _ = file.set_permissions(permissions);
     }
     Ok((file, Some(temporary)))
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    #[test]
+    fn a_file_that_cannot_sync_is_no_failure() {
+        let (_reader, writer) = std::io::pipe().unwrap();
+        let pipe = std::fs::File::from(std::os::fd::OwnedFd::from(writer));
+        assert!(pipe.sync_data().is_err());
+        super::sync_if_possible(&pipe).unwrap();
+    }
 }

@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use crate::decode::{self, Header, ImageFormat, Opened};
+use crate::decode::{self, Header, ImageFormat, Opened, Range};
 use crate::error::{Fault, require};
 use crate::store::Store;
 use crate::{Error, Result};
@@ -16,7 +17,7 @@ pub struct Image {
     name: String,
     source: Store,
     format: ImageFormat,
-    opened: Opened,
+    opened: Arc<Opened>,
 }
 
 impl Image {
@@ -72,18 +73,18 @@ impl Image {
     }
 
     fn from_store(source: Store, name: String) -> Result<Self> {
-        let (format, opened) = decode::open(&source).map_err(|fault| fault.reading(&name))?;
-        Ok(Self { name, source, format, opened })
+        let (format, opened) = decode::open(&source, None).map_err(|fault| fault.reading(&name))?;
+        Ok(Self { name, source, format, opened: Arc::new(opened) })
     }
 
     /// The width in pixels, once the image is turned upright.
     pub fn width(&self) -> u32 {
-        self.header().upright_size().0
+        self.opened.header.upright_size().0
     }
 
     /// The height in pixels, once the image is turned upright.
     pub fn height(&self) -> u32 {
-        self.header().upright_size().1
+        self.opened.header.upright_size().1
     }
 
     /// The format found in the file.
@@ -104,14 +105,16 @@ impl Image {
         }
     }
 
-    pub(crate) fn header(&self) -> &Header {
-        &self.opened.header
-    }
-
-    /// Hands every upright row to `visit`, from the top.
-    pub(crate) fn decode(&self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let outcome = self.opened.upright_rows(&self.source, &mut |row| Ok(visit(row)?));
-        outcome.map_err(|fault| fault.reading(&self.name))
+    /// The pixels, with these sample values for black and white or else the file's own.
+    pub(crate) fn pixels(&self, range: Option<Range>) -> Result<Pixels<'_>> {
+        let opened = match range {
+            None => Arc::clone(&self.opened),
+            Some(_) => {
+                let opened = decode::open(&self.source, range);
+                Arc::new(opened.map_err(|fault| fault.reading(&self.name))?.1)
+            }
+        };
+        Ok(Pixels { image: self, opened })
     }
 
     /// The mean of the first channel's tone, from 0 to 1, in each of `columns` × `rows` equal
@@ -123,6 +126,24 @@ impl Image {
         raster.read(0, 0, 0, columns, rows, &mut tones)?;
         let step = survey.peak() as f32 / f32::from(u16::MAX);
         Ok(tones.into_iter().map(|tone| step * f32::from(tone)).collect())
+    }
+}
+
+/// One way to decode an image.
+pub(crate) struct Pixels<'a> {
+    image: &'a Image,
+    opened: Arc<Opened>,
+}
+
+impl Pixels<'_> {
+    pub(crate) fn header(&self) -> &Header {
+        &self.opened.header
+    }
+
+    /// Hands every upright row to `visit`, from the top.
+    pub(crate) fn decode(&self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let outcome = self.opened.upright_rows(&self.image.source, &mut |row| Ok(visit(row)?));
+        outcome.map_err(|fault| fault.reading(&self.image.name))
     }
 }
 

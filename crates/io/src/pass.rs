@@ -3,6 +3,7 @@
 use std::sync::mpsc;
 use std::thread;
 
+use crate::image::Pixels;
 use crate::tone::ToneMap;
 use crate::{Error, Image, Result, Tone};
 
@@ -19,6 +20,7 @@ pub(crate) fn for_each_row(
 ) -> Result<()> {
     tone.validate()?;
     let (width, height) = (image.width() as usize, image.height() as usize);
+    let image = &image.pixels(tone.sample_range())?;
     let row_bytes = width * image.header().layout.pixel_bytes();
     let batch_rows = (BATCH_BYTES / row_bytes).max(1);
     let mut map = ToneMap::new(image.header(), tone);
@@ -39,7 +41,7 @@ pub(crate) fn for_each_row(
 }
 
 fn pipeline(
-    image: &Image,
+    image: &Pixels,
     row_bytes: usize,
     batch_bytes: usize,
     mut consume: impl FnMut(&[u8]) -> Result<()>,

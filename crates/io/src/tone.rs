@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::color::{Cube, Profile, Separation, srgb_to_linear};
-use crate::decode::{Header, Layout, Model};
+use crate::decode::{Header, Layout, Model, Range};
 use crate::error::{require, require_positive};
 use crate::fixed::{FULL, Lookup, multiply};
 use crate::{Inks, Result};
@@ -11,7 +11,7 @@ use crate::{Inks, Result};
 /// How an image's colours become the tone that dot density follows.
 ///
 /// By default there is one channel: alpha × (1 − Rec. 709 luma of the sRGB-encoded values). The
-/// controls apply in the order black and white points, linear light, inversion, gamma, inks.
+/// controls apply in the order range, black and white points, linear light, inversion, gamma, inks.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[must_use]
@@ -22,11 +22,22 @@ pub struct Tone {
     white: f64,
     linear: bool,
     inks: Option<Inks>,
+    // Left out while they are off, so that a plan without them is still a plan of the first release.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    range: Option<[f64; 2]>,
 }
 
 impl Default for Tone {
     fn default() -> Self {
-        Self { invert: false, gamma: 1.0, black: 0.0, white: 1.0, linear: false, inks: None }
+        Self {
+            invert: false,
+            gamma: 1.0,
+            black: 0.0,
+            white: 1.0,
+            linear: false,
+            inks: None,
+            range: None,
+        }
     }
 }
 
@@ -54,6 +65,12 @@ impl Tone {
     /// The brightness, from 0 to 1, at and above which the image counts as white.
     pub fn white(self, white: f64) -> Self {
         Self { white, ..self }
+    }
+
+    /// The sample values that stand for black and for white, in the file's own numbers, for
+    /// rasters of measurements. Either may be the larger, and what lies outside is clipped.
+    pub fn range(self, black: f64, white: f64) -> Self {
+        Self { range: Some([black, white]), ..self }
     }
 
     /// Measures linear light instead of sRGB-encoded values, as paper seen from afar mixes it.
@@ -90,7 +107,17 @@ impl Tone {
             0.0 <= black && black < white && white <= 1.0,
             "the black point ({black}) must be below the white point ({white}), both from 0 to 1"
         );
+        if let Some([black, white]) = self.range {
+            require!(
+                black != white && (white - black).is_finite(),
+                "the range needs two different finite values, not {black} and {white}"
+            );
+        }
         Ok(())
+    }
+
+    pub(crate) fn sample_range(&self) -> Option<Range> {
+        self.range.map(Range)
     }
 
     /// How far an encoded value is from the paper's, before any correction.
@@ -136,7 +163,7 @@ impl Rule {
             Self::Inks { component: whole(), shares: Separation::new(&inks).tabulate() }
         } else if tone.linear {
             Self::Linear { component: Lookup::of(distance), gamma: Lookup::of(gamma) }
-        } else if *tone == Tone::new().invert(tone.invert) {
+        } else if (tone.gamma, tone.black, tone.white) == (1.0, 0.0, 1.0) {
             Self::Plain(if tone.invert { 0 } else { FULL })
         } else {
             Self::Curved(whole())
@@ -182,7 +209,7 @@ pub(crate) struct ToneMap {
 impl ToneMap {
     pub(crate) fn new(header: &Header, tone: &Tone) -> Self {
         let layout = header.layout;
-        let profile = Profile::new(layout.model, header.icc.as_deref());
+        let profile = Profile::new(header);
         let mut map = Self {
             layout,
             profile,

@@ -15,7 +15,7 @@ const FOREIGN: [(&[u8], &str); 7] = [
 ];
 
 fn refuse(what: &str) -> Error {
-    Error::Format(format!("this is {what}; points are read from CSV, text, JSON or .npy"))
+    Error::Format(format!("this is {what}; points are read from CSV, text, JSON, .npy or .rps"))
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {

@@ -11,6 +11,17 @@ const ROW_DELIMITERS: [u8; 5] = *b";\t| ,";
 /// Names may hold spaces, so here the space comes last.
 const HEADER_DELIMITERS: [u8; 5] = *b";\t|, ";
 const CLASS_NAMES: [&str; 4] = ["class", "classes", "class_id", "ink"];
+/// What x and y may be called, in the order tried.
+const AXIS_NAMES: [[&str; 2]; 6] = [
+    ["x", "y"],
+    ["lon", "lat"],
+    ["lng", "lat"],
+    ["long", "lat"],
+    ["longitude", "latitude"],
+    ["easting", "northing"],
+];
+/// The headers that R and pandas write over row names and two columns without names.
+const DEFAULT_HEADERS: [[&str; 3]; 3] = [["", "v1", "v2"], ["", "x1", "x2"], ["", "0", "1"]];
 const MAX_TITLE_LINES: usize = 1000;
 
 pub(super) const NAME_THE_COLUMNS: &str = "add a header that names the columns x and y";
@@ -34,7 +45,8 @@ impl Layout {
                 if let Some(layout) = header.as_ref().map(|h| h.fit(line)).transpose()?.flatten() {
                     return Ok(layout);
                 }
-                if let Some(layout) = Self::unnamed(line)? {
+                let is_default_header = Header::parse(line).is_some_and(|h| h.is_default());
+                if !is_default_header && let Some(layout) = Self::unnamed(line)? {
                     check_start(titles.last(), line, lines.find(|l| !l.comment), &layout)?;
                     return Ok(layout);
                 }
@@ -120,15 +132,33 @@ struct Header<'a> {
     line: Line<'a>,
     delimiter: u8,
     names: Vec<String>,
+    axes: [&'static str; 2],
 }
 
 impl<'a> Header<'a> {
     fn parse(line: Line<'a>) -> Option<Self> {
         HEADER_DELIMITERS.into_iter().find_map(|delimiter| {
             let names = fields(line, delimiter).iter().map(|name| name.to_lowercase()).collect();
-            let header = Self { line, delimiter, names };
-            (header.find("x").first()? != header.find("y").first()?).then_some(header)
+            let mut header = Self { line, delimiter, names, axes: AXIS_NAMES[0] };
+            let default = DEFAULT_HEADERS.iter().find(|default| header.names == **default);
+            let mut candidates = AXIS_NAMES.into_iter().chain(default.map(|&[_, x, y]| [x, y]));
+            header.axes = candidates.find(|&[x, y]| {
+                matches!((header.find(x).first(), header.find(y).first()), (Some(x), Some(y)) if x != y)
+            })?;
+            Some(header)
         })
+    }
+
+    fn is_default(&self) -> bool {
+        !AXIS_NAMES.contains(&self.axes)
+    }
+
+    /// Whether `line` starts with a row name that has no column in the header, as R writes tables.
+    fn omits_row_names(&self, line: Line) -> bool {
+        let row = fields(line, self.delimiter);
+        let quoted_first = line.text.starts_with('"') && !line.text.trim_end().ends_with('"');
+        let is_name = quoted_first || (self.delimiter != b',' && row.first() == Some(&"1"));
+        !self.line.comment && row.len() == self.names.len() + 1 && is_name
     }
 
     /// The columns called `word`, or else those with it in their name, as in `pos_x` or `X (mm)`.
@@ -145,7 +175,11 @@ impl<'a> Header<'a> {
 
     /// The layout, if `line` is a row under this header.
     fn fit(&self, line: Line) -> Result<Option<Layout>, Error> {
-        let (x, y) = (self.find("x"), self.find("y"));
+        if self.omits_row_names(line) {
+            let names = [&[String::new()], &self.names[..]].concat();
+            return Self { names, ..*self }.fit(line);
+        }
+        let [x, y] = self.axes.map(|name| self.find(name));
         // A comment or a line of words may be prose that mentions x and y: it has to fit exactly.
         let may_be_prose = self.line.comment || (self.delimiter == b' ' && self.names.len() > 3);
         let merit = |delimiter: u8| {

@@ -1,15 +1,32 @@
 //! Delimited text: lines, fields and rows.
 
+use std::mem::take;
+
 use super::layout::{Layout, NAME_THE_COLUMNS};
 use super::number::{self, Marks};
+use super::{PointFile, Sets};
 use crate::points::{Classes, Label};
 use crate::{Error, PointSet};
 
-pub(super) fn parse(text: &str) -> Result<PointSet, Error> {
-    let layout = Layout::detect(lines(text))?;
+const FEWEST_NUMBERED_ROWS: usize = 4;
+
+pub(super) fn parse(text: &str, sets: Sets) -> Result<PointFile, Error> {
+    let mut layout = Layout::detect(lines(text))?;
+    let mut file = PointFile { sets: Vec::new(), origin: None, size: None, notes: Vec::new() };
+    if !layout.named && layout.class.is_some() && rows_are_numbered(text, &layout) {
+        layout.position = layout.position.map(|column| column + 1);
+        (layout.class, layout.named) = (None, true);
+        file.notes.push(format!(
+            "The first column counts the rows, so the next two were taken for x and y. If that is \
+             wrong, {NAME_THE_COLUMNS}."
+        ));
+    }
     let mut marks = Marks::new(layout.delimiter == b';');
     let (mut points, mut classes, mut row) = (Vec::new(), Classes::default(), Vec::new());
-    for line in lines(text).filter(|line| !line.comment && line.number >= layout.first_line) {
+    for (line, starts_set) in rows(text, layout.first_line) {
+        if starts_set && sets == Sets::Part {
+            file.sets.push(PointSet::from_parts(take(&mut points), take(&mut classes))?);
+        }
         split(line.text, layout.delimiter, &mut row);
         if row.len() > layout.columns {
             return Err(line.error(format!(
@@ -46,7 +63,33 @@ pub(super) fn parse(text: &str) -> Result<PointSet, Error> {
         }
     }
     marks.finish()?;
-    PointSet::from_parts(points, classes)
+    file.sets.push(PointSet::from_parts(points, classes)?);
+    Ok(file)
+}
+
+/// The rows from `first_line` on, and whether only a lone `#` parts each from the row before.
+fn rows(text: &str, first_line: usize) -> impl Iterator<Item = (Line<'_>, bool)> {
+    let mut parted = None;
+    lines(text).filter(move |line| line.number >= first_line).filter_map(move |line| {
+        if line.comment {
+            parted = Some(parted.unwrap_or(true) && line.text.trim().is_empty());
+        }
+        (!line.comment).then(|| (line, parted.take().unwrap_or(false)))
+    })
+}
+
+/// Whether the first column counts up from 0 or 1, in every set, for too long to be chance.
+fn rows_are_numbered(text: &str, layout: &Layout) -> bool {
+    let (mut row, mut next, mut count) = (Vec::new(), None, 0);
+    let counts = rows(text, layout.first_line).all(|(line, starts_set)| {
+        split(line.text, layout.delimiter, &mut row);
+        let number = row.get(layout.position[0]).and_then(|field| number::parse(field));
+        let Some((number, _)) = number else { return false };
+        let starts = (next.is_none() || starts_set) && (number == 0.0 || number == 1.0);
+        count += 1;
+        next.replace(number + 1.0) == Some(number) || starts
+    });
+    counts && count >= FEWEST_NUMBERED_ROWS
 }
 
 fn label(field: &str) -> Result<Label, String> {

@@ -1,12 +1,14 @@
 //! Colours, inks and colour management. All of it gives the same values on every machine.
 
 mod cube;
+mod encoding;
 mod icc;
 mod named;
 mod profile;
 mod separation;
 
 pub(crate) use cube::Cube;
+pub(crate) use encoding::{Encoding, Transfer};
 pub use named::{Color, Inks};
 pub(crate) use profile::Profile;
 pub(crate) use separation::Separation;

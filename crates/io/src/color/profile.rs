@@ -2,8 +2,8 @@
 
 use super::cube::locate;
 use super::icc::{Curve, Icc, Pipeline, lab_to_xyz};
-use super::{Cube, dot, linear_to_srgb};
-use crate::decode::{Layout, Model};
+use super::{Cube, Encoding, dot, linear_to_srgb};
+use crate::decode::{Header, Layout, Model};
 use crate::fixed::{FULL, Lookup, multiply, to_fixed};
 
 /// From XYZ under D50 to linear sRGB, with Bradford adaptation.
@@ -29,20 +29,38 @@ pub(crate) enum Profile {
 
 impl Profile {
     /// A profile that is malformed, or made for another colour model, is ignored.
-    pub(crate) fn new(model: Model, icc: Option<&[u8]>) -> Self {
-        let fallback = if model == Model::Cmyk { Self::PlainCmyk } else { Self::Srgb };
-        icc.and_then(|bytes| Self::embedded(model, &Icc(bytes))).unwrap_or(fallback)
+    pub(crate) fn new(header: &Header) -> Self {
+        let model = header.layout.model;
+        match header.icc.as_deref().filter(|bytes| !bytes.is_empty()) {
+            Some(bytes) => Self::embedded(model, &Icc(bytes)),
+            None => Self::described(model, &header.encoding),
+        }
+        .unwrap_or(if model == Model::Cmyk { Self::PlainCmyk } else { Self::Srgb })
     }
 
+    fn described(model: Model, encoding: &Encoding) -> Option<Self> {
+        let curve = || Curve::sampling(|value| encoding.light(value));
+        match model {
+            _ if *encoding == Encoding::SRGB => None,
+            Model::Gray => Shaper::new([curve()], [[1.0]]).map(Self::Gray),
+            Model::Rgb => {
+                let colorants = encoding.colorants().or_else(|| Encoding::SRGB.colorants())?;
+                Shaper::mixing([curve(), curve(), curve()], colorants).map(Self::Matrix)
+            }
+            Model::Cmyk => None,
+        }
+    }
+
+    /// A profile's table goes before its curves and matrix.
     fn embedded(model: Model, icc: &Icc) -> Option<Self> {
         match (model, icc.space()?) {
             (Model::Gray, b"GRAY") => Shaper::gray(icc).map(Self::Gray),
-            (Model::Rgb, b"RGB ") if icc.curve(b"rTRC").is_some() => {
-                Shaper::rgb(icc).map(Self::Matrix)
-            }
             (Model::Rgb, b"RGB ") => {
-                let table = Table::new(icc.pipeline(3)?, [1.0; 4], [0.0; 4])?;
-                Some(Self::RgbTable(table.cube(RGB_STEPS, 0.0)))
+                let table = icc.pipeline(3).and_then(|table| Table::new(table, [1.0; 4], [0.0; 4]));
+                match table {
+                    Some(table) => Some(Self::RgbTable(table.cube(RGB_STEPS, 0.0))),
+                    None => Shaper::rgb(icc).map(Self::Matrix),
+                }
             }
             (Model::Cmyk, b"CMYK") => {
                 let table = Table::new(icc.pipeline(4)?, [0.0; 4], [1.0; 4])?;
@@ -121,6 +139,9 @@ pub(crate) struct Shaper<const N: usize> {
 
 impl Shaper<1> {
     fn gray(icc: &Icc) -> Option<Self> {
+        if let Some(table) = icc.pipeline(1) {
+            return Self::new([Curve::sampling(|gray| table.xyz([gray; 4])[1])], [[1.0]]);
+        }
         let mut curve = icc.curve(b"kTRC")?;
         if icc.connects_by_lab() {
             curve = Curve::sampling(|x| lab_to_xyz(100.0 * curve.at(x), 0.0, 0.0)[1]);
@@ -133,6 +154,11 @@ impl Shaper<3> {
     fn rgb(icc: &Icc) -> Option<Self> {
         let primaries = [icc.xyz(b"rXYZ")?, icc.xyz(b"gXYZ")?, icc.xyz(b"bXYZ")?];
         let curves = [icc.curve(b"rTRC")?, icc.curve(b"gTRC")?, icc.curve(b"bTRC")?];
+        Self::mixing(curves, primaries)
+    }
+
+    /// `primaries` are in XYZ under D50.
+    fn mixing(curves: [Curve; 3], primaries: [[f64; 3]; 3]) -> Option<Self> {
         Self::new(curves, XYZ_TO_SRGB.map(|row| primaries.map(|primary| dot(row, primary))))
     }
 }

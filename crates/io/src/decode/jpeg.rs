@@ -14,12 +14,16 @@ use crate::store::Store;
 
 const PROGRESSIVE: u8 = 0xc2;
 
+/// The segment that marks a frame of Motion JPEG, for which the decoder has the standard tables.
+const MOTION_JPEG: &[u8] = b"\xff\xe0\0\x10AVI1\0\0\0\0\0\0\0\0\0\0";
+
 /// What the marker segments say.
 #[derive(Default)]
 struct Markers {
     /// The start-of-frame marker and its segment.
     frame: Option<(u8, Vec<u8>)>,
     scans: usize,
+    has_huffman_tables: bool,
     has_jfif: bool,
     adobe_transform: Option<u8>,
     orientation: Option<Orientation>,
@@ -56,6 +60,7 @@ impl Markers {
             0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf | 0xf7 => {
                 self.frame.get_or_insert((code, segment));
             }
+            0xc4 => self.has_huffman_tables = true,
             0xda => self.scans += 1,
             0xe0 if segment.starts_with(b"JFIF\0") => self.has_jfif = true,
             0xe1 if segment.starts_with(b"Exif\0\0") => {
@@ -109,7 +114,7 @@ pub(super) fn open(source: &Store) -> Result<Opened> {
         (Model::Rgb, transform) => transform.map_or(!named_rgb, |transform| transform != 0),
         (Model::Cmyk, transform) => transform == Some(2),
     };
-    Ok(Opened::new(header, Jpeg { luma_chroma }))
+    Ok(Opened::new(header, Jpeg { luma_chroma, has_huffman_tables: markers.has_huffman_tables }))
 }
 
 /// Refuses the rare kinds of subsampling for which the decoder gives wrong pixels or none.
@@ -127,12 +132,17 @@ fn check_sampling(frame: &[u8], scan_for_each_component: bool) -> Result<()> {
 struct Jpeg {
     /// The first three components are YCbCr.
     luma_chroma: bool,
+    /// Webcams leave them out.
+    has_huffman_tables: bool,
 }
 
 impl Decoder for Jpeg {
     fn rows(&self, header: &Header, source: &Store, sink: Sink) -> Result<()> {
         let mut bytes = Vec::with_capacity(source.len() as usize);
         source.cursor(0).read_to_end(&mut bytes)?;
+        if !self.has_huffman_tables {
+            bytes.splice(2..2, MOTION_JPEG.iter().copied());
+        }
         let samples = header.layout.samples();
         let (mut pixels, _) =
             components(&bytes, header.width as usize, header.height as usize, samples)?;

@@ -9,14 +9,17 @@ mod npy;
 mod orientation;
 mod png;
 mod pnm;
+mod range;
 mod samples;
 mod tiff;
 mod webp;
 
+use crate::color::Encoding;
 use crate::error::Fault;
 use crate::store::Store;
 pub use format::ImageFormat;
 use orientation::Orientation;
+pub(crate) use range::Range;
 
 type Result<T> = std::result::Result<T, Fault>;
 
@@ -70,13 +73,17 @@ impl Layout {
 }
 
 /// An image as it is stored, before it is turned upright.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Header {
     width: u32,
     height: u32,
     orientation: Orientation,
     pub layout: Layout,
+    /// The stored number that decodes to the brightest level.
+    largest_sample: u16,
     pub icc: Option<Vec<u8>>,
+    /// What the file says about its colours if it has no usable profile.
+    pub encoding: Encoding,
 }
 
 impl Header {
@@ -91,7 +98,15 @@ impl Header {
             )));
         }
         let (width, height) = (width as u32, height as u32);
-        Ok(Self { width, height, orientation: Orientation::UPRIGHT, layout, icc: None })
+        Ok(Self {
+            width,
+            height,
+            orientation: Orientation::UPRIGHT,
+            layout,
+            largest_sample: if layout.wide { u16::MAX } else { u8::MAX.into() },
+            icc: None,
+            encoding: Encoding::SRGB,
+        })
     }
 
     pub(crate) fn upright_size(&self) -> (u32, u32) {
@@ -154,40 +169,43 @@ impl Opened {
         Self { header, decoder: Box::new(decoder) }
     }
 
-    /// Streams the upright image: whole rows, exactly as many as the header promised.
+    /// Streams the image as it is stored: whole rows, exactly as many as the header promised.
+    fn stored_rows(&self, source: &Store, sink: Sink) -> Result<()> {
+        let (header, mut count) = (&self.header, 0);
+        self.decoder.rows(header, source, &mut |row| {
+            count += 1;
+            if count > header.height || row.len() != header.row_bytes() {
+                return Err(Fault::damaged("its pixels do not match its header"));
+            }
+            sink(row)
+        })?;
+        if count == header.height { Ok(()) } else { Err(Fault::truncated()) }
+    }
+
+    /// Streams the upright image.
     pub(crate) fn upright_rows(&self, source: &Store, sink: Sink) -> Result<()> {
-        let header = &self.header;
-        let checked_rows = |sink: Sink| {
-            let mut count = 0;
-            self.decoder.rows(header, source, &mut |row| {
-                count += 1;
-                if count > header.height || row.len() != header.row_bytes() {
-                    return Err(Fault::damaged("its pixels do not match its header"));
-                }
-                sink(row)
-            })?;
-            if count == header.height { Ok(()) } else { Err(Fault::truncated()) }
-        };
-        if header.orientation == Orientation::UPRIGHT {
-            return checked_rows(sink);
+        if self.header.orientation == Orientation::UPRIGHT {
+            return self.stored_rows(source, sink);
         }
-        let mut stored = Store::new(header.bytes(), REORDER_BUDGET)?;
-        checked_rows(&mut |row| Ok(stored.append(row)?))?;
-        orientation::turn_upright(header, &stored, sink)
+        let mut stored = Store::new(self.header.bytes(), REORDER_BUDGET)?;
+        self.stored_rows(source, &mut |row| Ok(stored.append(row)?))?;
+        orientation::turn_upright(&self.header, &stored, sink)
     }
 }
 
-pub(crate) fn open(source: &Store) -> Result<(ImageFormat, Opened)> {
+/// Reads the header. A `range` takes the place of the file's own black and white.
+pub(crate) fn open(source: &Store, range: Option<Range>) -> Result<(ImageFormat, Opened)> {
     let format = ImageFormat::recognise(&source.head(512)?)?;
     let opened = match format {
+        // These hold numbers that 16 bits cannot, so they apply the range themselves.
+        ImageFormat::Tiff => return Ok((format, tiff::open(source, range)?)),
+        ImageFormat::Npy => return Ok((format, npy::open(source, range)?)),
         ImageFormat::Png => png::open(source),
         ImageFormat::Jpeg => jpeg::open(source),
-        ImageFormat::Tiff => tiff::open(source),
         ImageFormat::WebP => webp::open(source),
         ImageFormat::Bmp => bmp::open(source),
         ImageFormat::Gif => gif::open(source),
         ImageFormat::Pnm => pnm::open(source),
-        ImageFormat::Npy => npy::open(source),
     }?;
-    Ok((format, opened))
+    Ok((format, range.into_iter().fold(opened, range::stretch)))
 }

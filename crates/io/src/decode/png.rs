@@ -1,13 +1,15 @@
 //! PNG, row by row. The passes of an interlaced file wait in a store.
 
-use std::io::BufReader;
+use std::io::{BufReader, Read, Seek};
 
 use png::{BitDepth, DecodingError, Transformations};
 
+use super::samples::Endian;
 use super::{
     DEFLATE_RATIO, Decoder, Header, Layout, Opened, Orientation, REORDER_BUDGET, Result, Sink,
 };
 use crate::Error;
+use crate::color::{Encoding, Transfer};
 use crate::error::Fault;
 use crate::store::{Cursor, Store};
 
@@ -55,10 +57,56 @@ pub(super) fn open(source: &Store) -> Result<Opened> {
     let info = reader.info();
     let layout = Layout::with_samples(color.samples(), depth == BitDepth::Sixteen);
     let mut header = Header::new(info.width.into(), info.height.into(), layout)?;
-    header.icc = info.icc_profile.as_deref().map(<[u8]>::to_vec);
+    if info.color_type != png::ColorType::Indexed {
+        header.largest_sample = u16::MAX >> (16 - info.bit_depth as u8);
+    }
+    // Each description of colour overrules the ones after it.
+    let coded = info.coding_independent_code_points.and_then(|code| {
+        Encoding::coded(
+            code.color_primaries,
+            code.transfer_function,
+            !code.is_video_full_range_image,
+        )
+    });
+    match (coded, &info.icc_profile, info.srgb) {
+        (Some(encoding), ..) => header.encoding = encoding,
+        (_, Some(profile), _) => header.icc = Some(profile.to_vec()),
+        (.., Some(_)) => {}
+        _ => header.encoding = gamma_and_chromaticities(info),
+    }
     header.orientation =
-        info.exif_metadata.as_deref().map_or(Orientation::UPRIGHT, Orientation::in_exif);
+        exif(source).map_or(Orientation::UPRIGHT, |exif| Orientation::in_exif(&exif));
     Ok(Opened::new(header, Png))
+}
+
+fn gamma_and_chromaticities(info: &png::Info) -> Encoding {
+    let real = |number: png::ScaledFloat| f64::from(number.into_scaled()) / 1e5;
+    let mut encoding = Encoding::SRGB;
+    // Programs write a gamma of 1/2.2 when they mean sRGB.
+    let exponent = info.gama_chunk.map(|gamma| 1.0 / real(gamma));
+    if let Some(exponent @ (0.1..2.15 | 2.25..=10.0)) = exponent {
+        encoding.transfer = Transfer::Power(exponent);
+    }
+    if let Some(png::SourceChromaticities { red, green, blue, white }) = info.chrm_chunk {
+        encoding.primaries = [red, green, blue, white].map(|(x, y)| [real(x), real(y)]);
+    }
+    encoding
+}
+
+/// The `eXIf` chunk, which some programs put after the pixels.
+fn exif(source: &Store) -> Option<Vec<u8>> {
+    let (mut reader, mut head) = (source.reader(8), [0; 8]);
+    loop {
+        reader.read_exact(&mut head).ok()?;
+        let length = Endian::Big.read(&head[..4]);
+        match &head[4..] {
+            b"eXIf" => {
+                return source.bytes_at(reader.stream_position().ok()?, length.min(1 << 24)).ok();
+            }
+            b"IEND" => return None,
+            _ => reader.seek_relative(length as i64 + 4).ok()?,
+        }
+    }
 }
 
 struct Png;

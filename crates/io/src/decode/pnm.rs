@@ -21,7 +21,7 @@ fn word(reader: &mut impl BufRead, limit: usize) -> Result<Vec<u8>> {
         let Some(&byte) = reader.fill_buf()?.first() else { break };
         reader.consume(1);
         if byte == b'#' {
-            reader.skip_until(b'\n')?;
+            skip_comment(reader)?;
         } else if !byte.is_ascii_whitespace() {
             word.push(byte);
             continue;
@@ -31,6 +31,15 @@ fn word(reader: &mut impl BufRead, limit: usize) -> Result<Vec<u8>> {
         }
     }
     if word.is_empty() { Err(Fault::truncated()) } else { Ok(word) }
+}
+
+/// A comment ends with its line, as any system ends one.
+fn skip_comment(reader: &mut impl BufRead) -> Result<()> {
+    let end = reader.bytes().find(|byte| matches!(byte, Ok(b'\n' | b'\r') | Err(_))).transpose()?;
+    if end == Some(b'\r') && reader.fill_buf()?.starts_with(b"\n") {
+        reader.consume(1);
+    }
+    Ok(())
 }
 
 fn number(reader: &mut impl BufRead, digits: usize) -> Result<u32> {
@@ -75,8 +84,9 @@ pub(super) fn open(source: &Store) -> Result<Opened> {
     }
     let pnm = Pnm { variant, largest, start: reader.stream_position()? };
     let wide = !(pnm.is_binary() && largest == 255);
-    let header =
+    let mut header =
         Header::new(width.into(), height.into(), Layout::with_samples(samples as usize, wide))?;
+    header.largest_sample = largest as u16;
     header.require_file_bytes(
         source,
         pnm.start + pnm.row_bytes(&header) as u64 * u64::from(height),

@@ -60,7 +60,7 @@ impl Sample {
         match (self.kind, self.bits) {
             (Kind::Unsigned, _) => bits as f64,
             (Kind::Signed, size) => ((bits << (64 - size)) as i64 >> (64 - size)) as f64,
-            (Kind::Float, 16) => half_float(bits as u16),
+            (Kind::Float, 16) => half::f16::from_bits(bits as u16).to_f64(),
             (Kind::Float, 32) => f32::from_bits(bits as u32).into(),
             (Kind::Float, _) => f64::from_bits(bits),
         }
@@ -91,15 +91,4 @@ pub(super) fn packed_at(row: &[u8], index: usize, bits: usize) -> u64 {
 #[inline]
 pub(super) fn rescale(value: u32, largest: u32) -> u16 {
     ((value.min(largest) * 65535 + largest / 2) / largest) as u16
-}
-
-fn half_float(bits: u16) -> f64 {
-    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f64::from(bits & 1023));
-    let magnitude = match exponent {
-        0 => libm::ldexp(fraction, -24),
-        31 if fraction == 0.0 => f64::INFINITY,
-        31 => f64::NAN,
-        _ => libm::ldexp(1024.0 + fraction, exponent - 25),
-    };
-    if bits >> 15 == 1 { -magnitude } else { magnitude }
 }

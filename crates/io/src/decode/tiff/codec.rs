@@ -1,13 +1,22 @@
-//! The compressions of TIFF. Each but JPEG streams, so a strip may be as large as the image.
+//! The compressions of TIFF. Each but JPEG and fax streams, so a strip may be as large as the image.
 
-use std::io::{self, BufRead, BufReader, Bytes, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
-use fax::decoder::{DecodeStatus, Group4Decoder};
 use flate2::bufread::ZlibDecoder;
+use hayro_ccitt::EncodingMode;
+use lzma_rust2::XzReader;
+use ruzstd::decoding::StreamingDecoder;
 use weezl::{BitOrder, LzwStatus};
 
+use super::fax::Fax;
+use super::pieces::Pieces;
+use super::tag;
+use crate::decode::ifd::Directory;
 use crate::decode::{DEFLATE_RATIO, LZW_RATIO, Result, jpeg, require_holdable};
 use crate::error::Fault;
+
+/// Twice the dictionary of LZMA's highest preset.
+const LZMA_MEMORY_KIB: u32 = 128 << 10;
 
 #[derive(Debug)]
 pub(super) enum Codec {
@@ -15,7 +24,9 @@ pub(super) enum Codec {
     Lzw,
     Deflate,
     PackBits,
-    Group4,
+    Zstandard,
+    Lzma,
+    Fax(Fax),
     /// With the tables that every chunk shares.
     Jpeg(Vec<u8>),
 }
@@ -31,27 +42,38 @@ pub(super) struct ChunkShape {
 }
 
 impl Codec {
-    pub(super) fn new(code: u64, jpeg_tables: Option<Vec<u8>>, shape: ChunkShape) -> Result<Self> {
+    pub(super) fn new(tags: &Directory, shape: ChunkShape) -> Result<Self> {
+        let code = tags.number(tag::COMPRESSION)?.unwrap_or(1);
+        let fax = |encoding| Ok(Self::Fax(Fax { encoding, unmarked: code == 2 }));
         let name = match code {
             1 => return Ok(Self::None),
-            4 if shape.width <= u16::MAX.into() => return Ok(Self::Group4),
+            3 if tags.number(tag::GROUP_3_OPTIONS)?.is_some_and(|options| options & 1 == 1) => {
+                return fax(EncodingMode::Group3_2D);
+            }
+            2 | 3 => return fax(EncodingMode::Group3_1D),
+            4 => return fax(EncodingMode::Group4),
             5 => return Ok(Self::Lzw),
             7 => {
                 require_holdable("a JPEG strip", shape.row_bytes as u64 * shape.height as u64)?;
-                return Ok(Self::Jpeg(jpeg_tables.unwrap_or_default()));
+                return Ok(Self::Jpeg(tags.bytes(tag::JPEG_TABLES)?.unwrap_or_default()));
             }
             8 | 32946 => return Ok(Self::Deflate),
             32773 => return Ok(Self::PackBits),
-            2 | 3 => "Group 3 fax",
-            4 => "rows of over 65535 pixels in Group 4 fax",
+            34925 => return Ok(Self::Lzma),
+            50000 | 34926 => return Ok(Self::Zstandard),
             6 => "old-style JPEG",
             34712 => "JPEG 2000",
-            34925 => "LZMA",
-            50000 => "Zstandard",
+            34887 => "LERC",
+            50002 | 52546 => "JPEG XL",
             50001 => "WebP",
             _ => &format!("type {code}"),
         };
         Err(Fault::unsupported(format_args!("TIFF with {name} compression")))
+    }
+
+    /// Whether the predictor tag applies.
+    pub(super) fn predicts(&self) -> bool {
+        matches!(self, Self::Lzw | Self::Deflate | Self::Zstandard | Self::Lzma)
     }
 
     /// The most bytes that one stored byte can stand for.
@@ -61,8 +83,10 @@ impl Codec {
             Self::Lzw => LZW_RATIO,
             Self::Deflate => DEFLATE_RATIO,
             Self::PackBits => 64,
+            // Four bytes can repeat one through a block of 128 KiB. LZMA does less.
+            Self::Zstandard | Self::Lzma => 1 << 15,
             // A row that repeats the last takes one bit.
-            Self::Group4 => 8 * shape.row_bytes as u64,
+            Self::Fax(_) => 8 * shape.row_bytes as u64,
             Self::Jpeg(_) => 512 * shape.samples as u64,
         }
     }
@@ -77,16 +101,29 @@ impl Codec {
         Ok(match self {
             Self::None => Box::new(stored),
             Self::Deflate => Box::new(ZlibDecoder::new(stored)),
-            Self::Lzw => Box::new(Lzw {
-                stored,
-                decoder: weezl::decode::Decoder::with_tiff_size_switch(BitOrder::Msb, 8),
-            }),
+            Self::Lzw => {
+                // Before TIFF 5, codes were packed from the lowest bit, as the first one shows.
+                let decoder = match stored.fill_buf()? {
+                    [0, second, ..] if second & 1 == 1 => {
+                        weezl::decode::Decoder::new(BitOrder::Lsb, 8)
+                    }
+                    _ => weezl::decode::Decoder::with_tiff_size_switch(BitOrder::Msb, 8),
+                };
+                Box::new(Lzw { stored, decoder })
+            }
+            Self::Zstandard => {
+                Box::new(Damaging(StreamingDecoder::new(stored).map_err(Fault::damaged)?))
+            }
+            Self::Lzma => {
+                Box::new(Damaging(XzReader::new_mem_limit(stored, false, LZMA_MEMORY_KIB)))
+            }
             Self::PackBits => {
                 Box::new(Pieces::new(move |run: &mut Vec<u8>| unpack_run(&mut stored, run)))
             }
-            Self::Group4 => {
-                let mut decoder = Group4Decoder::new(stored.bytes(), shape.width as u16)?;
-                Box::new(Pieces::new(move |row: &mut Vec<u8>| fax_row(&mut decoder, shape, row)))
+            Self::Fax(fax) => {
+                let mut bytes = Vec::new();
+                stored.read_to_end(&mut bytes)?;
+                Box::new(fax.open(&bytes, shape)?)
             }
             Self::Jpeg(tables) => {
                 let mut bytes = tables.strip_suffix(&[0xff, 0xd9]).unwrap_or(tables).to_vec();
@@ -129,26 +166,15 @@ impl<R: BufRead> Read for Lzw<R> {
     }
 }
 
-/// Reads from a function that fills an empty buffer with the next piece.
-struct Pieces<F> {
-    refill: F,
-    piece: io::Cursor<Vec<u8>>,
-}
+/// A decoder whose own errors mean that the data is damaged.
+struct Damaging<R>(R);
 
-impl<F> Pieces<F> {
-    fn new(refill: F) -> Self {
-        Self { refill, piece: io::Cursor::default() }
-    }
-}
-
-impl<F: FnMut(&mut Vec<u8>) -> io::Result<()>> Read for Pieces<F> {
+impl<R: Read> Read for Damaging<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        while self.piece.fill_buf()?.is_empty() {
-            self.piece.set_position(0);
-            self.piece.get_mut().clear();
-            (self.refill)(self.piece.get_mut())?;
-        }
-        self.piece.read(out)
+        self.0.read(out).map_err(|error| match error.raw_os_error() {
+            Some(_) => error,
+            None => io::Error::new(io::ErrorKind::InvalidData, error.to_string()),
+        })
     }
 }
 
@@ -163,24 +189,4 @@ fn unpack_run(stored: &mut impl Read, run: &mut Vec<u8>) -> io::Result<()> {
         128 => Ok(()),
         code => stored.read_exact(&mut byte).map(|()| run.resize(257 - code, byte[0])),
     }
-}
-
-fn fax_row<R: BufRead>(
-    decoder: &mut Group4Decoder<Bytes<R>>,
-    shape: ChunkShape,
-    row: &mut Vec<u8>,
-) -> io::Result<()> {
-    let status = decoder
-        .advance()
-        .map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error.to_string()))?;
-    if status == DecodeStatus::End {
-        return Err(io::ErrorKind::UnexpectedEof.into());
-    }
-    row.resize(shape.row_bytes, 0);
-    // Runs alternate, and start with zeros.
-    for run in decoder.transition().chunks(2) {
-        let end = run.get(1).map_or(shape.width, |&end| shape.width.min(end.into()));
-        (usize::from(run[0])..end).for_each(|x| row[x / 8] |= 0x80 >> (x % 8));
-    }
-    Ok(())
 }

@@ -1,19 +1,26 @@
-//! The first page of a TIFF or BigTIFF. Strips stream row by row, and tiles a row of tiles at a time.
+//! The picture in a TIFF or BigTIFF. Strips stream row by row, and tiles a row of tiles at a time.
 //!
 //! The `tiff` crate decodes a strip whole and reads no palettes, so the structure is read here.
 
 mod codec;
+mod fax;
+mod pages;
+mod pieces;
 mod pixels;
+mod predictor;
+mod scale;
+mod ycbcr;
 
 use std::io::{self, Read};
 
 use super::ifd::{Directory, List};
-use super::samples::{Endian, Sample};
-use super::{Decoder, Header, Opened, Orientation, Result, Sink, require_holdable};
+use super::range::Extremes;
+use super::{Decoder, Header, Opened, Orientation, Range, Result, Sink, require_holdable};
 use crate::error::Fault;
 use crate::store::Store;
 use codec::{ChunkShape, Codec};
 use pixels::Pixels;
+use predictor::Predictor;
 
 mod tag {
     pub(super) const WIDTH: u16 = 256;
@@ -40,13 +47,15 @@ mod tag {
     pub(super) const SUBFILE_TYPE: u16 = 254;
     pub(super) const SUB_DIRECTORIES: u16 = 330;
     pub(super) const ICC_PROFILE: u16 = 34675;
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Predictor {
-    None,
-    Horizontal,
-    FloatingPoint,
+    pub(super) const OLD_SUBFILE_TYPE: u16 = 255;
+    pub(super) const GROUP_3_OPTIONS: u16 = 292;
+    pub(super) const WHITE_POINT: u16 = 318;
+    pub(super) const PRIMARIES: u16 = 319;
+    pub(super) const LEAST_SAMPLE: u16 = 340;
+    pub(super) const GREATEST_SAMPLE: u16 = 341;
+    pub(super) const YCBCR_COEFFICIENTS: u16 = 529;
+    pub(super) const REFERENCE_BLACK_WHITE: u16 = 532;
+    pub(super) const GDAL_NO_DATA: u16 = 42113;
 }
 
 struct Tiff {
@@ -60,18 +69,27 @@ struct Tiff {
     sizes: Option<List>,
 }
 
-pub(super) fn open(source: &Store) -> Result<Opened> {
-    let tags = Directory::first(source)?;
-    if tags.number(tag::SUBFILE_TYPE)? == Some(1) && tags.list(tag::SUB_DIRECTORIES)?.is_some() {
-        // Its first page is only a thumbnail.
-        return Err(Fault::unsupported("camera raw (DNG, NEF or the like)"));
-    }
+pub(super) fn open(source: &Store, range: Option<Range>) -> Result<Opened> {
+    let (picture, mask) = pages::choose(source)?;
+    let picture = open_page(&picture, source, range)?;
+    Ok(match mask {
+        Some(mask) => pages::masked(picture, open_page(&mask, source, None)?),
+        None => picture,
+    })
+}
+
+fn open_page(tags: &Directory, source: &Store, range: Option<Range>) -> Result<Opened> {
     let required =
         |tag| tags.number(tag)?.ok_or_else(|| Fault::damaged(format!("TIFF tag {tag} is missing")));
-    let pixels = Pixels::new(&tags, source)?;
+    let pixels = Pixels::new(tags, source, range)?;
     let mut header = Header::new(required(tag::WIDTH)?, required(tag::HEIGHT)?, pixels.layout)?;
-    header.orientation = Orientation::in_directory(&tags);
+    header.orientation = Orientation::in_directory(tags);
     header.icc = tags.bytes(tag::ICC_PROFILE).ok().flatten();
+    if let Some(([xr, yr, xg, yg, xb, yb], white)) =
+        tags.reals(tag::PRIMARIES).zip(tags.reals(tag::WHITE_POINT))
+    {
+        header.encoding.primaries = [[xr, yr], [xg, yg], [xb, yb], white];
+    }
 
     let chunk = match tags.number(tag::TILE_WIDTH)? {
         Some(width) => Header::new(width, required(tag::TILE_HEIGHT)?, pixels.layout)?,
@@ -84,14 +102,14 @@ pub(super) fn open(source: &Store) -> Result<Opened> {
     let (width, samples) = (chunk.width as usize, if planar { 1 } else { pixels.stored });
     let row_bytes = (width * samples * pixels.sample.bits).div_ceil(8);
     let shape = ChunkShape { width, height: chunk.height as usize, samples, row_bytes };
-    let codec = Codec::new(
-        tags.number(tag::COMPRESSION)?.unwrap_or(1),
-        tags.bytes(tag::JPEG_TABLES)?,
-        shape,
-    )?;
+    let codec = Codec::new(tags, shape)?;
     let offsets = tags.list(tag::TILE_OFFSETS)?.or(tags.list(tag::STRIP_OFFSETS)?);
     let tiff = Tiff {
-        predictor: predictor(&tags, &codec, pixels.sample)?,
+        predictor: if codec.predicts() {
+            Predictor::new(tags, pixels.sample)?
+        } else {
+            Predictor::None
+        },
         lowest_bit_first: tags.number(tag::FILL_ORDER)? == Some(2)
             && !matches!(codec, Codec::Jpeg(_)),
         offsets: offsets.ok_or_else(|| Fault::damaged("it has no strips or tiles"))?,
@@ -103,18 +121,6 @@ pub(super) fn open(source: &Store) -> Result<Opened> {
     };
     tiff.check_sizes(&header, source)?;
     Ok(Opened::new(header, tiff))
-}
-
-fn predictor(tags: &Directory, codec: &Codec, sample: Sample) -> Result<Predictor> {
-    match (tags.number(tag::PREDICTOR)?.unwrap_or(1), sample.bits) {
-        _ if !matches!(codec, Codec::Lzw | Codec::Deflate) => Ok(Predictor::None),
-        (1, _) => Ok(Predictor::None),
-        (2, 8 | 16 | 32 | 64) => Ok(Predictor::Horizontal),
-        (3, 16 | 32 | 64) => Ok(Predictor::FloatingPoint),
-        (code, bits) => {
-            Err(Fault::unsupported(format_args!("{bits}-bit TIFF with predictor {code}")))
-        }
-    }
 }
 
 impl Tiff {
@@ -130,9 +136,23 @@ impl Tiff {
 
     fn check_sizes(&self, header: &Header, source: &Store) -> Result<()> {
         let [across, down, planes] = self.counts(header);
+        let chunks = across * down * planes;
         let bytes = across * planes * self.shape.row_bytes as u64 * u64::from(header.height);
-        header.require_file_bytes(source, bytes / self.codec.ratio(self.shape))?;
-        if self.offsets.len < across * down * planes {
+        let subsampling = if self.pixels.chroma_block().is_some() { 3 } else { 1 };
+        let least = bytes / self.codec.ratio(self.shape) / subsampling;
+        if let Err(fault) = header.require_file_bytes(source, least) {
+            // Only the chunks that are stored take room.
+            let mut stored = 0;
+            for index in 0..chunks {
+                stored += u64::from(!self.is_left_out(source, index).unwrap_or(false));
+                if stored.saturating_sub(1) * least.div_ceil(chunks) > source.len()
+                    || stored == chunks
+                {
+                    return Err(fault);
+                }
+            }
+        }
+        if self.offsets.len < chunks {
             return Err(Fault::damaged("it has too few strips or tiles"));
         }
         require_holdable("a row of tiles", (self.band_rows(header) * header.row_bytes()) as u64)
@@ -147,51 +167,30 @@ impl Tiff {
         }
     }
 
-    fn open_chunk<'a>(&self, source: &'a Store, index: u64) -> Result<Box<dyn Read + 'a>> {
-        let size = self.sizes.map_or(Ok(u64::MAX), |sizes| sizes.get(source, index))?;
-        let stored = source.cursor(self.offsets.get(source, index)?).take(size);
-        if self.lowest_bit_first {
+    /// GDAL's sparse files leave out the chunks that hold nothing.
+    fn is_left_out(&self, source: &Store, index: u64) -> Result<bool> {
+        Ok(self.offsets.get(source, index)? == 0 && self.size(source, index)? == 0)
+    }
+
+    fn size(&self, source: &Store, index: u64) -> Result<u64> {
+        self.sizes.map_or(Ok(u64::MAX), |sizes| sizes.get(source, index))
+    }
+
+    fn open_chunk<'a>(&self, source: &'a Store, index: u64) -> Result<Option<Box<dyn Read + 'a>>> {
+        if self.is_left_out(source, index)? {
+            return Ok(None);
+        }
+        let stored =
+            source.cursor(self.offsets.get(source, index)?).take(self.size(source, index)?);
+        let rows = if self.lowest_bit_first {
             self.codec.open(ReversedBits(stored), self.shape)
         } else {
             self.codec.open(stored, self.shape)
-        }
-    }
-
-    fn undo_prediction(&self, row: &mut [u8]) {
-        let (size, stride) = (self.pixels.sample.bits / 8, self.shape.samples);
-        let endian = self.pixels.sample.endian;
-        if self.predictor == Predictor::None {
-            return;
-        }
-        if self.predictor == Predictor::Horizontal && size > 1 {
-            return match size {
-                2 => accumulate::<2>(row, stride, endian),
-                4 => accumulate::<4>(row, stride, endian),
-                _ => accumulate::<8>(row, stride, endian),
-            };
-        }
-        accumulate::<1>(row, stride, endian);
-        if self.predictor == Predictor::FloatingPoint {
-            // The row holds every sample's highest byte, then every second byte, and so on.
-            for (rank, bytes) in row.to_vec().chunks_exact(row.len() / size).enumerate() {
-                let place = if endian == Endian::Big { rank } else { size - 1 - rank };
-                row.chunks_exact_mut(size)
-                    .zip(bytes)
-                    .for_each(|(sample, &byte)| sample[place] = byte);
-            }
-        }
-    }
-}
-
-/// Adds to each number of `SIZE` bytes the one that lies `stride` before it.
-fn accumulate<const SIZE: usize>(row: &mut [u8], stride: usize, endian: Endian) {
-    let numbers = row.as_chunks_mut::<SIZE>().0;
-    for index in stride..numbers.len() {
-        let sum = endian.read(&numbers[index]).wrapping_add(endian.read(&numbers[index - stride]));
-        numbers[index].copy_from_slice(&sum.to_le_bytes()[..SIZE]);
-        if endian == Endian::Big {
-            numbers[index].reverse();
-        }
+        }?;
+        Ok(Some(match self.pixels.chroma_block() {
+            Some(block) => Box::new(ycbcr::spread(rows, block, self.shape.width)),
+            None => rows,
+        }))
     }
 }
 
@@ -202,6 +201,7 @@ impl Decoder for Tiff {
         let chunk_bytes = self.shape.width * header.layout.pixel_bytes();
         let mut band = vec![0; band_rows * row_bytes];
         let mut stored = vec![vec![0; self.shape.row_bytes]; planes as usize];
+        let mut found = Extremes::NONE;
         for (chunk_row, top) in
             (0..down).zip((0..header.height as usize).step_by(self.shape.height))
         {
@@ -212,22 +212,27 @@ impl Decoder for Tiff {
                 let mut readers = (0..planes).map(open).collect::<Result<Vec<_>>>()?;
                 for y in 0..rows {
                     for (reader, row) in readers.iter_mut().zip(&mut stored) {
+                        let Some(reader) = reader else {
+                            row.fill(0);
+                            continue;
+                        };
                         reader.read_exact(row)?;
-                        self.undo_prediction(row);
+                        self.predictor.undo(row, self.pixels.sample, self.shape.samples);
                     }
                     let row = &mut band[y % band_rows * row_bytes..][..row_bytes];
-                    self.pixels.convert(
-                        &stored,
-                        self.planar,
-                        &mut row[left..row_bytes.min(left + chunk_bytes)],
-                    );
+                    let part = &mut row[left..row_bytes.min(left + chunk_bytes)];
+                    if readers.iter().all(Option::is_none) && self.pixels.is_zero_when_left_out() {
+                        part.fill(0);
+                    } else {
+                        self.pixels.convert(&stored, self.planar, part, &mut found);
+                    }
                     if column == across - 1 {
                         sink(row)?;
                     }
                 }
             }
         }
-        Ok(())
+        self.pixels.scale.check(found)
     }
 }
 
