@@ -21,6 +21,15 @@ pub enum Error {
         /// How many there are.
         count: u32,
     },
+    /// The device admits no more processes.
+    #[error(
+        "CUDA device {ordinal} is busy or unavailable: another process may hold it in exclusive \
+         mode (check `nvidia-smi`, or choose another device)"
+    )]
+    Busy {
+        /// The device's number.
+        ordinal: u32,
+    },
     /// The driver cannot load the kernels.
     #[error(
         "the NVIDIA driver supports CUDA {}.{}, and the kernels need {}.{}: update the driver",

@@ -50,6 +50,11 @@ impl Cuda {
     pub fn new(device_ordinal: u32) -> Result<Self, Error> {
         gpu::Gpu::open(device_ordinal).map(|gpu| Self { gpu: Arc::new(gpu) })
     }
+
+    /// How many devices are visible.
+    pub fn devices() -> Result<u32, Error> {
+        gpu::devices()
+    }
 }
 
 impl Backend for Cuda {

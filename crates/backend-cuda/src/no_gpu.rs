@@ -4,6 +4,10 @@ use bluegibbs_dag::Solver;
 
 use crate::Error;
 
+pub(crate) fn devices() -> Result<u32, Error> {
+    Err(Error::NotBuilt)
+}
+
 #[derive(Debug)]
 pub(crate) enum Gpu {}
 

@@ -1,4 +1,4 @@
-//! Which shard a scheduler has given this process.
+//! Which shard and GPU a scheduler has given this process.
 
 use bluegibbs::Shard;
 
@@ -12,7 +12,19 @@ const RANKS: [(&str, &str); 3] = [
     ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
 ];
 
+/// The variables with a process's rank among those on its node, in the same order.
+const LOCAL_RANKS: [&str; 3] = ["OMPI_COMM_WORLD_LOCAL_RANK", "MPI_LOCALRANKID", "SLURM_LOCALID"];
+
+/// The ranks on a node take turns at its `devices`.
+pub(crate) fn device(variable: impl Fn(&str) -> Option<String>, devices: u32) -> u32 {
+    let rank = LOCAL_RANKS.into_iter().find_map(|name| variable(name)?.trim().parse::<u32>().ok());
+    rank.unwrap_or(0) % devices.max(1)
+}
+
 /// The shard that a Slurm job array, ranks, or ranks inside an array imply; else everything.
+///
+/// A task of an uneven array, such as a rerun of 3,7,8, cannot know which others there are. So
+/// each takes all that is left, from a start of its own.
 pub(crate) fn shard(variable: impl Fn(&str) -> Option<String>) -> anyhow::Result<Shard> {
     let number = |name: &str| {
         let parse = |text: String| {
@@ -23,37 +35,65 @@ pub(crate) fn shard(variable: impl Fn(&str) -> Option<String>) -> anyhow::Result
         };
         variable(name).map(parse).transpose()
     };
-    let mut task = (0, 1);
+    let (mut task, mut start) = ((0, 1), 0.0);
     if let Some(id) = number("SLURM_ARRAY_TASK_ID")? {
         let [count, first, last, step] =
             ["COUNT", "MIN", "MAX", "STEP"].map(|name| number(&format!("SLURM_ARRAY_TASK_{name}")));
         let (count, first, step) =
             (count?.unwrap_or(0), first?.unwrap_or(0), step?.unwrap_or(1).max(1));
-        if count == 0 || id < first || last?.is_some_and(|last| last != first + (count - 1) * step)
-        {
+        let last = last?.unwrap_or(first + count.saturating_sub(1) * step);
+        if count == 0 || !(first..=last).contains(&id) {
             return Err(Usage(
-                "this job array is not one evenly spaced range; give --shard I/N".into(),
+                "Slurm does not say how large this job array is; give --shard I/N".into(),
             )
             .into());
         }
-        task = ((id - first) / step, count);
+        if last == first + (count - 1) * step {
+            task = ((id - first) / step, count);
+        } else {
+            start = (id - first) as f64 / (last - first + step) as f64;
+        }
     }
     let mut rank = (0, 1);
     for (index, count) in RANKS.into_iter().rev() {
         rank = number(index)?.zip(number(count)?).unwrap_or(rank);
     }
-    Ok(Shard::new(task.0 * rank.1 + rank.0, task.1 * rank.1)?)
+    Ok(Shard::new(task.0 * rank.1 + rank.0, task.1 * rank.1)?.starting_at(start))
 }
 
 #[cfg(test)]
 mod tests {
-    fn shard(variables: &str) -> Result<String, String> {
-        let lookup = |name: &str| {
+    use bluegibbs::Shard;
+
+    fn lookup(variables: &str) -> impl Fn(&str) -> Option<String> {
+        |name| {
             variables
                 .split(' ')
                 .find_map(|pair| Some(pair.strip_prefix(name)?.strip_prefix('=')?.to_owned()))
-        };
-        super::shard(lookup).map(|shard| shard.to_string()).map_err(|error| error.to_string())
+        }
+    }
+
+    fn shard(variables: &str) -> Result<String, String> {
+        super::shard(lookup(variables))
+            .map(|shard| shard.to_string())
+            .map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn each_task_of_an_uneven_array_takes_everything_from_its_own_start() {
+        let array = "SLURM_ARRAY_TASK_COUNT=3 SLURM_ARRAY_TASK_MIN=3 SLURM_ARRAY_TASK_MAX=10";
+        for (id, start) in [(3, 0.0), (7, 0.5), (10, 0.875)] {
+            let found = super::shard(lookup(&format!("{array} SLURM_ARRAY_TASK_ID={id}")));
+            assert_eq!(found.unwrap(), Shard::new(0, 1).unwrap().starting_at(start));
+        }
+    }
+
+    #[test]
+    fn ranks_on_a_node_take_turns_at_its_gpus() {
+        assert_eq!(super::device(lookup(""), 4), 0);
+        assert_eq!(super::device(lookup("OMPI_COMM_WORLD_LOCAL_RANK=6 SLURM_LOCALID=0"), 4), 2);
+        assert_eq!(super::device(lookup("SLURM_LOCALID=3"), 4), 3);
+        assert_eq!(super::device(lookup("MPI_LOCALRANKID=3"), 1), 0);
     }
 
     #[test]
@@ -67,6 +107,6 @@ mod tests {
             shard(&format!("{array} SLURM_ARRAY_TASK_STEP=2 PMI_RANK=1 PMI_SIZE=2")).unwrap(),
             "5/8"
         );
-        assert!(shard(array).unwrap_err().contains("--shard"));
+        assert!(shard("SLURM_ARRAY_TASK_ID=5").unwrap_err().contains("--shard"));
     }
 }

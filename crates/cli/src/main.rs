@@ -4,13 +4,16 @@ mod analyze;
 mod args;
 mod cluster;
 mod commands;
+mod hints;
 mod report;
+mod signals;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
 use bluegibbs::io;
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
 
 /// A command line that cannot work, whatever the files hold.
 #[derive(Debug)]
@@ -36,17 +39,33 @@ fn return_large_buffers() {
     }
 }
 
+/// Reads the command line. A worker on a GPU that names no device takes the one for its rank.
+fn parse(words: &[OsString]) -> Result<args::Command, clap::Error> {
+    let mut matches = args::Command::command().try_get_matches_from(words)?;
+    if let Some(work) = matches.subcommand_matches("work")
+        && matches!(work.get_one("backend"), Some(bluegibbs::Backend::Cuda(_)))
+        && work.value_source("device") == Some(clap::parser::ValueSource::DefaultValue)
+    {
+        let devices = bluegibbs_backend_cuda::Cuda::devices().unwrap_or(1);
+        let device = cluster::device(|name| std::env::var(name).ok(), devices);
+        let mut words = words.to_vec();
+        words.insert(2, format!("--device={device}").into());
+        matches = args::Command::command().try_get_matches_from(words)?;
+    }
+    args::Command::from_arg_matches(&matches)
+}
+
 fn main() -> ExitCode {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     return_large_buffers();
-    let command = args::Command::parse();
-    // Without the handler the only loss is that an interrupted run leaves a temporary file.
-    let _ = ctrlc::set_handler(|| {
-        io::remove_temporary_files();
-        std::process::exit(130);
-    });
+    signals::tidy_up_when_stopped();
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let command = parse(&words).unwrap_or_else(|error| hints::amend(error, &words).exit());
     let Err(error) = commands::run(command) else { return ExitCode::SUCCESS };
     let _ = writeln!(std::io::stderr(), "error: {error:#}");
+    if let Some(tip) = hints::after_failure(&error, &words) {
+        let _ = writeln!(std::io::stderr(), "\n  tip: {tip}");
+    }
     let misused = error.is::<Usage>()
         || matches!(error.downcast_ref(), Some(bluegibbs::Error::Invalid(_)))
         || matches!(error.downcast_ref(), Some(io::Error::Invalid(_)));

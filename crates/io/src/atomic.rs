@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::require;
+use crate::output::{MOST_CLASSES, path_of_class};
 use crate::{Error, Result};
 
 /// The temporary files of this process. They are made, renamed and removed under its lock.
@@ -33,9 +34,12 @@ pub fn remove_temporary_files() {
     }
 }
 
-/// Fails if `output` is the same file as `input`, under any name or link.
+/// Fails if `output` is the same file as `input`, under any name or link. An output with `{class}`
+/// in its name stands for the file of every class.
 pub fn refuse_overwriting(input: impl AsRef<Path>, output: impl AsRef<Path>) -> Result<()> {
     let (input, output) = (input.as_ref(), output.as_ref());
+    let mut of_classes = (0..MOST_CLASSES).map_while(|class| path_of_class(output, class));
+    of_classes.try_for_each(|output| refuse_overwriting(input, output))?;
     // Comparing opens both files, which would block on a named pipe.
     let comparable = [input, output].iter().all(|path| *path != Path::new("-") && path.is_file());
     require!(

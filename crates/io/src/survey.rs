@@ -30,9 +30,9 @@ impl Survey {
     ) -> Result<Self> {
         let width = image.width() as usize;
         let mut totals = vec![0; tone.channels()];
-        let (mut least, mut peak, mut darkest_pixel) = (FULL, 0, 0);
+        let (mut least, mut peak, mut darkest_pixel) = (FULL, 0, 0u32);
         let mut pyramid = Pyramid::new(width, image.height() as usize);
-        let mut sums = Vec::new();
+        let mut sums: Vec<u32> = Vec::new();
         pass::for_each_row(image, tone, threads, progress, |tones| {
             for (total, row) in totals.iter_mut().zip(tones.chunks_exact(width)) {
                 *total += sum(row);
@@ -40,11 +40,11 @@ impl Survey {
             let (low, high) = extremes(tones);
             (least, peak) = (least.min(low), peak.max(high));
             if tones.len() == width {
-                darkest_pixel = peak;
+                darkest_pixel = peak.into();
                 pyramid.push(tones);
             } else {
                 add_channels(tones, width, &mut sums);
-                darkest_pixel = darkest_pixel.max(extremes(&sums).1);
+                darkest_pixel = sums.iter().copied().fold(darkest_pixel, u32::max);
                 pyramid.push(&sums);
             }
             Ok(())
@@ -67,6 +67,7 @@ impl Survey {
     /// The largest mean of the channels' sum over aligned blocks of 2^`level` pixels a side.
     ///
     /// A block cut by the edge averages what it holds. Levels past the whole image give its mean.
+    /// Inks that overprint can add up to more than 1.
     pub fn darkest(&self, level: u32) -> f64 {
         self.darkest[(level as usize).min(self.darkest.len() - 1)]
     }
@@ -90,11 +91,11 @@ fn extremes(row: &[u16]) -> (u16, u16) {
     row.iter().fold((FULL, 0), |(low, high), &tone| (low.min(tone), high.max(tone)))
 }
 
-fn add_channels(tones: &[u16], width: usize, sums: &mut Vec<u16>) {
+fn add_channels(tones: &[u16], width: usize, sums: &mut Vec<u32>) {
     sums.clear();
     sums.resize(width, 0);
     for row in tones.chunks_exact(width) {
-        sums.iter_mut().zip(row).for_each(|(sum, &tone)| *sum = sum.saturating_add(tone));
+        sums.iter_mut().zip(row).for_each(|(sum, &tone)| *sum += u32::from(tone));
     }
 }
 
@@ -113,7 +114,7 @@ impl Pyramid {
         Self { first: Level::new(2, width, height), rest, rows: 0 }
     }
 
-    fn push(&mut self, row: &[u16]) {
+    fn push(&mut self, row: &[impl Copy + Into<u32>]) {
         self.rows += 1;
         if !self.first.add(row, self.rows) {
             return;

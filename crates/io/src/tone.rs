@@ -2,16 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::color::{Cube, Profile, Separation, srgb_to_linear};
+use crate::color::{Cube, Profile, Separation, overprint, srgb_to_linear};
 use crate::decode::{Header, Layout, Model, Range};
 use crate::error::{require, require_positive};
 use crate::fixed::{FULL, Lookup, multiply};
-use crate::{Inks, Result};
+use crate::{Inks, Overlap, Result};
 
 /// How an image's colours become the tone that dot density follows.
 ///
 /// By default there is one channel: alpha × (1 − Rec. 709 luma of the sRGB-encoded values). The
-/// controls apply in the order range, black and white points, linear light, inversion, gamma, inks.
+/// controls apply in the order range, black and white points, linear light, inversion, gamma, inks, overlap.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[must_use]
@@ -25,6 +25,10 @@ pub struct Tone {
     // Left out while they are off, so that a plan without them is still a plan of the first release.
     #[serde(skip_serializing_if = "Option::is_none")]
     range: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    overprint: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    overlap: Option<Overlap>,
 }
 
 impl Default for Tone {
@@ -37,6 +41,8 @@ impl Default for Tone {
             linear: false,
             inks: None,
             range: None,
+            overprint: false,
+            overlap: None,
         }
     }
 }
@@ -78,10 +84,28 @@ impl Tone {
         Self { linear, ..self }
     }
 
-    /// Gives one channel for each ink: the share of the paper that it should cover. The inks lie
-    /// side by side, so the shares add up to 1 at most.
+    /// Gives one channel for each ink: the share of the paper that it should cover. Unless they
+    /// [`overprint`](Self::overprint), the inks lie side by side and the shares add up to 1 at most.
     pub fn inks(self, inks: Inks) -> Self {
         Self { inks: Some(inks), ..self }
+    }
+
+    /// Separates for inks that fall independently and print over each other, as on paper. Each
+    /// may then cover all of it.
+    pub fn overprint(self, overprint: bool) -> Self {
+        Self { overprint, ..self }
+    }
+
+    /// Asks for more dots where dots of one size overlap, so that what they cover is the tone. A
+    /// channel then holds the dots' summed area, in units of [`full_area`](Self::full_area).
+    pub fn overlap(self, overlap: Overlap) -> Self {
+        Self { overlap: Some(overlap), ..self }
+    }
+
+    /// The summed area of the dots on a pixel whose tone is 1. It is 1, unless the tone allows
+    /// for [`overlap`](Self::overlap).
+    pub fn full_area(&self) -> f64 {
+        self.overlap.map_or(1.0, |overlap| overlap.dot_area(1.0))
     }
 
     /// The number of channels: one, or one for each ink.
@@ -160,7 +184,12 @@ impl Rule {
         if let Some(inks) = &tone.inks {
             let component = |byte| tone.distance_from_paper(f64::from(byte) / 255.0);
             let inks: Vec<_> = inks.colors().iter().map(|ink| ink.rgb().map(component)).collect();
-            Self::Inks { component: whole(), shares: Separation::new(&inks).tabulate() }
+            let shares = if tone.overprint {
+                overprint::tabulate(&inks)
+            } else {
+                Separation::new(&inks).tabulate()
+            };
+            Self::Inks { component: whole(), shares }
         } else if tone.linear {
             Self::Linear { component: Lookup::of(distance), gamma: Lookup::of(gamma) }
         } else if (tone.gamma, tone.black, tone.white) == (1.0, 0.0, 1.0) {
@@ -201,6 +230,8 @@ pub(crate) struct ToneMap {
     layout: Layout,
     profile: Profile,
     rule: Rule,
+    /// From cover to the dots' area, if they overlap.
+    area: Option<Lookup>,
     /// For 8-bit grey images, each channel's tone at each value.
     by_gray: Vec<u16>,
     pixels: Vec<[u16; 4]>,
@@ -214,6 +245,9 @@ impl ToneMap {
             layout,
             profile,
             rule: Rule::new(tone),
+            area: tone
+                .overlap
+                .map(|overlap| Lookup::of(|cover| overlap.dot_area(cover) / tone.full_area())),
             by_gray: Vec::new(),
             pixels: Vec::new(),
         };
@@ -248,6 +282,10 @@ impl ToneMap {
                 }
             }
             _ => self.apply_in_general(row, tones),
+        }
+        if let Some(area) = &self.area {
+            // The faintest tone stays above 0, which means that no dot may land there.
+            tones.iter_mut().for_each(|tone| *tone = area.at(*tone).max(u16::from(*tone > 0)));
         }
     }
 

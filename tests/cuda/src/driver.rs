@@ -21,6 +21,7 @@ pub(crate) enum Code {
     InvalidValue = 1,
     OutOfMemory = 2,
     NotInitialized = 3,
+    DeviceUnavailable = 46,
     NoDevice = 100,
     InvalidDevice = 101,
     InvalidContext = 201,
@@ -146,6 +147,7 @@ impl Driver {
     }
 
     pub(crate) fn retain_primary(&mut self, device: i32) -> Outcome<Handle> {
+        require(!self.machine.busy, Code::DeviceUnavailable, "another process holds the device")?;
         let (handle, count) = match self.primaries.remove(&device) {
             Some(primary) => primary,
             None => (self.create_context(device)?, 0),

@@ -44,6 +44,8 @@ pub struct Alteration {
 pub struct Machine {
     /// The number of devices.
     pub devices: i32,
+    /// Whether another process holds the devices in exclusive mode.
+    pub busy: bool,
     /// The driver's CUDA version, as 1000 × major + 10 × minor.
     pub version: i32,
     /// The devices' compute capability.
@@ -62,6 +64,7 @@ impl Default for Machine {
     fn default() -> Self {
         Self {
             devices: 1,
+            busy: false,
             version: 11_080,
             capability: (5, 2),
             memory: 1 << 30,

@@ -4,6 +4,7 @@ mod inputs;
 mod queue;
 mod solver;
 
+use std::ffi::{c_int, c_void};
 use std::sync::Arc;
 
 use bluegibbs_dag::Solver;
@@ -26,9 +27,8 @@ pub(crate) struct Gpu {
 
 impl Gpu {
     pub(crate) fn open(ordinal: u32) -> Result<Self, Error> {
-        start_driver()?;
         let (device, name) = find_device(ordinal)?;
-        let context = Context::new(device).map_err(failed("opening the device"))?;
+        let context = open_context(device, ordinal)?;
         // `Context::new` makes this call too, but drops its result.
         CurrentContext::set_current(&context).map_err(failed("opening the device"))?;
         let module = Module::from_ptx(PTX, &[]).map_err(failed("loading the kernels"))?;
@@ -64,9 +64,36 @@ fn start_driver() -> Result<(), Error> {
     if found < MIN_DRIVER { Err(Error::OldDriver { found, needed: MIN_DRIVER }) } else { Ok(()) }
 }
 
+pub(crate) fn devices() -> Result<u32, Error> {
+    start_driver()?;
+    Device::num_devices().map_err(failed("counting the devices"))
+}
+
+/// `cust` has no name for the code of a busy device, so the driver is first asked directly.
+#[allow(unsafe_code)]
+fn open_context(device: Device, ordinal: u32) -> Result<Context, Error> {
+    const DEVICE_UNAVAILABLE: c_int = 46;
+    unsafe extern "C" {
+        fn cuDevicePrimaryCtxRetain(context: *mut *mut c_void, device: c_int) -> c_int;
+        fn cuDevicePrimaryCtxRelease_v2(device: c_int) -> c_int;
+    }
+    let mut handle = std::ptr::null_mut();
+    // SAFETY: the driver is initialised, the device is one of its own, and it writes one pointer.
+    let code = unsafe { cuDevicePrimaryCtxRetain(&mut handle, device.as_raw()) };
+    if code == DEVICE_UNAVAILABLE {
+        return Err(Error::Busy { ordinal });
+    }
+    let context = Context::new(device).map_err(failed("opening the device"));
+    if code == 0 {
+        // SAFETY: this gives up only the hold that was taken above.
+        unsafe { cuDevicePrimaryCtxRelease_v2(device.as_raw()) };
+    }
+    context
+}
+
 fn find_device(ordinal: u32) -> Result<(Device, String), Error> {
     let failed = failed("looking for the device");
-    match Device::num_devices().map_err(&failed)? {
+    match devices()? {
         0 => return Err(Error::NoDevice),
         count if ordinal >= count => return Err(Error::NoSuchDevice { ordinal, count }),
         _ => {}

@@ -21,6 +21,8 @@ const NAMED: usize = 12;
 pub struct Shard {
     index: u64,
     count: u64,
+    /// How far through its tiles the work starts, in units of 2^-16.
+    start: u16,
 }
 
 impl Shard {
@@ -31,7 +33,14 @@ impl Shard {
                 "there is no shard {index}/{count}: the index counts from 0 and stays below the total"
             )));
         }
-        Ok(Self { index, count })
+        Ok(Self { index, count, start: 0 })
+    }
+
+    /// The same tiles, starting this share of the way through them and wrapping around. Workers
+    /// on one shard skip each other's tiles, so with different starts they share its work.
+    #[must_use]
+    pub fn starting_at(self, share: f64) -> Self {
+        Self { start: (share * 65536.0) as u16, ..self }
     }
 }
 
@@ -86,6 +95,8 @@ impl Plan {
                 && turn < tiles
             {
                 execution.report(Stage::Sampling, turn as f64 / tiles as f64);
+                let turn =
+                    (turn + ((u128::from(tiles) * u128::from(shard.start)) >> 16) as u64) % tiles;
                 let tile = run.grid.tile(shard.index + turn * shard.count);
                 if self.part(&run, tile).is_err() {
                     let (part, path) = (job.solve(&mut worker, tile, 0)?, self.path(tile));

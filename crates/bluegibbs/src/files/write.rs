@@ -1,11 +1,11 @@
 //! Streams a run into output files.
 
-use bluegibbs_io::{Canvas, Dot, Output, Writer};
+use bluegibbs_io::{Canvas, Dot, Output, Overlap, Surroundings, Writer};
 use bluegibbs_tile::Job;
 
 use crate::engine::Tiled;
 use crate::run::Consumer;
-use crate::{Error, Point, Result, Run, Summary};
+use crate::{Error, Point, Quality, Result, Run, Summary};
 
 pub(super) fn dot(point: &Point) -> Dot {
     Dot {
@@ -16,15 +16,18 @@ pub(super) fn dot(point: &Point) -> Dot {
     }
 }
 
-struct Writers {
+struct Writers<'a> {
     writers: Vec<Writer>,
     dots: Vec<Dot>,
+    /// Set if some output sizes a stipple's dots by their tone.
+    surroundings: Option<Surroundings<'a>>,
 }
 
-impl Consumer for Writers {
+impl Consumer for Writers<'_> {
     fn take(&mut self, points: &[Point]) -> Result<()> {
         self.dots.clear();
         self.dots.extend(points.iter().map(dot));
+        self.surroundings.iter_mut().try_for_each(|around| around.measure(&mut self.dots))?;
         Ok(self.writers.iter_mut().try_for_each(|writer| writer.write(&self.dots))?)
     }
 
@@ -49,10 +52,14 @@ impl Run {
         outputs: impl IntoIterator<Item = Output>,
         wrap: impl Fn(Tiled<'a>) -> J,
     ) -> Result<Summary> {
-        let canvas = self.canvas();
+        let (canvas, outputs) = (self.canvas(), Vec::from_iter(outputs));
+        let sized = self.drawing.as_ref().filter(|_| outputs.iter().any(Output::shows_tone));
+        let surroundings = sized
+            .map(|drawing| Surroundings::new(&drawing.raster, drawing.dot_radius))
+            .transpose()?;
         let writers =
             outputs.into_iter().map(|output| output.begin(&canvas)).collect::<Result<_, _>>()?;
-        let mut writers = Writers { writers, dots: Vec::new() };
+        let mut writers = Writers { writers, dots: Vec::new(), surroundings };
         let summary = self.feed(&mut writers, wrap)?;
         let finished: Vec<_> =
             writers.writers.into_iter().map(Writer::finish).collect::<Result<_, _>>()?;
@@ -71,7 +78,15 @@ impl Run {
             .expected_count(self.expected as u64)
             .lattice(columns, rows);
         match &self.drawing {
-            Some(drawing) => drawing.dress(canvas),
+            // Such a tone has made up for overlap with more dots.
+            Some(drawing) if drawing.tone.full_area() > 1.0 && drawing.raster.peak() > 0.0 => {
+                drawing.dress(canvas)
+            }
+            Some(drawing) => {
+                let is_relaxed = self.settings.quality != Quality::Gibbs;
+                let overlap = if is_relaxed { Overlap::Relaxed } else { Overlap::Gibbs };
+                drawing.dress(canvas).true_tone(drawing.raster.peak(), overlap)
+            }
             None => canvas,
         }
     }

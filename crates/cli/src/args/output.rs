@@ -1,12 +1,16 @@
 //! Where the points go, and how they look.
 
+use std::collections::HashSet;
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bluegibbs::Order;
 use bluegibbs::io::{Color, Length, Output, Page, Style, refuse_overwriting};
 use clap::{Args, ValueEnum};
 
 use super::Optionally;
+use super::values::{Radius, page, radius};
 use crate::Usage;
 
 const LOOK: &str = "Look";
@@ -15,11 +19,11 @@ const PAGE: &str = "Page and plotter";
 /// The options that can set the number of dots.
 #[derive(Args)]
 pub(crate) struct PenArgs {
-    /// The radius of a dot, in pixels of the image or units of the rectangle
-    #[arg(long, value_name = "R", help_heading = LOOK)]
-    pub(crate) dot_radius: Option<f64>,
+    /// The radius of a dot, in pixels of the image or units of the rectangle; on a page, also 0.5mm
+    #[arg(long, value_name = "R", value_parser = radius, help_heading = LOOK)]
+    pub(crate) dot_radius: Option<Radius>,
     /// Fit the picture on a page: a4, a3, letter, 210x297mm, 8x10in
-    #[arg(long, help_heading = PAGE)]
+    #[arg(long, value_parser = page, help_heading = PAGE)]
     page: Option<Page>,
     /// The least space around the picture [default: 10mm]
     #[arg(long, value_name = "LENGTH", help_heading = PAGE)]
@@ -31,7 +35,7 @@ pub(crate) struct PenArgs {
 
 impl PenArgs {
     pub(crate) fn style(&self) -> Style {
-        (Style::new().with(self.dot_radius, Style::dot_radius))
+        (Style::new().with(self.dot_radius, |style, radius| radius.set(style)))
             .with(self.page, Style::page)
             .with(self.margin, Style::margin)
             .with(self.pen, Style::pen_width)
@@ -50,14 +54,30 @@ enum Sequence {
     Path,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Units {
+    /// Pixels of the image, or units of the rectangle
+    #[value(alias = "px")]
+    Source,
+    /// Millimetres on the page, with each dot's radius
+    Mm,
+}
+
 #[derive(Args)]
 pub(crate) struct OutputArgs {
-    /// A .csv, .npy, .json, .svg, .pdf, .png or .pbm file, or - for CSV on standard output; repeatable
+    /// A .csv, .npy, .json, .svg, .pdf, .dxf, .png or .pbm file, or - for CSV on standard output;
+    /// repeatable. {class} in the name gives a file for each class or ink
     #[arg(short, long = "output", value_name = "OUT", required = true, display_order = 0)]
     outputs: Vec<PathBuf>,
     /// The order of the points
     #[arg(long, default_value = "rows", help_heading = None)]
     order: Sequence,
+    /// Join the dots of each class by one line that never crosses itself
+    #[arg(long, help_heading = LOOK)]
+    line: bool,
+    /// Let each ink hide the ones before it, instead of overprinting them
+    #[arg(long, help_heading = LOOK)]
+    opaque_inks: bool,
     /// Multiply the size of every dot
     #[arg(long, alias = "dot-size", value_name = "FACTOR", help_heading = LOOK)]
     dot_scale: Option<f64>,
@@ -79,6 +99,9 @@ pub(crate) struct OutputArgs {
     /// Pixels per inch [default on a page: 300]
     #[arg(long, help_heading = PAGE)]
     dpi: Option<f64>,
+    /// What the numbers in a .csv, .npy or .json are
+    #[arg(long, default_value = "source", help_heading = PAGE)]
+    units: Units,
     #[command(flatten)]
     pub(crate) pen: PenArgs,
 }
@@ -96,6 +119,9 @@ impl OutputArgs {
     pub(crate) fn create(&self, inputs: &[&Path], json: bool) -> anyhow::Result<Vec<Output>> {
         let style = (self.pen.style().colors(self.color.clone()).transparent(self.transparent))
             .path_order(self.order == Sequence::Path)
+            .line(self.line)
+            .opaque_inks(self.opaque_inks)
+            .millimetres(self.units == Units::Mm)
             .with(self.dot_scale, Style::dot_scale)
             .with(self.growth, Style::growth)
             .with(self.background, Style::background)
@@ -111,10 +137,20 @@ impl OutputArgs {
                 return Err(Usage("--json and -o - both want standard output".into()).into());
             }
         }
-        Ok(self
-            .outputs
-            .iter()
-            .map(|path| Output::create(path, &style))
-            .collect::<Result<_, _>>()?)
+        let warn = warner();
+        let create = |path| Ok(Output::create(path, &style)?.on_warning(warn.clone()));
+        self.outputs.iter().map(create).collect()
+    }
+}
+
+/// Prints a warning once, however many outputs give it.
+fn warner() -> impl Fn(&str) + Clone + Send + Sync {
+    let given = Arc::new(Mutex::new(HashSet::new()));
+    move |warning| {
+        if given.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.to_owned()) {
+            // A progress bar may be on the terminal's last line.
+            let clear = if std::io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
+            let _ = writeln!(std::io::stderr(), "{clear}warning: {warning}");
+        }
     }
 }

@@ -8,7 +8,7 @@ use clap::{ArgGroup, Args};
 
 use super::Optionally;
 use super::model::{MODEL, SettingsArgs};
-use super::values::{count, origin, size};
+use super::values::{Radius, count, level, origin, range, size};
 
 const TONE: &str = "Tone";
 
@@ -28,14 +28,17 @@ pub(crate) struct StippleArgs {
     /// Stipple in colour: cmyk, or a list such as navy,#d4a017
     #[arg(long, help_heading = TONE)]
     inks: Option<Inks>,
+    /// The sample values of black and white, for heights and other measurements
+    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true, help_heading = TONE)]
+    range: Option<[f64; 2]>,
     /// Raise the tone to this power; above 1 lightens the mid-tones
     #[arg(long, value_name = "G", help_heading = TONE)]
     gamma: Option<f64>,
-    /// The brightness, from 0 to 1, at and below which the image counts as black
-    #[arg(long, alias = "black-point", value_name = "LEVEL", help_heading = TONE)]
+    /// The brightness, from 0 to 1 or 100%, at and below which the image counts as black
+    #[arg(long, alias = "black-point", value_name = "LEVEL", value_parser = level, help_heading = TONE)]
     black: Option<f64>,
-    /// The brightness, from 0 to 1, at and above which it counts as white
-    #[arg(long, alias = "white-point", value_name = "LEVEL", help_heading = TONE)]
+    /// The brightness, from 0 to 1 or 100%, at and above which it counts as white
+    #[arg(long, alias = "white-point", value_name = "LEVEL", value_parser = level, help_heading = TONE)]
     white: Option<f64>,
     /// Measure tone in linear light, as a print seen from afar mixes it
     #[arg(long, help_heading = TONE)]
@@ -70,12 +73,12 @@ impl StippleArgs {
         }
     }
 
-    /// `radius` in pixels, or else the style's pen, sets the count if that was not given.
+    /// `radius`, or else the style's pen, sets the count if that was not given.
     pub(crate) fn stipple(
         &self,
         image: &Image,
         style: &Style,
-        radius: Option<f64>,
+        radius: Option<Radius>,
         count: Count,
     ) -> bluegibbs::Result<Stipple> {
         let (quality, count) = if self.paper {
@@ -86,13 +89,15 @@ impl StippleArgs {
         let settings = self.settings.settings(quality, count, self.detail)?;
         let tone = (Tone::new().invert(self.invert).linear(self.linear))
             .with(self.inks.clone(), Tone::inks)
+            .with(self.range, |tone, [black, white]| tone.range(black, white))
             .with(self.gamma, Tone::gamma)
             .with(self.black, Tone::black)
             .with(self.white, Tone::white);
+        let style = style.clone().with(radius, |style, radius| radius.set(style));
         Ok((Stipple::new().tone(tone).boundary(self.settings.boundary).paper(self.paper))
             .with(self.points, Stipple::count)
             .with(
-                radius.or(style.pen_radius(image.width().into(), image.height().into())),
+                style.fixed_radius(image.width().into(), image.height().into()),
                 Stipple::dot_radius,
             )
             .settings(

@@ -1,5 +1,6 @@
 //! Parsers of option values.
 
+use bluegibbs::io::{Length, Page, Style};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 /// One of a few names, each standing for a value.
@@ -47,6 +48,51 @@ pub(crate) fn origin(text: &str) -> Result<[f64; 2], String> {
     text.split_once(',')
         .and_then(|(x, y)| pair(x, y))
         .ok_or_else(|| "expected two numbers, such as -100,250".into())
+}
+
+/// `LOW,HIGH`.
+pub(super) fn range(text: &str) -> Result<[f64; 2], &'static str> {
+    origin(text).map_err(|_| "expected the values of black and white, such as 0,255")
+}
+
+/// A brightness as a share or a percentage.
+pub(super) fn level(text: &str) -> Result<f64, &'static str> {
+    // Shifting the exponent makes 95% the very number that 0.95 is.
+    let text = text.trim();
+    let number =
+        text.strip_suffix('%').map_or(text.into(), |percent| format!("{}e-2", percent.trim()));
+    number.parse().map_err(|_| "expected a number from 0 to 1, or a percentage such as 95%")
+}
+
+/// The radius of a dot.
+#[derive(Clone, Copy)]
+pub(crate) enum Radius {
+    Plain(f64),
+    OnPage(Length),
+}
+
+impl Radius {
+    pub(super) fn set(self, style: Style) -> Style {
+        match self {
+            Self::Plain(radius) => style.dot_radius(radius),
+            Self::OnPage(radius) => style.dot_radius_on_page(radius),
+        }
+    }
+}
+
+pub(super) fn radius(text: &str) -> bluegibbs::io::Result<Radius> {
+    text.trim().parse().map(Radius::Plain).or_else(|_| text.parse().map(Radius::OnPage))
+}
+
+/// A page. Bare numbers are millimetres, unless they look like inches or centimetres.
+pub(super) fn page(text: &str) -> Result<Page, String> {
+    const LEAST_BARE_MM: f64 = 50.0;
+    match size(text) {
+        Ok([width, height]) if width.max(height) < LEAST_BARE_MM => Err(format!(
+            "give the unit, as in {width}x{height}in, {width}x{height}cm or {width}x{height}mm"
+        )),
+        _ => text.parse().map_err(|error: bluegibbs::io::Error| error.to_string()),
+    }
 }
 
 fn pair(first: &str, second: &str) -> Option<[f64; 2]> {

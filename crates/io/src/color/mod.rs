@@ -4,6 +4,7 @@ mod cube;
 mod encoding;
 mod icc;
 mod named;
+pub(crate) mod overprint;
 mod profile;
 mod separation;
 

@@ -1,10 +1,12 @@
 //! Dots, and the rectangle that they lie in.
 
 use crate::error::{require, require_positive};
-use crate::{Color, Inks, Result};
+use crate::{Color, Inks, Overlap, Result};
 
 /// Up to here an `f64` holds every whole number.
 const MAX_COORDINATE: f64 = (1u64 << 53) as f64;
+
+pub(crate) const MOST_CLASSES: usize = 256;
 
 /// One point of an output. The y axis points down.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,7 +17,8 @@ pub struct Dot {
     pub y: f64,
     /// The class or ink, counted from 0.
     pub class: u8,
-    /// The local darkness from 0 to 1, for [`Style::growth`](crate::Style::growth).
+    /// The local darkness from 0 to 1, for [`Style::growth`](crate::Style::growth) and
+    /// [`Canvas::true_tone`].
     pub tone: f32,
 }
 
@@ -51,8 +54,9 @@ pub struct Canvas {
     pub(super) lattice: Option<(u64, u64)>,
     pub(super) inks: Vec<Color>,
     pub(super) light_on_dark: bool,
+    pub(super) true_tone: Option<(f64, Overlap)>,
     dot_radius: Option<f64>,
-    expected_count: Option<u64>,
+    pub(super) expected_count: Option<u64>,
 }
 
 impl Canvas {
@@ -68,6 +72,7 @@ impl Canvas {
             lattice: None,
             inks: Vec::new(),
             light_on_dark: false,
+            true_tone: None,
             dot_radius: None,
             expected_count: None,
         }
@@ -86,6 +91,14 @@ impl Canvas {
     /// The radius of a dot in canvas units, unless the style sets another.
     pub fn dot_radius(self, radius: f64) -> Self {
         Self { dot_radius: Some(radius), ..self }
+    }
+
+    /// Enlarges dots where they overlap, so that they cover as much as their areas add up to. A
+    /// dot's [`tone`](Dot::tone) times `peak` is that share of the paper around it.
+    ///
+    /// A style that fixes the size of the dots overrules this.
+    pub fn true_tone(self, peak: f64, overlap: Overlap) -> Self {
+        Self { true_tone: Some((peak, overlap)), ..self }
     }
 
     /// About how many dots will come. Without a radius, they get a quarter of their spacing.
@@ -108,6 +121,11 @@ impl Canvas {
         Self { light_on_dark, ..self }
     }
 
+    /// Whether the dots stand for an image without ink.
+    pub(super) fn is_blank(&self) -> bool {
+        self.true_tone.is_some_and(|(peak, _)| peak == 0.0)
+    }
+
     pub(super) fn radius(&self) -> f64 {
         let count = self.expected_count.unwrap_or(10_000).max(1) as f64;
         self.dot_radius.unwrap_or_else(|| (self.width * self.height / count).sqrt() / 4.0)
@@ -122,7 +140,7 @@ impl Canvas {
             "the canvas must lie within 2^53 units of the origin"
         );
         require!(
-            (1..=256).contains(&self.classes),
+            (1..=MOST_CLASSES).contains(&self.classes),
             "there may be 1 to 256 classes, not {}",
             self.classes
         );
@@ -131,6 +149,8 @@ impl Canvas {
             self.lattice.is_none_or(|(columns, rows)| columns.min(rows) > 0),
             "the lattice is empty"
         );
+        let peak = self.true_tone.map_or(0.0, |(peak, _)| peak);
+        require!((0.0..=1.0).contains(&peak), "the peak tone must be from 0 to 1, not {peak}");
         require_positive("the dot radius", self.radius())
     }
 }

@@ -2,7 +2,9 @@
 
 mod canvas;
 mod decimal;
+mod dxf;
 mod layers;
+mod line;
 mod page;
 mod paint;
 mod pbm;
@@ -11,21 +13,28 @@ mod png;
 mod points;
 mod rows;
 mod scene;
+mod split;
 mod style;
 mod svg;
 mod tour;
+mod watch;
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::atomic::is_stream;
 use crate::error::{Fault, require};
 use crate::{AtomicFile, Error};
+pub(crate) use canvas::MOST_CLASSES;
 pub use canvas::{Canvas, Dot};
 use layers::Layers;
 pub use page::{Length, Page};
+use points::Columns;
 use scene::Scene;
+pub(crate) use split::path_of_class;
 pub use style::Style;
+use watch::{Listener, Watch};
 
 type Result<T> = std::result::Result<T, Fault>;
 type Stream = Box<dyn Write + Send>;
@@ -62,6 +71,8 @@ pub enum OutputFormat {
     Png,
     /// `.pbm`: one bit for each site of the lattice.
     Pbm,
+    /// `.dxf`: circles or a polyline, on a layer for each class.
+    Dxf,
 }
 
 impl OutputFormat {
@@ -77,11 +88,12 @@ impl OutputFormat {
             "pdf" => Self::Pdf,
             "png" => Self::Png,
             "pbm" => Self::Pbm,
+            "dxf" => Self::Dxf,
             "" if path == Path::new("-") || is_stream(path) => Self::Csv,
             _ => {
                 let problem = if path.is_dir() { "is a folder" } else { "names no known format" };
                 return Err(Error::Invalid(format!(
-                    "{} {problem}; give a file name that ends in .csv, .npy, .json, .svg, .pdf, .png or .pbm",
+                    "{} {problem}; give a file name that ends in .csv, .npy, .json, .svg, .pdf, .dxf, .png or .pbm",
                     path.display()
                 )));
             }
@@ -97,27 +109,54 @@ pub struct Output {
     name: String,
     format: OutputFormat,
     style: Style,
-    /// `None` stands for standard output.
-    file: Option<AtomicFile>,
+    /// Set if each class gets a file.
+    pattern: Option<PathBuf>,
+    /// None stands for standard output.
+    files: Vec<AtomicFile>,
+    listener: Option<Listener>,
 }
 
 impl Output {
     /// Chooses the format by [`OutputFormat::of`], and opens the temporary file at once, so that
-    /// problems show before any long work. `-` is standard output.
+    /// problems show before any long work. `-` is standard output. With `{class}` in the path each
+    /// class gets a file, with its number from 0 in that place.
     pub fn create(path: impl AsRef<Path>, style: &Style) -> crate::Result<Self> {
         let path = path.as_ref();
         style.validate()?;
         let format = OutputFormat::of(path)?;
-        let file = (path != Path::new("-")).then(|| AtomicFile::create(path)).transpose()?;
-        let name =
-            if file.is_some() { path.display().to_string() } else { "standard output".to_owned() };
-        let output = Self { name, format, style: style.clone(), file };
+        let first = path_of_class(path, 0);
+        let (name, files) = if path == Path::new("-") {
+            ("standard output".to_owned(), Vec::new())
+        } else {
+            (
+                path.display().to_string(),
+                vec![AtomicFile::create(first.as_deref().unwrap_or(path))?],
+            )
+        };
+        let pattern = first.map(|_| path.to_owned());
+        let output = Self { name, format, style: style.clone(), pattern, files, listener: None };
         require!(
             format != OutputFormat::Npy || output.can_restart(),
             "{} is a stream, and a .npy needs a file: it starts with the count",
             output.name
         );
         Ok(output)
+    }
+
+    /// Has `listener` told, when the output is finished, of what may surprise its user: that there
+    /// is no dot and why, or that a plotter would join touches of its pen.
+    #[must_use]
+    pub fn on_warning(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Listener(Arc::new(listener))), ..self }
+    }
+
+    /// Whether the dots' [`tone`](Dot::tone) can show in the output.
+    pub fn shows_tone(&self) -> bool {
+        match self.format {
+            OutputFormat::Csv | OutputFormat::Npy | OutputFormat::Json => self.style.millimetres,
+            OutputFormat::Pbm => false,
+            _ => !self.style.line,
+        }
     }
 
     /// The format that will be written.
@@ -127,42 +166,71 @@ impl Output {
 
     /// Whether [`Writer::restart`] can work. A pipe or standard output cannot take anything back.
     pub fn can_restart(&self) -> bool {
-        self.file.as_ref().is_some_and(AtomicFile::can_rewind)
+        !self.files.is_empty() && self.files.iter().all(AtomicFile::can_rewind)
     }
 
     /// Starts writing. This refuses a picture that would be absurdly large.
-    pub fn begin(self, canvas: &Canvas) -> crate::Result<Writer> {
+    pub fn begin(mut self, canvas: &Canvas) -> crate::Result<Writer> {
         canvas.validate()?;
+        for path in
+            (1..canvas.classes).map_while(|class| path_of_class(self.pattern.as_ref()?, class))
+        {
+            self.files.push(AtomicFile::create(path)?);
+        }
         let encoder = self.encoder(canvas).map_err(|fault| fault.writing(&self.name))?;
         Ok(Writer { encoder: Some(encoder), canvas: canvas.clone(), output: self })
     }
 
     fn encoder(&self, canvas: &Canvas) -> Result<Box<dyn Encoder>> {
-        let style = &self.style;
-        let encoder: Box<dyn Encoder> = if let Some(file) = &self.file {
-            let file = file.handle()?;
-            let scene = Scene::new(canvas, style);
-            match self.format {
-                OutputFormat::Png => {
-                    return Ok(Box::new(png::Png::new(Box::new(file), scene, style)?));
-                }
-                OutputFormat::Pbm => return Ok(Box::new(pbm::Pbm::new(Box::new(file), canvas)?)),
-                OutputFormat::Csv => Box::new(points::Text::csv(Box::new(file), canvas)),
-                OutputFormat::Json => Box::new(points::Text::json(Box::new(file), canvas)),
-                OutputFormat::Npy => Box::new(points::Npy::new(file, canvas)),
-                OutputFormat::Svg => Box::new(Layers::new(
-                    svg::Svg::new(Box::new(file), scene, style)?,
-                    canvas.classes,
-                )),
-                OutputFormat::Pdf => Box::new(Layers::new(
-                    pdf::Pdf::new(Box::new(file), scene, style)?,
-                    canvas.classes,
-                )),
-            }
+        let (style, scene) = (&self.style, Scene::new(canvas, &self.style));
+        let mut encoder = if self.pattern.is_some() {
+            let of_class = |(class, file)| {
+                let mut scene = scene.clone();
+                scene.only_class = Some(class);
+                self.file_encoder(Some(file), canvas, scene)
+            };
+            Box::new(split::Split(
+                self.files.iter().enumerate().map(of_class).collect::<Result<_>>()?,
+            ))
         } else {
-            Box::new(points::Text::csv(Box::new(io::stdout()), canvas))
+            self.file_encoder(self.files.first(), canvas, scene.clone())?
         };
-        Ok(if style.path_order { Box::new(tour::Tour::new(encoder, canvas)) } else { encoder })
+        let is_ordered = match self.format {
+            OutputFormat::Pbm => false,
+            OutputFormat::Png => style.line,
+            _ => style.line || style.path_order,
+        };
+        if is_ordered {
+            encoder = Box::new(tour::Tour::new(encoder, canvas, style.line));
+        }
+        let Some(listener) = self.listener.clone() else { return Ok(encoder) };
+        let is_plotted =
+            self.format == OutputFormat::Svg && style.pen_width.is_some() && !style.line;
+        Ok(Box::new(Watch::new(encoder, listener, canvas, is_plotted.then_some(scene))))
+    }
+
+    fn file_encoder(
+        &self,
+        file: Option<&AtomicFile>,
+        canvas: &Canvas,
+        scene: Scene,
+    ) -> Result<Box<dyn Encoder>> {
+        let style = &self.style;
+        let columns = Columns::new(canvas, style.millimetres.then(|| scene.clone()));
+        let Some(file) = file else {
+            return Ok(Box::new(points::Text::csv(Box::new(io::stdout()), columns)));
+        };
+        let out = Box::new(file.handle()?);
+        Ok(match self.format {
+            OutputFormat::Csv => Box::new(points::Text::csv(out, columns)),
+            OutputFormat::Json => Box::new(points::Text::json(out, columns, canvas)),
+            OutputFormat::Npy => Box::new(points::Npy::new(*out, columns)),
+            OutputFormat::Png => Box::new(png::Png::new(out, scene, style)?),
+            OutputFormat::Pbm => Box::new(pbm::Pbm::new(out, canvas)?),
+            OutputFormat::Svg => Box::new(Layers::new(svg::Svg::new(out, scene, style, canvas)?)?),
+            OutputFormat::Pdf => Box::new(Layers::new(pdf::Pdf::new(out, scene, style)?)?),
+            OutputFormat::Dxf => Box::new(Layers::new(dxf::Dxf::new(out, scene, style)?)?),
+        })
     }
 }
 
@@ -209,7 +277,7 @@ impl Writer {
         );
         self.encoder = None;
         let output = &mut self.output;
-        let rewound = output.file.iter_mut().try_for_each(AtomicFile::rewind).map_err(Fault::Io);
+        let rewound = output.files.iter_mut().try_for_each(AtomicFile::rewind).map_err(Fault::Io);
         let encoder = rewound.and_then(|()| output.encoder(&self.canvas));
         self.encoder = Some(encoder.map_err(|fault| fault.writing(&output.name))?);
         Ok(())
@@ -218,11 +286,11 @@ impl Writer {
     /// Completes the temporary file and puts it on disk. The destination is not touched yet.
     pub fn finish(mut self) -> crate::Result<Finished> {
         let encoder = self.take_encoder()?;
-        let Output { name, mut file, .. } = self.output;
+        let Output { name, mut files, .. } = self.output;
         let outcome =
-            encoder.finish().and_then(|()| Ok(file.iter_mut().try_for_each(AtomicFile::sync)?));
+            encoder.finish().and_then(|()| Ok(files.iter_mut().try_for_each(AtomicFile::sync)?));
         outcome.map_err(|fault| fault.writing(&name))?;
-        Ok(Finished(file))
+        Ok(Finished(files))
     }
 
     fn take_encoder(&mut self) -> crate::Result<Box<dyn Encoder>> {
@@ -247,11 +315,11 @@ impl std::fmt::Debug for Writer {
 /// A complete output that has not yet replaced its destination.
 #[derive(Debug)]
 #[must_use = "the output is thrown away unless it is committed"]
-pub struct Finished(Option<AtomicFile>);
+pub struct Finished(Vec<AtomicFile>);
 
 impl Finished {
     /// Renames the temporary file to its destination.
     pub fn commit(self) -> crate::Result<()> {
-        self.0.map_or(Ok(()), AtomicFile::commit)
+        self.0.into_iter().try_for_each(AtomicFile::commit)
     }
 }

@@ -1,21 +1,50 @@
-//! Paints discs one row of pixels at a time.
+//! Paints discs and strokes one row of pixels at a time.
 //!
 //! A pixel has 8 × 8 samples, a bit for each. A disc sets bits, so overlaps count once and the
-//! order of the discs cannot matter. A later class covers an earlier one, as layers do in an SVG.
+//! order of the discs cannot matter. A later class covers an earlier one or overprints it, as
+//! layers do in an SVG.
 
+use super::scene::{Blend, Scene};
 use crate::Color;
 
 const SAMPLES: u32 = 64;
 /// Lines are written a word at a time, which may reach past the last pixel.
 const SPARE_BYTES: usize = 8;
 
-/// A dot in pixels.
+/// A dot in pixels, which may be dragged downwards into a stroke.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Disc {
     pub x: f64,
     pub y: f64,
     pub radius: f32,
+    /// How far it is dragged. The second is not negative.
+    pub drag: [f32; 2],
     pub class: u8,
+}
+
+impl Disc {
+    /// Where it starts and ends at height `y`; twice the same if it is not there.
+    #[inline]
+    fn span(&self, y: f64) -> [f64; 2] {
+        let (radius, rise) = (f64::from(self.radius), y - self.y);
+        let half_chord = |rise: f64| (radius * radius - rise * rise).max(0.0).sqrt();
+        if self.drag == [0.0; 2] {
+            let half = half_chord(rise);
+            return [self.x - half, self.x + half];
+        }
+        let [across, down] = self.drag.map(f64::from);
+        if rise <= -radius || rise >= down + radius {
+            return [self.x; 2];
+        }
+        // Each end lies on the disc whose tangent there runs along the stroke, or on the nearest.
+        let offset = radius * across / (across * across + down * down).sqrt();
+        [-1.0, 1.0].map(|side| {
+            let along =
+                if down > 0.0 { (rise + side * offset) / down } else { side * across.signum() };
+            let along = along.clamp(0.0, 1.0);
+            self.x + along * across + side * half_chord(rise - along * down)
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +57,7 @@ pub(super) enum Channels {
 pub(super) struct Painter {
     colors: Vec<Color>,
     background: Option<Color>,
+    blend: Option<Blend>,
     channels: Channels,
     /// For each class, the discs that reach the current row.
     active: Vec<Vec<Disc>>,
@@ -41,6 +71,8 @@ pub(super) struct Painter {
     shades: Vec<[u8; 4]>,
     /// With several: for each pixel, the sums of red, green and blue, and the count of samples.
     sums: Vec<[u16; 4]>,
+    /// With inks that overprint: for each pixel, the samples under each class.
+    masks: Vec<u64>,
     pixels: Vec<u8>,
 }
 
@@ -69,7 +101,8 @@ fn blend(sum: [u16; 3], covered: u32, background: Option<Color>) -> [u8; 4] {
 }
 
 impl Painter {
-    pub(super) fn new(width: u32, colors: &[Color], background: Option<Color>) -> Self {
+    pub(super) fn new(width: u32, scene: &Scene) -> Self {
+        let (colors, background) = (&scene.colors, scene.background);
         let is_gray = |color: &Color| color.rgb() == [color.rgb()[0]; 3];
         let channels = match background {
             None => Channels::Rgba,
@@ -83,6 +116,8 @@ impl Painter {
         Self {
             colors: colors.to_vec(),
             background,
+            blend: scene.blend,
+            masks: vec![0; if scene.blend.is_some() { width as usize * colors.len() } else { 0 }],
             channels,
             active: vec![Vec::new(); colors.len()],
             samples: lines(),
@@ -108,8 +143,14 @@ impl Painter {
         for class in (0..self.colors.len()).rev() {
             if !self.active[class].is_empty() {
                 self.cover(row, class);
-                self.claim_samples(class);
+                match self.blend {
+                    Some(_) => self.keep_samples(class),
+                    None => self.claim_samples(class),
+                }
             }
+        }
+        if let Some(blend) = self.blend {
+            self.overprint(blend);
         }
         match self.channels {
             Channels::Gray => self.resolve::<1>(),
@@ -127,12 +168,13 @@ impl Painter {
             let (y, offset) = sample_line(row, line);
             let sample_after = |x: f64| (x * 8.0 + (1.0 - offset)).clamp(0.0, limit) as u32;
             for disc in &*discs {
-                let (radius, rise) = (f64::from(disc.radius), y - disc.y);
-                let half = (radius * radius - rise * rise).max(0.0).sqrt();
-                fill(samples, sample_after(disc.x - half), sample_after(disc.x + half));
+                let [start, end] = disc.span(y).map(sample_after);
+                fill(samples, start, end.max(start));
             }
         }
-        discs.retain(|disc| disc.y + f64::from(disc.radius) > f64::from(row + 1));
+        discs.retain(|disc| {
+            disc.y + f64::from(disc.drag[1]) + f64::from(disc.radius) > f64::from(row + 1)
+        });
     }
 
     /// Counts the samples that no higher class took, and clears the lines for the next class.
@@ -144,11 +186,46 @@ impl Painter {
                 *taken |= std::mem::take(samples);
             }
         }
-        let [red, green, blue] = self.colors[class].rgb().map(u16::from);
+        let color = self.colors[class].rgb();
         for (sums, &count) in self.sums.iter_mut().zip(&self.counts) {
-            for (sum, weight) in sums.iter_mut().zip([red, green, blue, 1]) {
-                *sum += u16::from(count) * weight;
+            add_samples(sums, count, color);
+        }
+    }
+
+    /// Moves the samples of a class from the lines to its masks.
+    fn keep_samples(&mut self, class: usize) {
+        for (x, masks) in self.masks.chunks_exact_mut(self.colors.len()).enumerate() {
+            masks[class] = u64::from_le_bytes(
+                self.samples.each_mut().map(|line| std::mem::take(&mut line[x])),
+            );
+        }
+    }
+
+    /// Fills the sums from the masks, and clears those.
+    fn overprint(&mut self, blend: Blend) {
+        // Screening is multiplying the complements.
+        let flip = |rgb: [u8; 3]| if blend == Blend::Screen { rgb.map(|byte| !byte) } else { rgb };
+        let paper = self.background.map_or([u8::MAX; 3], |paper| flip(paper.rgb()));
+        for (sums, masks) in
+            self.sums.iter_mut().zip(self.masks.chunks_exact_mut(self.colors.len()))
+        {
+            let mut inked = masks.iter().fold(0, |all, mask| all | mask);
+            while inked != 0 {
+                // The samples that lie under the same inks as the first that is left.
+                let (first, mut alike, mut mixed) = (inked.trailing_zeros(), inked, paper);
+                for (mask, ink) in masks.iter().zip(&self.colors) {
+                    let is_under = mask >> first & 1 == 1;
+                    alike &= if is_under { *mask } else { !mask };
+                    if is_under {
+                        let ink = flip(ink.rgb()).map(u16::from);
+                        mixed =
+                            [0, 1, 2].map(|i| ((u16::from(mixed[i]) * ink[i] + 127) / 255) as u8);
+                    }
+                }
+                add_samples(sums, alike.count_ones() as u8, flip(mixed));
+                inked &= !alike;
             }
+            masks.fill(0);
         }
     }
 
@@ -167,6 +244,13 @@ impl Painter {
                 );
             }
         }
+    }
+}
+
+#[inline]
+fn add_samples(sums: &mut [u16; 4], count: u8, [red, green, blue]: [u8; 3]) {
+    for (sum, weight) in sums.iter_mut().zip([red, green, blue, 1]) {
+        *sum += u16::from(count) * u16::from(weight);
     }
 }
 

@@ -1,4 +1,6 @@
 //! A one-page PDF, streamed. Each dot is a line of no length with round caps.
+//!
+//! Inks that overprint are each a transparency group, so that an ink does not darken itself.
 
 use std::io::Write;
 
@@ -20,13 +22,20 @@ const SIDE_POINTS: std::ops::RangeInclusive<f64> = 3.0..=14_400.0;
 /// A cross-reference entry has ten digits.
 const MAX_OFFSET: u64 = 9_999_999_999;
 
+/// The object of the first ink's group. Each stream is followed by its length.
+const FIRST_GROUP: usize = 6;
+
 pub(super) struct Pdf {
-    content: ZlibEncoder<Stream>,
+    out: Stream,
+    /// The stream being written, whose bytes go to `out` as they are ready.
+    content: ZlibEncoder<Vec<u8>>,
     scene: Scene,
     decimal: Decimal,
-    /// The position of each object so far, and of the content stream's data.
+    /// The page's rectangle.
+    bounds: String,
+    written: u64,
+    /// The position of each object so far.
     offsets: Vec<u64>,
-    content_start: u64,
 }
 
 fn components(color: Color) -> String {
@@ -47,7 +56,7 @@ fn points_per_unit(scene: &Scene, style: &Style) -> f64 {
 }
 
 impl Pdf {
-    pub(super) fn new(mut out: Stream, scene: Scene, style: &Style) -> Result<Self> {
+    pub(super) fn new(out: Stream, scene: Scene, style: &Style) -> Result<Self> {
         let factor = points_per_unit(&scene, style);
         let scene = scene.scaled(factor);
         let longest = scene.size[0].max(scene.size[1]);
@@ -59,78 +68,149 @@ impl Pdf {
         }
         let [width, height] =
             scene.size.map(|side| Decimal::new(4).text(side.max(*SIDE_POINTS.start())));
-        let page = format!("/MediaBox [0 0 {width} {height}] /Resources << >> /Contents 4 0 R");
-        let objects = [
-            "<< /Type /Catalog /Pages 2 0 R >>\nendobj",
-            "<< /Type /Pages /Kids [3 0 R] /Count 1 >>\nendobj",
-            &format!("<< /Type /Page /Parent 2 0 R {page} >>\nendobj"),
-            "<< /Length 5 0 R /Filter /FlateDecode >>\nstream",
-        ];
-        let mut head = b"%PDF-1.4\n%\xe2\xe3\xcf\xd3\n".to_vec();
-        let mut offsets = Vec::new();
-        for object in objects {
-            offsets.push(head.len() as u64);
-            writeln!(head, "{} 0 obj\n{object}", offsets.len())?;
+        let mut pdf = Self {
+            out,
+            content: compressor(),
+            decimal: Decimal::new(scene.decimals()),
+            scene,
+            bounds: format!("[0 0 {width} {height}]"),
+            written: 0,
+            offsets: Vec::new(),
+        };
+        pdf.start_page()?;
+        if let Some(color) = pdf.scene.background {
+            writeln!(pdf.content, "{} rg 0 0 {width} {height} re f", components(color))?;
         }
-        out.write_all(&head)?;
-        let mut content = ZlibEncoder::new(out, Compression::fast());
-        if let Some(color) = scene.background {
-            writeln!(content, "{} rg 0 0 {width} {height} re f", components(color))?;
+        if pdf.scene.blend.is_some() {
+            writeln!(pdf.content, "/Overprint gs")?;
+            pdf.scene.classes().try_for_each(|class| writeln!(pdf.content, "/Ink{class} Do"))?;
+            pdf.end_stream()?;
         }
-        let decimal = Decimal::new(scene.decimals());
-        // Turns the y axis down, and chooses round caps.
-        writeln!(content, "1 0 0 -1 0 {height} cm 1 J {} w", decimal.text(2.0 * scene.radius))?;
-        Ok(Self { content, scene, decimal, offsets, content_start: head.len() as u64 })
+        Ok(pdf)
+    }
+
+    fn start_page(&mut self) -> Result<()> {
+        let (mut resources, mut group) = (String::new(), "");
+        if let Some(blend) = self.scene.blend {
+            let objects = self.scene.classes().zip((FIRST_GROUP..).step_by(2));
+            let inks: String =
+                objects.map(|(class, object)| format!("/Ink{class} {object} 0 R ")).collect();
+            resources = format!(
+                "/ExtGState << /Overprint << /BM /{} >> >> /XObject << {inks}>> ",
+                blend.name()
+            );
+            group = " /Group << /S /Transparency /CS /DeviceRGB >>";
+        }
+        let page =
+            format!("/MediaBox {} /Resources << {resources}>> /Contents 4 0 R{group}", self.bounds);
+        self.emit(b"%PDF-1.4\n%\xe2\xe3\xcf\xd3\n")?;
+        self.object("<< /Type /Catalog /Pages 2 0 R >>\nendobj")?;
+        self.object("<< /Type /Pages /Kids [3 0 R] /Count 1 >>\nendobj")?;
+        self.object(&format!("<< /Type /Page /Parent 2 0 R {page} >>\nendobj"))?;
+        self.start_stream("")
+    }
+
+    fn emit(&mut self, bytes: &[u8]) -> Result<()> {
+        self.written += bytes.len() as u64;
+        if self.written > MAX_OFFSET {
+            return Err(Fault::TooLarge("a PDF may hold 10 GB".to_owned()));
+        }
+        Ok(self.out.write_all(bytes)?)
+    }
+
+    fn object(&mut self, body: &str) -> Result<()> {
+        self.offsets.push(self.written);
+        self.emit(format!("{} 0 obj\n{body}\n", self.offsets.len()).as_bytes())
+    }
+
+    fn start_stream(&mut self, entries: &str) -> Result<()> {
+        let length = self.offsets.len() + 2;
+        self.object(&format!("<< {entries}/Length {length} 0 R /Filter /FlateDecode >>\nstream"))
+    }
+
+    fn end_stream(&mut self) -> Result<()> {
+        self.content.try_finish()?;
+        let length = self.content.total_out();
+        let rest = std::mem::replace(&mut self.content, compressor()).finish()?;
+        self.emit(&rest)?;
+        self.emit(b"\nendstream\nendobj\n")?;
+        self.object(&format!("{length}\nendobj"))
     }
 }
 
-impl Document for Pdf {
-    const LAYER_END: &str = "";
+fn compressor() -> ZlibEncoder<Vec<u8>> {
+    ZlibEncoder::new(Vec::new(), Compression::fast())
+}
 
-    fn layer_start(&self, class: usize) -> String {
-        format!("{} RG\n", components(self.scene.colors[class]))
+impl Document for Pdf {
+    fn scene(&self) -> &Scene {
+        &self.scene
     }
 
-    fn draw(&self, dot: &Dot, out: &mut Vec<u8>) {
+    fn start_layer(&mut self, class: usize) -> Result<()> {
+        if self.scene.blend.is_some() {
+            self.start_stream(&format!(
+                "/Type /XObject /Subtype /Form /BBox {} /Resources << >> /Group << /S /Transparency /I true /CS /DeviceRGB >> ",
+                self.bounds
+            ))?;
+        }
+        let height = Decimal::new(4).text(self.scene.size[1].max(*SIDE_POINTS.start()));
+        let width = self.decimal.text(self.scene.line_width.unwrap_or(2.0 * self.scene.radius));
+        let color = components(self.scene.colors[class]);
+        // Turns the y axis down, and chooses round caps and joins.
+        self.put(format!("q 1 0 0 -1 0 {height} cm 1 J 1 j {width} w {color} RG\n").as_bytes())
+    }
+
+    fn draw(&mut self, dot: &Dot, index: u64, out: &mut Vec<u8>) {
         let [x, y, radius] = self.scene.place(dot);
-        let resized = radius != self.scene.radius;
+        let is_dot = self.scene.line_width.is_none();
+        let resized = is_dot && (radius / self.scene.radius - 1.0).abs() > 1e-4;
         if resized {
             out.extend_from_slice(b"q ");
-            // A width of 0 would mean the thinnest visible line.
-            self.decimal.push(out, (2.0 * radius).max(self.scene.radius / 50.0));
+            self.decimal.push(out, 2.0 * radius.max(self.scene.least_radius()));
             out.extend_from_slice(b" w ");
         }
         let start = out.len();
         self.decimal.push(out, x);
         out.push(b' ');
         self.decimal.push(out, y);
-        let point = start..out.len();
-        out.extend_from_slice(b" m ");
-        out.extend_from_within(point);
-        out.extend_from_slice(if resized { b" l S Q\n" } else { b" l S\n" });
+        if is_dot || index == 0 {
+            let point = start..out.len();
+            out.extend_from_slice(b" m ");
+            out.extend_from_within(point);
+        }
+        out.extend_from_slice(match (is_dot, resized) {
+            (false, _) => b" l\n",
+            (true, false) => b" l S\n",
+            (true, true) => b" l S Q\n",
+        });
+    }
+
+    fn end_layer(&mut self, _: usize, dots: u64) -> Result<()> {
+        self.put(if self.scene.line_width.is_some() && dots > 0 { b"S Q\n" } else { b"Q\n" })?;
+        if self.scene.blend.is_some() { self.end_stream() } else { Ok(()) }
     }
 
     fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        Ok(self.content.write_all(bytes)?)
+        self.content.write_all(bytes)?;
+        let ready = std::mem::take(self.content.get_mut());
+        self.emit(&ready)
     }
 
     fn end(mut self) -> Result<()> {
-        self.content.try_finish()?;
-        let length = self.content.total_out();
-        let mut out = self.content.finish()?;
-        let stream_end = "\nendstream\nendobj\n";
-        let length_object = format!("5 0 obj\n{length}\nendobj\n");
-        let length_offset = self.content_start + length + stream_end.len() as u64;
-        if length_offset > MAX_OFFSET {
-            return Err(Fault::TooLarge("a PDF may hold 10 GB".to_owned()));
+        if self.scene.blend.is_none() {
+            self.end_stream()?;
         }
-        let mut tail = format!("{stream_end}{length_object}xref\n0 6\n0000000000 65535 f \n");
-        for offset in self.offsets.into_iter().chain([length_offset]) {
+        let size = self.offsets.len() + 1;
+        let mut tail = format!("xref\n0 {size}\n0000000000 65535 f \n");
+        for offset in &self.offsets {
             tail += &format!("{offset:010} 00000 n \n");
         }
-        let table_offset = length_offset + length_object.len() as u64;
-        tail += &format!("trailer\n<< /Size 6 /Root 1 0 R >>\nstartxref\n{table_offset}\n%%EOF\n");
-        out.write_all(tail.as_bytes())?;
-        Ok(out.flush()?)
+        tail += &format!(
+            "trailer\n<< /Size {size} /Root 1 0 R >>\nstartxref\n{}\n%%EOF\n",
+            self.written
+        );
+        self.emit(tail.as_bytes())?;
+        Ok(self.out.flush()?)
     }
 }

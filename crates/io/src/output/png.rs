@@ -33,6 +33,8 @@ pub(super) struct Png {
     scene: Scene,
     queue: RowQueue<Disc>,
     painter: Painter,
+    /// Where the line of each class has got to.
+    line_ends: Vec<Option<[f64; 2]>>,
 }
 
 impl From<EncodingError> for Fault {
@@ -62,7 +64,7 @@ impl Png {
         };
         let scene = scene.scaled(scale);
         let [width, height] = pixel_size(scene.size, MAX_SIDE, MAX_PIXELS)?;
-        let painter = Painter::new(width, &scene.colors, scene.background);
+        let painter = Painter::new(width, &scene);
         let mut encoder = png::Encoder::new(BufWriter::new(out), width, height);
         encoder.set_depth(BitDepth::Eight);
         encoder.set_color(match painter.channels() {
@@ -80,6 +82,7 @@ impl Png {
         Ok(Self {
             chunks: encoder.write_header()?,
             compressor,
+            line_ends: vec![None; scene.colors.len()],
             scene,
             queue: RowQueue::new(height),
             painter,
@@ -88,7 +91,15 @@ impl Png {
 
     /// The first row that a full dot at this height may touch.
     fn top_row(&self, y: f64) -> u32 {
-        (self.scene.place(&Dot::new(0.0, y))[1] - self.scene.radius) as u32
+        let [_, y, radius] = self.scene.place(&Dot::new(0.0, y));
+        (y - radius) as u32
+    }
+
+    fn extend_line(&mut self, to: [f64; 2], class: u8, radius: f64) -> Result<()> {
+        let from = self.line_ends[usize::from(class)].replace(to).unwrap_or(to);
+        let ([x, y], low) = if from[1] < to[1] { (from, to) } else { (to, from) };
+        let drag = [low[0] - x, low[1] - y].map(|step| step as f32);
+        self.queue.push((y - radius) as u32, Disc { x, y, radius: radius as f32, drag, class })
     }
 
     fn write_rows_above(&mut self, end: u32) -> Result<()> {
@@ -109,8 +120,11 @@ impl Encoder for Png {
     fn write(&mut self, dots: &[Dot]) -> Result<()> {
         dots.iter().try_for_each(|dot| {
             let [x, y, radius] = self.scene.place(dot);
-            self.queue
-                .push(self.top_row(dot.y), Disc { x, y, radius: radius as f32, class: dot.class })
+            if let Some(width) = self.scene.line_width {
+                return self.extend_line([x, y], dot.class, width / 2.0);
+            }
+            let disc = Disc { x, y, radius: radius as f32, drag: [0.0; 2], class: dot.class };
+            self.queue.push(self.top_row(dot.y), disc)
         })
     }
 

@@ -1,16 +1,19 @@
 //! The user's choices about how an output looks.
 
+use super::page::MM_PER_INCH;
 use super::{Length, Page};
 use crate::error::{require, require_positive};
 use crate::{Color, Result};
 
 const DEFAULT_MARGIN_MM: f64 = 10.0;
 
-/// How dots are drawn. Point files heed only [`path_order`](Self::path_order).
+/// How dots are drawn. Point files heed only the order of the dots, unless they are in
+/// [`millimetres`](Self::millimetres).
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct Style {
-    pub(super) dot_radius: Option<f64>,
+    dot_radius: Option<f64>,
+    dot_radius_on_page: Option<Length>,
     pub(super) dot_scale: Option<f64>,
     pub(super) colors: Vec<Color>,
     pub(super) background: Option<Color>,
@@ -22,6 +25,9 @@ pub struct Style {
     margin: Option<Length>,
     pub(super) pen_width: Option<Length>,
     pub(super) path_order: bool,
+    pub(super) line: bool,
+    pub(super) millimetres: bool,
+    pub(super) opaque_inks: bool,
 }
 
 impl Style {
@@ -32,7 +38,12 @@ impl Style {
 
     /// The radius of a dot in canvas units, instead of the canvas's or the pen's.
     pub fn dot_radius(self, radius: f64) -> Self {
-        Self { dot_radius: Some(radius), ..self }
+        Self { dot_radius: Some(radius), dot_radius_on_page: None, ..self }
+    }
+
+    /// The same as a length on paper. It needs a page.
+    pub fn dot_radius_on_page(self, radius: Length) -> Self {
+        Self { dot_radius: None, dot_radius_on_page: Some(radius), ..self }
     }
 
     /// Multiplies the radius of every dot.
@@ -93,6 +104,30 @@ impl Style {
         Self { path_order, ..self }
     }
 
+    /// Draws one line through the dots of each class, which never crosses itself; point files hold
+    /// the dots in its order. It is as wide as the pen, or else as a dot's radius. The writer
+    /// holds all dots in memory.
+    pub fn line(self, line: bool) -> Self {
+        Self { line, ..self }
+    }
+
+    /// Has point files hold millimetres from the page's top left corner, and each dot's radius.
+    pub fn millimetres(self, millimetres: bool) -> Self {
+        Self { millimetres, ..self }
+    }
+
+    /// Has each ink hide the ones before it, where otherwise they would overprint.
+    pub fn opaque_inks(self, opaque_inks: bool) -> Self {
+        Self { opaque_inks, ..self }
+    }
+
+    /// The radius that this style gives every dot, in the units of a canvas of this size: the one
+    /// that was set, or else the pen's.
+    pub fn fixed_radius(&self, width: f64, height: f64) -> Option<f64> {
+        let on_page = || Some(self.dot_radius_on_page?.mm() / self.fit(width, height)?.1);
+        self.dot_radius.or_else(on_page).or(self.pen_radius(width, height))
+    }
+
     /// The radius of the pen's dot, in the units of a canvas of this size, if pen and page are set.
     pub fn pen_radius(&self, width: f64, height: f64) -> Option<f64> {
         Some(self.pen_width?.mm() / 2.0 / self.fit(width, height)?.1)
@@ -101,7 +136,7 @@ impl Style {
     /// Checks the settings. [`Output::create`](crate::Output::create) does so too.
     pub fn validate(&self) -> Result<()> {
         let positive = [
-            ("the dot radius", self.dot_radius),
+            ("the dot radius", self.dot_radius.or(self.dot_radius_on_page.map(Length::mm))),
             ("the dot size", self.dot_scale),
             ("the scale", self.scale),
             ("the DPI", self.dpi),
@@ -121,8 +156,23 @@ impl Style {
         } else {
             require!(self.pen_width.is_none(), "a pen width needs a page, such as a4");
             require!(self.margin.is_none(), "a margin needs a page, such as a4");
+            require!(
+                self.dot_radius_on_page.is_none(),
+                "a dot radius with a unit needs a page, such as a4"
+            );
+            require!(!self.millimetres, "a table in millimetres needs a page, such as a4");
         }
         Ok(())
+    }
+
+    /// The units of an SVG or DXF for each unit of its sheet, and whether they are millimetres.
+    pub(super) fn vector_scale(&self) -> (f64, bool) {
+        let scale = self.scale.unwrap_or(1.0);
+        match (self.page, self.dpi) {
+            (Some(_), _) => (1.0, true),
+            (None, Some(dpi)) => (scale * MM_PER_INCH / dpi, true),
+            (None, None) => (scale, false),
+        }
     }
 
     /// The page's size in millimetres, and the millimetres for each unit of a canvas fitted to it.

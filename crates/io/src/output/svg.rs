@@ -4,13 +4,20 @@ use std::io::Write;
 
 use super::decimal::Decimal;
 use super::layers::Document;
-use super::page::MM_PER_INCH;
 use super::scene::Scene;
-use super::{Dot, Result, Stream, Style};
+use super::{Canvas, Dot, Result, Stream, Style};
 use crate::Color;
+
+const END_OF_ELEMENT: &[u8] = b"\"/>\n";
 
 /// The length of a pen's touch, in millimetres. Plotter software drops paths of no length.
 const TOUCH_MM: f64 = 0.01;
+
+/// librsvg refuses a million elements, so beyond this many, dots share paths.
+const MOST_ELEMENTS: u64 = 900_000;
+const DOTS_IN_PATH: u64 = 1000;
+/// libxml2 refuses an attribute of 10 MB, so a longer line goes on in another path.
+const DOTS_IN_LINE: u64 = 300_000;
 
 pub(super) struct Svg {
     out: Stream,
@@ -18,16 +25,21 @@ pub(super) struct Svg {
     decimal: Decimal,
     /// In millimetres.
     pen_width: Option<f64>,
+    /// How many more dots may have an element of their own.
+    elements_left: u64,
+    /// For each class, the dots in its unfinished path.
+    in_path: Vec<u64>,
 }
 
 impl Svg {
-    pub(super) fn new(mut out: Stream, scene: Scene, style: &Style) -> Result<Self> {
-        let scale = style.scale.unwrap_or(1.0);
-        let (factor, unit) = match (style.page, style.dpi) {
-            (Some(_), _) => (1.0, "mm"),
-            (None, Some(dpi)) => (scale * MM_PER_INCH / dpi, "mm"),
-            (None, None) => (scale, ""),
-        };
+    pub(super) fn new(
+        mut out: Stream,
+        scene: Scene,
+        style: &Style,
+        canvas: &Canvas,
+    ) -> Result<Self> {
+        let (factor, is_in_mm) = style.vector_scale();
+        let unit = if is_in_mm { "mm" } else { "" };
         let exact = Decimal::new(scene.decimals().max(6));
         let [width, height] = scene.size.map(|side| exact.text(side * factor));
         let [across, down] = scene.size.map(|side| exact.text(side));
@@ -49,44 +61,105 @@ impl Svg {
             )?;
         }
         let pen_width = style.pen_width.map(|width| width.mm());
-        Ok(Self { out, decimal: Decimal::new(scene.decimals()), scene, pen_width })
+        let is_crowded = canvas.expected_count.is_some_and(|count| count > MOST_ELEMENTS);
+        Ok(Self {
+            out,
+            decimal: Decimal::new(scene.decimals()),
+            in_path: vec![0; scene.colors.len()],
+            scene,
+            pen_width,
+            elements_left: if is_crowded { 0 } else { MOST_ELEMENTS },
+        })
+    }
+
+    /// Writes each number after its text.
+    fn spell(&self, parts: &[(&str, f64)], out: &mut Vec<u8>) {
+        for &(before, value) in parts {
+            out.extend_from_slice(before.as_bytes());
+            self.decimal.push(out, value);
+        }
+    }
+
+    fn extend_line(&mut self, dot: &Dot, out: &mut Vec<u8>) {
+        let ([x, y, _], class) = (self.scene.place(dot), usize::from(dot.class));
+        if self.in_path[class] > 0 {
+            self.spell(&[("L", x), (" ", y)], out);
+        }
+        if self.in_path[class] == DOTS_IN_LINE {
+            out.extend_from_slice(END_OF_ELEMENT);
+            self.in_path[class] = 0;
+        }
+        if self.in_path[class] == 0 {
+            self.spell(&[("<path d=\"M", x), (" ", y)], out);
+        }
+        self.in_path[class] += 1;
     }
 }
 
 impl Document for Svg {
-    const LAYER_END: &str = "</g>\n";
-
-    fn layer_start(&self, class: usize) -> String {
-        let (number, color) = (class + 1, self.scene.colors[class]);
-        let stroke = self.pen_width.map_or_else(String::new, |width| {
-            let width = Decimal::new(6).text(width);
-            format!(r#" stroke="{color}" stroke-width="{width}" stroke-linecap="round""#)
-        });
-        let name = color.name();
-        format!(
-            "<g id=\"layer{number}\" inkscape:groupmode=\"layer\" inkscape:label=\"{number} {name}\" fill=\"{color}\"{stroke}>\n"
-        )
+    fn scene(&self) -> &Scene {
+        &self.scene
     }
 
-    fn draw(&self, dot: &Dot, out: &mut Vec<u8>) {
-        let [x, y, radius] = self.scene.place(dot);
-        let mut number = |before: &str, value: f64| {
-            out.extend_from_slice(before.as_bytes());
-            self.decimal.push(out, value);
+    fn start_layer(&mut self, class: usize) -> Result<()> {
+        let (number, color) = (class + 1, self.scene.colors[class]);
+        let mut paint = match self.scene.line_width {
+            Some(_) => r#"fill="none" stroke-linejoin="round""#.to_owned(),
+            None => format!(r#"fill="{color}""#),
         };
+        if let Some(width) = self.scene.line_width.or(self.pen_width) {
+            let width = Decimal::new(self.scene.decimals().max(6)).text(width);
+            paint += &format!(r#" stroke="{color}" stroke-width="{width}" stroke-linecap="round""#);
+        }
+        if let Some(blend) = self.scene.blend {
+            paint += &format!(r#" style="mix-blend-mode:{}""#, blend.name().to_lowercase());
+        }
+        let name = color.name();
+        let start = format!(
+            "<g id=\"layer{number}\" inkscape:groupmode=\"layer\" inkscape:label=\"{number} {name}\" {paint}>\n"
+        );
+        self.put(start.as_bytes())
+    }
+
+    fn draw(&mut self, dot: &Dot, _: u64, out: &mut Vec<u8>) {
+        if self.scene.line_width.is_some() {
+            return self.extend_line(dot, out);
+        }
+        let ([x, y, radius], class) = (self.scene.place(dot), usize::from(dot.class));
         // A pen adds half its width to the circle that it follows.
         let traced = radius - self.pen_width.unwrap_or(0.0) / 2.0;
-        if self.pen_width.is_some() && traced < TOUCH_MM {
-            number("<path d=\"M", x);
-            number(" ", y);
-            number("h", TOUCH_MM);
+        let is_touch = self.pen_width.is_some() && traced < TOUCH_MM;
+        let r = traced.max(self.scene.least_radius());
+        let alone = self.elements_left > 0;
+        let start = if self.in_path[class] == 0 { "<path d=\"M" } else { "M" };
+        if is_touch {
+            self.spell(&[(start, x), (" ", y), ("h", TOUCH_MM)], out);
+        } else if alone {
+            self.spell(&[("<circle cx=\"", x), ("\" cy=\"", y), ("\" r=\"", r)], out);
         } else {
-            number("<circle cx=\"", x);
-            number("\" cy=\"", y);
-            // A circle whose radius prints as 0 would be dropped.
-            number("\" r=\"", traced.max(self.scene.radius / 50.0));
+            // Arcs too small for their chord grow into half circles, whatever the rounding.
+            let small = r / 2.0;
+            self.spell(&[(start, x - r), (" ", y)], out);
+            for across in [2.0 * r, -2.0 * r] {
+                self.spell(&[("a", small), (" ", small), (" 0 0 0 ", across), (" ", 0.0)], out);
+            }
         }
-        out.extend_from_slice(b"\"/>\n");
+        self.elements_left -= u64::from(alone);
+        self.in_path[class] += 1;
+        if alone || self.in_path[class] == DOTS_IN_PATH {
+            out.extend_from_slice(END_OF_ELEMENT);
+            self.in_path[class] = 0;
+        }
+    }
+
+    fn end_layer(&mut self, class: usize, dots: u64) -> Result<()> {
+        if self.scene.line_width.is_some() && dots == 1 {
+            self.put(b"h0")?;
+        }
+        if self.in_path[class] > 0 {
+            self.put(END_OF_ELEMENT)?;
+        }
+        self.put(b"</g>\n")
     }
 
     fn put(&mut self, bytes: &[u8]) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Orders dots for short pen travel: along a Hilbert curve, then untangled by 2-opt moves.
 
-use super::{Canvas, Dot, Encoder, Result};
+use super::{Canvas, Dot, Encoder, Result, line};
 
 /// The most dots that one move reverses.
 const REACH: usize = 48;
@@ -12,11 +12,13 @@ pub(super) struct Tour {
     inner: Box<dyn Encoder>,
     canvas: Canvas,
     classes: Vec<Vec<Dot>>,
+    /// The path will be drawn, so it may not cross itself.
+    is_line: bool,
 }
 
 impl Tour {
-    pub(super) fn new(inner: Box<dyn Encoder>, canvas: &Canvas) -> Self {
-        Self { inner, canvas: canvas.clone(), classes: vec![Vec::new(); canvas.classes] }
+    pub(super) fn new(inner: Box<dyn Encoder>, canvas: &Canvas, is_line: bool) -> Self {
+        Self { inner, canvas: canvas.clone(), classes: vec![Vec::new(); canvas.classes], is_line }
     }
 }
 
@@ -30,6 +32,9 @@ impl Encoder for Tour {
         for mut dots in self.classes {
             dots.sort_by_cached_key(|dot| curve_position(&self.canvas, dot));
             (0..ROUNDS).for_each(|_| untangle(&mut dots));
+            if self.is_line {
+                line::uncross(&mut dots);
+            }
             self.inner.write(&dots)?;
         }
         self.inner.finish()

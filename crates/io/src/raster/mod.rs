@@ -3,6 +3,7 @@
 mod grid;
 mod mask;
 mod resample;
+mod surroundings;
 
 use std::cell::Cell;
 
@@ -11,6 +12,7 @@ use crate::{Dot, Error, Image, Result, Survey, Tone, pass};
 use grid::{Grid, Window};
 use mask::InkFinder;
 use resample::{Geometry, Resampler};
+pub use surroundings::Surroundings;
 
 /// The bytes of values, of block sums and of masks that may stay in memory, for all channels.
 const VALUE_BUDGET: usize = 4 << 20;
@@ -26,6 +28,7 @@ const BLOCK: usize = Raster::BLOCK_SIDE as usize;
 #[derive(Debug)]
 pub struct Raster {
     geometry: Geometry,
+    peak: f64,
     channels: Vec<Channel>,
 }
 
@@ -94,6 +97,7 @@ impl Raster {
         })?;
         Ok(Self {
             geometry,
+            peak: survey.peak(),
             channels: builders.into_iter().map(|builder| builder.channel).collect(),
         })
     }
@@ -106,6 +110,11 @@ impl Raster {
     /// The number of sites down.
     pub fn rows(&self) -> u32 {
         self.geometry.rows as u32
+    }
+
+    /// The tone, from 0 to 1, that a value of 65535 stands for.
+    pub fn peak(&self) -> f64 {
+        self.peak
     }
 
     /// The number of channels.

@@ -26,10 +26,17 @@ fn an_unfit_machine_is_named() {
     assert!(refusal(Machine { devices: 0, ..fit }, 0).starts_with("no CUDA device was found"));
     assert!(refusal(Machine { devices: 2, ..fit }, 2).contains("device 2: the driver sees 2"));
     assert!(refusal(fit, u32::MAX).contains("device 4294967295: the driver sees 1"));
+    assert!(refusal(Machine { busy: true, devices: 2, ..fit }, 1).contains("device 1 is busy"));
     let old_driver = refusal(Machine { version: 11_070, ..fit }, 0);
     assert!(old_driver.contains("CUDA 11.7, and the kernels need 11.8: update the driver"));
     let old_device = refusal(Machine { capability: (5, 0), ..fit }, 0);
     assert!(old_device.contains("compute capability 5.0, and the kernels need 5.2"));
+}
+
+#[test]
+fn devices_are_counted() {
+    let _driver = Machine { devices: 3, ..Machine::default() }.install();
+    assert_eq!(Cuda::devices(), Ok(3));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Launches the PTX from `rustacuda` instead of `cust`, using only the ABI that
 //! `bluegibbs-kernels-ptx` documents, and compares the points with the reference solver's.
 //!
-//! `cargo run -p bluegibbs-backend-cuda --features cuda --example rustacuda`
+//! `cargo run -p bluegibbs-cuda-tests --features cuda --example rustacuda`
 #![allow(unsafe_code)]
 
 use std::error::Error;
