@@ -66,6 +66,20 @@ timeout 180 sbatch --quiet --wait --array=0-3 --cpus-per-task=1 "$root/docs/exam
 (($(cat ./*.out | grep -c 'shard [0-3]/4: solved [1-9].*skipped 0') == 4))
 same_as_direct array "a Slurm job array"
 
+# Some shards of eight are lost, and only their tasks are submitted again.
+for lost in 3,7 1,2,6; do
+    "$BLUEGIBBS" plan "${subject[@]}" --tile 160 --dir "rerun$lost"
+    for shard in {0..7}; do
+        [[ $lost == *$shard* ]] || "$BLUEGIBBS" work "rerun$lost" --quiet --shard "$shard/8"
+    done
+    if "$BLUEGIBBS" merge "rerun$lost" --quiet -o early.csv 2>/dev/null; then
+        echo "no tile was left for the rerun" >&2
+        exit 1
+    fi
+    timeout 180 sbatch --quiet --wait --array="$lost" --cpus-per-task=1 "$root/docs/examples/work.sbatch" "rerun$lost"
+    same_as_direct "rerun$lost" "a rerun of tasks $lost"
+done
+
 if timeout 180 sbatch --quiet --wait --array=0 --cpus-per-task=1 "$root/docs/examples/work.sbatch" absent; then
     echo "a failed worker did not fail its job" >&2
     exit 1

@@ -41,6 +41,16 @@ impl Desk {
     fn spawn(&self, line: &str) -> Child {
         let mut command = Command::new(env!("CARGO_BIN_EXE_bluegibbs"));
         command.args(line.split_whitespace()).current_dir(&self.0).env_clear();
+        // Tests that run as a script's background job inherit an ignored interrupt.
+        #[cfg(unix)]
+        #[allow(unsafe_code)]
+        // SAFETY: `signal` is one of the calls that are allowed between a fork and an exec.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            });
+        }
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
 
@@ -75,7 +85,7 @@ fn wait_until(done: impl Fn() -> bool) {
 #[test]
 fn every_format_is_the_same_bytes_however_the_work_is_cut() {
     let desk = Desk::new();
-    let formats = ["csv", "npy", "json", "svg", "pdf", "png", "pbm"];
+    let formats = ["csv", "npy", "json", "svg", "pdf", "png", "pbm", "dxf"];
     let outputs = |name: &str| formats.map(|format| format!("-o {name}.{format}")).join(" ");
     for subject in
         ["stipple ramp.pgm --points 4000", "sample --size 9x20 --points 9000 --classes 2 --gamma 1"]
@@ -151,6 +161,7 @@ fn an_image_may_come_from_standard_input_and_a_white_one_gives_no_dots() {
     child.stdin.take().unwrap().write_all(b"P2 2 2 1 1 1 1 1").unwrap();
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stdout == b"x,y\n");
+    assert_eq!(String::from_utf8_lossy(&output.stderr).matches("all white").count(), 1);
     assert!(desk.read("white.svg").ends_with(b"</svg>\n"));
 }
 
@@ -208,6 +219,12 @@ fn failures_name_their_cause_and_leave_the_folder_as_it_was() {
         ("--relax steps=0", "steps"),
         ("--relax steps=2 --quality gibbs", "does not relax"),
         ("--scale 0", "scale"),
+        ("--dots 5000", "'--points 5000'"),
+        ("--count 5000", "'--points 5000'"),
+        ("--paper a4", "'--page a4'"),
+        ("--page 8.5x11", "8.5x11in"),
+        ("--dot-radius 0.5mm", "needs a page"),
+        ("--units mm", "needs a page"),
         ("-o a.doc", "a.doc"),
         ("-o old.csv", "twice"),
         ("-o - --json", "standard output"),
@@ -225,6 +242,9 @@ fn failures_name_their_cause_and_leave_the_folder_as_it_was() {
         ("stipple ramp.pgm --gamma 0 -o old.csv", 2, "gamma"),
         ("stipple ramp.pgm --points 1e12 -o old.csv", 2, "fewer points"),
         ("stipple ramp.pgm --paper --points 5000 -o old.csv", 2, "fewer points"),
+        ("stipple ramp.pgm --paper a4 -o old.csv", 2, "'--page a4'"),
+        ("stipple ramp.pgm --range 5,5 -o old.csv", 2, "range"),
+        ("sample --size 9x9 --points 99 --beta inf -o old.csv", 1, "add '--epsilon 0.9'"),
         ("merge nowhere -o old.csv", 1, "plan.json"),
         ("work . --shard 3/3", 2, "counts from 0"),
         ("analyze old.csv", 1, "old.csv"),
@@ -272,6 +292,49 @@ fn an_interrupt_leaves_the_old_file_and_no_other() {
     );
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert!(desk.files(".") == ["old.csv", "ramp.pgm"] && desk.read("old.csv") == b"precious");
+}
+
+#[test]
+#[cfg(unix)]
+fn ignored_signals_stay_ignored() {
+    let desk = Desk::new();
+    let script = "trap '' HUP INT TERM; exec \"$0\" sample --size 100x2000 --spacing 1 -q -o -";
+    let mut command = Command::new("sh");
+    command.args(["-c", script, env!("CARGO_BIN_EXE_bluegibbs")]).current_dir(&desk.0);
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    // Its handler is set by now, and it cannot finish until the rest is read.
+    child.stdout.as_mut().unwrap().read_exact(&mut [0; 4]).unwrap();
+    let signals = format!("for name in HUP INT TERM; do kill -$name {}; done", child.id());
+    assert!(Command::new("sh").args(["-c", &signals]).status().unwrap().success());
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(0));
+}
+
+#[test]
+fn values_may_be_given_in_peoples_units() {
+    let desk = Desk::new();
+    let points = |options: &str| desk.ok(&format!("stipple ramp.pgm {options} -o -"));
+    assert_eq!(
+        points("--points 500 --white 95% --black 7%"),
+        points("--points 500 --white 0.95 --black 0.07")
+    );
+    assert_eq!(points("--page a4 --dot-radius 3mm"), points("--page a4 --pen 6mm"));
+    assert_eq!(points("--points 500 --range 255,0"), points("--points 500 --invert"));
+    desk.ok("sample --size 9x9 --points 99 --beta inf --epsilon 0.9 -o a.csv");
+}
+
+#[test]
+fn a_flat_grey_is_drawn_in_its_own_tone() {
+    use bluegibbs::io::{Image, Tone};
+    let desk = Desk::new();
+    for quality in ["good", "gibbs"] {
+        for grey in [0, 8, 25, 60, 128, 230] {
+            desk.write("flat.pgm", format!("P2 1 1 255 {grey}").as_bytes());
+            desk.ok(&format!("stipple flat.pgm --points 3000 --quality {quality} -o a.png"));
+            let picture = Image::open(desk.0.path().join("a.png")).unwrap();
+            let mean = 255.0 * (1.0 - picture.mean_tones(&Tone::new(), 1, 1).unwrap()[0]);
+            assert!((mean - grey as f32).abs() < 5.0, "{quality}: {grey} became {mean}");
+        }
+    }
 }
 
 #[test]

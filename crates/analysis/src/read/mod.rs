@@ -132,3 +132,6 @@ fn from_rows(rows: impl Iterator<Item = ([f64; 2], Option<f64>)>) -> Result<Poin
     }
     PointSet::from_parts(points, classes)
 }
+
+#[cfg(test)]
+mod tests;

@@ -42,7 +42,7 @@ pub(crate) fn tiff(big: bool, tags: &[(u16, &[u32])], chunks: &[Vec<u8>]) -> Vec
     file.resize(2 * word, 0);
     let (mut offsets, mut sizes) = (Vec::new(), Vec::new());
     for chunk in chunks {
-        offsets.push(file.len() as u32);
+        offsets.push(if chunk.is_empty() { 0 } else { file.len() as u32 });
         sizes.push(chunk.len() as u32);
         file.extend(chunk);
     }
@@ -52,7 +52,7 @@ pub(crate) fn tiff(big: bool, tags: &[(u16, &[u32])], chunks: &[Vec<u8>]) -> Vec
     let mut directory = number(tags.len(), if big { 8 } else { 2 });
     for (tag, values) in tags {
         let (kind, size) = match tag {
-            34675 => (7, 1),
+            34675 | 42113 => (7, 1),
             320 => (3, 2),
             _ => (4, 4),
         };

@@ -104,7 +104,7 @@ fn tiff_cases() -> Vec<Case> {
         let size: [(u16, &[u32]); 3] = [(256, &[darkness.len() as u32]), (257, &[1]), (258, &[8])];
         exact(name, encode::tiff(false, &[&size, tags].concat(), &[data.to_vec()]), darkness)
     };
-    let floats = [0.25f32, 2.0, -1.0].map(f32::to_be_bytes);
+    let floats = [0.25f32, 1.05, -0.05].map(f32::to_be_bytes);
     let mut fax = fax::encoder::Encoder::new(fax::VecWriter::new());
     fax.encode_line([fax::Color::White, fax::Color::Black, fax::Color::Black].into_iter(), 3)
         .unwrap();
@@ -155,6 +155,10 @@ fn jpeg_cases() -> Vec<Case> {
     let baseline = encode::jpeg(size, ColorType::Rgb, &rgb, |_| ());
     let tags: [(u16, &[u32]); 6] =
         [(256, &SIZE[..1]), (257, &SIZE[1..]), (258, &[8]), (259, &[7]), (262, &[6]), (277, &[3])];
+    let mut webcam = baseline.clone();
+    while let Some(at) = webcam.windows(2).position(|pair| pair == [0xff, 0xc4]) {
+        webcam.drain(at..at + 2 + usize::from(webcam[at + 3]));
+    }
     let progressive =
         encode::jpeg(size, ColorType::Rgb, &rgb, |encoder| encoder.set_progressive(true));
     vec![
@@ -164,6 +168,7 @@ fn jpeg_cases() -> Vec<Case> {
             colored.clone(),
             0.02,
         ),
+        ("JPEG without Huffman tables", webcam, colored.clone(), 0.02),
         ("JPEG", baseline, colored.clone(), 0.02),
         ("progressive JPEG", progressive, colored, 0.02),
         ("grey JPEG", encode::jpeg(size, ColorType::Luma, &gray, |_| ()), grays, 0.02),
@@ -189,7 +194,7 @@ fn other_cases() -> Vec<Case> {
     let masks = [0xf800u32, 0x7e0, 0x1f].map(u32::to_le_bytes);
     let runs = [3, 0x01, 0, 0, 0, 3, 0x11, 0, 0, 1];
     let pam = b"P7\nWIDTH 21\nHEIGHT 19\nDEPTH 4\nMAXVAL 255\nTUPLTYPE RGB_ALPHA\nENDHDR\n";
-    let densities = [0.0, 1.0, 2.0, 4.0].map(f64::to_le_bytes);
+    let densities = [f64::NAN, 1.0, 2.0, 4.0].map(f64::to_le_bytes);
     vec![
         exact("WebP", webp, &darkness),
         gif(false, &[0, 1, 2]),
@@ -218,6 +223,7 @@ fn other_cases() -> Vec<Case> {
         exact("plain PBM", b"P1 # note\n3 1\n01 1".to_vec(), &[0.0, 1.0, 1.0]),
         exact("PBM", b"P4 2 2\n\x80\x40".to_vec(), &[1.0, 0.0, 0.0, 1.0]),
         exact("plain PGM", b"P2 2 1 10\n1 10".to_vec(), &[0.9, 0.0]),
+        exact("PGM from an old Mac", b"P5\r# note\r1 1\r255\r3".to_vec(), &[0.8]),
         exact("10-bit PGM", b"P5 1 1 1000\n\x01\xf4".to_vec(), &[0.5]),
         exact(
             "npy",
@@ -233,7 +239,7 @@ fn other_cases() -> Vec<Case> {
 }
 
 pub(crate) fn cases() -> Vec<Case> {
-    [png_cases(), tiff_cases(), jpeg_cases(), other_cases()].concat()
+    [png_cases(), tiff_cases(), jpeg_cases(), other_cases(), crate::tiffs::cases()].concat()
 }
 
 #[test]
@@ -284,7 +290,10 @@ fn exif_is_found_in_jpeg_png_and_webp() {
     let mut encoder = image_webp::WebPEncoder::new(&mut webp);
     encoder.set_exif_metadata(exif);
     encoder.encode(&[0, 255], 2, 1, image_webp::ColorType::L8).unwrap();
-    for file in [jpeg, png, webp] {
+    let mut late_png = png.clone();
+    let (after_header, before_end) = (33, png.len() - 12);
+    late_png[after_header..before_end].rotate_left(12 + encode::exif(6).len());
+    for file in [jpeg, png, late_png, webp] {
         let image = open(&file).unwrap();
         assert_eq!((image.width(), image.height()), (1, 2), "{image:?}");
         assert_close(&tones(&file, &Tone::new()), &[1.0, 0.0], 0.02, "turned");
@@ -308,4 +317,30 @@ fn a_file_is_known_by_content_and_equals_its_stream() {
         open(b"P1 1 1 0").unwrap().content_hash().unwrap(),
         "adb1645f3e5a501d616a9816f0786dda492f40c0e2eee702d35036531cdc9086"
     );
+}
+
+#[test]
+fn a_png_says_how_its_values_are_encoded() {
+    let darkness = |chunks: &[(&str, &[u8])], rgb: [u8; 3]| {
+        tones(&encode::png([1, 1], [8, 2, 0], chunks, &[&[0], &rgb[..]].concat()), &Tone::new())[0]
+    };
+    let [linear, usual] = [100_000u32, 45_455].map(u32::to_be_bytes);
+    // A fifth of full light is 0.4845 in sRGB.
+    let found = [
+        darkness(&[("gAMA", &linear)], [51; 3]),
+        darkness(&[("cICP", &[1, 8, 0, 1]), ("gAMA", &usual)], [51; 3]),
+        darkness(&[("gAMA", &usual)], [51; 3]),
+        darkness(&[("gAMA", &linear), ("sRGB", &[0])], [51; 3]),
+        darkness(&[("cICP", &[1, 13, 0, 0])], [235; 3]),
+        // PQ puts 100 cd/m² at 0.508, which is 0.49 of white paper's light. HLG has that at 0.75.
+        darkness(&[("cICP", &[9, 16, 0, 1])], [130; 3]),
+        darkness(&[("cICP", &[9, 18, 0, 1])], [191; 3]),
+    ];
+    assert_close(&found, &[0.5155, 0.5155, 0.8, 0.8, 0.0, 0.265, 0.0], 0.004, "transfer");
+    // sRGB's red is (234, 51, 35) in Display P3.
+    let p3 =
+        [31_270u32, 32_900, 68_000, 32_000, 26_500, 69_000, 15_000, 6000].map(u32::to_be_bytes);
+    let reds = [("cICP", &[12, 13, 0, 1][..]), ("cHRM", p3.as_flattened())]
+        .map(|chunk| darkness(&[chunk], [234, 51, 35]));
+    assert_close(&reds, &[0.7874; 2], 0.004, "primaries");
 }

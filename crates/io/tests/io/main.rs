@@ -3,10 +3,12 @@
 mod encode;
 mod files;
 mod formats;
+mod machines;
 mod pictures;
 mod points;
 mod raster;
 mod refusals;
+mod tiffs;
 mod tone;
 
 use std::path::Path;

@@ -3,18 +3,20 @@
 use std::f64::consts::PI;
 use std::io::Read;
 
-use bluegibbs_io::{Canvas, Color, Dot, Length, Output, Page, Style, Survey, Tone};
+use bluegibbs_io::{
+    Canvas, Color, Dot, Length, Output, Overlap, Page, Style, Surroundings, Survey, Tone,
+};
 
 use crate::{Random, assert_close, assert_fails, open, text, written};
 
 /// The area that is inked, in pixels.
-fn ink(style: &Style, canvas: &Canvas, dots: &[Dot]) -> f64 {
+pub(crate) fn ink(style: &Style, canvas: &Canvas, dots: &[Dot]) -> f64 {
     Survey::of(&open(&written("png", style, canvas, dots)).unwrap(), &Tone::new(), 1)
         .unwrap()
         .total(0)
 }
 
-fn a4() -> Style {
+pub(crate) fn a4() -> Style {
     Style::new().page("a4".parse().unwrap())
 }
 
@@ -50,15 +52,39 @@ fn overlaps_count_once_and_dots_grow_and_are_cut_at_the_edge() {
 }
 
 #[test]
-fn later_inks_lie_on_top() {
+fn inks_overprint_each_other_but_not_themselves() {
     let canvas =
-        Canvas::new(0.0, 0.0, 30.0, 1.0).inks(&"red,blue".parse().unwrap()).dot_radius(5.0);
-    let dots = [Dot { class: 1, ..Dot::new(12.0, 0.5) }, Dot::new(6.0, 0.5)];
-    let file = written("png", &Style::new().scale(1.0), &canvas.light_on_dark(true), &dots);
-    let mut pixels = [[9; 3]; 30];
-    let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap();
-    reader.next_frame(pixels.as_flattened_mut()).unwrap();
-    assert_eq!([pixels[3], pixels[9], pixels[25]], [[255, 0, 0], [0, 0, 255], [0, 0, 0]]);
+        Canvas::new(0.0, 0.0, 30.0, 1.0).inks(&"#ff8000,#80ffff".parse().unwrap()).dot_radius(5.0);
+    let dots = [Dot { class: 1, ..Dot::new(12.0, 0.5) }, Dot::new(6.0, 0.5), Dot::new(6.0, 0.5)];
+    let colors = |style: Style, canvas: &Canvas| {
+        let file = written("png", &style.scale(1.0), canvas, &dots);
+        let mut pixels = [[9; 3]; 30];
+        let mut reader = png::Decoder::new(std::io::Cursor::new(file)).read_info().unwrap();
+        reader.next_frame(pixels.as_flattened_mut()).unwrap();
+        [pixels[3], pixels[9], pixels[25]]
+    };
+    let (orange, dark) = ([255, 128, 0], canvas.clone().light_on_dark(true));
+    assert_eq!(colors(Style::new(), &canvas), [orange, [128, 128, 0], [255; 3]]);
+    assert_eq!(colors(Style::new(), &dark), [orange, [255; 3], [0; 3]]);
+    assert_eq!(colors(Style::new().opaque_inks(true), &dark), [orange, [128, 255, 255], [0; 3]]);
+}
+
+#[test]
+fn dots_grow_in_a_dark_area_but_hardly_on_a_thin_line_and_not_at_a_fixed_size() {
+    let gray = (0..200 * 20).map(|at| if at % 200 < 100 || at % 200 == 150 { 0 } else { 65535 });
+    let image = bluegibbs_io::Image::from_gray(200, 20, gray.collect()).unwrap();
+    let raster = crate::raster(&image, &Tone::new(), 200, 20);
+    let mut dots = [Dot::new(64.0, 10.0), Dot::new(150.5, 10.0)];
+    Surroundings::new(&raster, 2.0).unwrap().measure(&mut dots).unwrap();
+    let plain = Canvas::new(0.0, 0.0, 200.0, 20.0).dot_radius(2.0);
+    let canvas = plain.clone().true_tone(raster.peak(), Overlap::Relaxed);
+    let growth = |style: Style, dot| ink(&style, &canvas, &[dot]) / ink(&style, &plain, &[dot]);
+    let found = [
+        growth(Style::new(), dots[0]),
+        growth(Style::new(), dots[1]),
+        growth(Style::new().dot_radius(2.0), dots[0]),
+    ];
+    assert_close(&found, &[1.36, 1.0, 1.0], 0.01, "growth");
 }
 
 #[test]

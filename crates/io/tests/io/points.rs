@@ -4,7 +4,7 @@ use bluegibbs_io::{Canvas, Dot, Output, Style};
 
 use crate::{Random, assert_fails, text, written};
 
-fn rows(canvas: &Canvas, style: &Style, dots: &[Dot]) -> Vec<Vec<f64>> {
+pub(crate) fn rows(canvas: &Canvas, style: &Style, dots: &[Dot]) -> Vec<Vec<f64>> {
     let row = |line: &str| line.split(',').map(|field| field.parse().unwrap()).collect();
     text("csv", style, canvas, dots).lines().skip(1).map(row).collect()
 }
@@ -88,7 +88,7 @@ fn bytes_do_not_depend_on_batches_advances_or_restarts() {
     let canvas = Canvas::new(0.0, 0.0, 300.0, 200.0).classes(3).dot_radius(0.8);
     let style = Style::new().growth(0.5);
     let folder = tempfile::tempdir().unwrap();
-    for extension in ["csv", "npy", "json", "svg", "pdf", "png", "pbm"] {
+    for extension in ["csv", "npy", "json", "svg", "pdf", "png", "pbm", "dxf"] {
         let path = folder.path().join(format!("batched.{extension}"));
         let mut writer = Output::create(&path, &style).unwrap().begin(&canvas).unwrap();
         writer.write(&random.dots(30_000, 300.0, 200.0, 3)).unwrap();

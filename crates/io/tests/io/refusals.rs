@@ -14,7 +14,10 @@ fn other_formats_are_named() {
     assert_fails(Image::from_reader(std::io::repeat(b'y'), "endless"), "not a PNG");
     assert_fails(Image::open(std::env::temp_dir()), "folder");
     assert_fails(Image::from_gray(2, 2, vec![0]), "2x2");
-    assert_fails(open(&encode::npy("<f4", "False", "(1, 1)", &f32::NAN.to_le_bytes())), "NaN");
+    assert_fails(
+        open(&encode::npy("<f4", "False", "(1, 1)", &f32::INFINITY.to_le_bytes())),
+        "finite",
+    );
     assert_fails(open(&encode::npy("|u1", "False", "(3,)", &[0; 3])), "two dimensions");
 }
 

@@ -1,6 +1,6 @@
 //! Tone controls, inks and colour profiles.
 
-use bluegibbs_io::{Color, Inks, Survey, Tone};
+use bluegibbs_io::{Color, Inks, Overlap, Survey, Tone};
 
 use crate::encode::{self, swatches};
 use crate::{Random, assert_close, assert_fails, open, tones};
@@ -83,7 +83,7 @@ fn settings_parse_round_trip_and_are_checked() {
 
 /// Three pixels each, under a grey, a matrix and a table-based profile: the device's white, half
 /// of its light, and a saturated colour or black.
-pub(crate) fn profiled_files() -> [Vec<u8>; 3] {
+pub(crate) fn profiled_files() -> [Vec<u8>; 4] {
     let linear = || b"curv\0\0\0\0\0\0\0\0".to_vec();
     let xyz = |values: [f64; 3]| {
         [
@@ -107,6 +107,12 @@ pub(crate) fn profiled_files() -> [Vec<u8>; 3] {
     let words = [&[2, 2], &identity.repeat(4)[..], &nodes, &identity.repeat(3)].concat();
     let mut table = [&b"mft2\0\0\0\0\x04\x03\x02\0"[..], &[0; 36]].concat();
     table.extend(words.into_iter().flat_map(u16::to_be_bytes));
+    // Only red counts, which makes a different picture from the matrix beside it.
+    let nodes = [[0; 12].to_vec(), [31595, 32768, 27030].repeat(4)].concat();
+    let words = [&[2, 2], &identity.repeat(3)[..], &nodes, &identity.repeat(3)].concat();
+    let mut by_red = [&b"mft2\0\0\0\0\x03\x03\x02\0"[..], &[0; 36]].concat();
+    by_red.extend(words.into_iter().flat_map(u16::to_be_bytes));
+    let both = encode::icc("RGB ", "XYZ ", &[&swapped[..], &[("A2B0", by_red)]].concat());
     let file = |model, samples, profile: Vec<u8>, pixels: &[u8]| {
         let profile = Vec::from_iter(profile.into_iter().map(u32::from));
         let tags: [(u16, &[u32]); 6] = [
@@ -133,14 +139,45 @@ pub(crate) fn profiled_files() -> [Vec<u8>; 3] {
             encode::icc("CMYK", "XYZ ", &[("A2B0", table)]),
             &[0, 0, 0, 0, 99, 9, 0, 127, 0, 0, 0, 255],
         ),
+        file(2, 3, both, &[255, 255, 255, 128, 0, 0, 0, 255, 255]),
     ]
 }
 
 #[test]
 fn embedded_profiles_are_honoured() {
-    for (file, last) in profiled_files().iter().zip([1.0, 0.2848, 1.0]) {
+    for (file, last) in profiled_files().iter().zip([1.0, 0.2848, 1.0, 1.0]) {
         let darkness = tones(file, &Tone::new());
         assert_eq!(darkness[0], 0.0);
         assert_close(&darkness[1..], &[0.2633, last], 1e-3, "profile");
     }
+}
+
+#[test]
+fn inks_that_overprint_give_the_colour_back() {
+    for rgb in [[255, 0, 0], [0, 128, 0], [0, 0, 255], [224, 172, 140], [9, 30, 20], [77; 3]] {
+        let covers = tones(&swatches(&[rgb]), &inks("cmyk").overprint(true));
+        let printed = [0, 1, 2].map(|ink| 255.0 * (1.0 - covers[ink]) * (1.0 - covers[3]));
+        assert_close(&printed, &rgb.map(f64::from), 2.0, "overprinted");
+        assert_eq!(covers[..3] == [0.0; 3], rgb == [77; 3], "{covers:?}");
+    }
+    let red =
+        Survey::of(&open(&swatches(&[[255, 0, 0]])).unwrap(), &inks("cmyk").overprint(true), 1);
+    assert_eq!(red.unwrap().darkest(0), 2.0);
+}
+
+#[test]
+fn allowing_for_overlap_adds_dots_only_in_the_shadows() {
+    let tone = Tone::new().overlap(Overlap::Relaxed);
+    let areas =
+        tones(b"P2 4 1 10 10 6 1 0", &tone).into_iter().map(|share| share * tone.full_area());
+    assert_close(&Vec::from_iter(areas), &[0.0, 0.4, 0.976, 1.36], 0.002, "area");
+}
+
+#[test]
+fn later_settings_are_stored_only_when_they_are_on() {
+    let first =
+        r#"{"invert":false,"gamma":1.0,"black":0.0,"white":1.0,"linear":false,"inks":null}"#;
+    assert_eq!(serde_json::to_string(&Tone::new()).unwrap(), first);
+    let tone = Tone::new().range(9.0, -1.5).overprint(true).overlap(Overlap::Gibbs);
+    assert_eq!(serde_json::from_value::<Tone>(serde_json::to_value(&tone).unwrap()).unwrap(), tone);
 }
