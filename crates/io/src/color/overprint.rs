@@ -9,6 +9,14 @@ use crate::fixed::to_fixed;
 const TABLE_STEPS: usize = 32;
 const ROUNDS: usize = 40;
 
+/// Two inks that take from the same channel beat against each other, which shows as mottle. So a
+/// grey ink gives way to the coloured ones, and wholly where the channels differ by this much.
+const COLOURFUL: f64 = 0.2;
+
+fn chroma([red, green, blue]: [f64; 3]) -> f64 {
+    red.max(green).max(blue) - red.min(green).min(blue)
+}
+
 /// The cover of each ink at every colour.
 pub(crate) fn tabulate(inks: &[[f64; 3]]) -> Cube {
     let mut strongest_first = Vec::from_iter(0..inks.len());
@@ -38,7 +46,12 @@ fn split(inks: &[[f64; 3]], order: &[usize], wanted: [f64; 3]) -> Vec<f64> {
             let excess = [0, 1, 2].map(|channel| left[channel] - wanted[channel]);
             let cover = if round == 0 {
                 let affected = (0..3).filter(|&channel| effect[channel] > 1e-9);
-                affected.map(|channel| excess[channel] / effect[channel]).reduce(f64::min)
+                let most =
+                    affected.map(|channel| excess[channel] / effect[channel]).reduce(f64::min);
+                let is_grey = chroma(inks[ink]) < COLOURFUL;
+                most.map(
+                    |most| if is_grey { most * (1.0 - chroma(wanted) / COLOURFUL) } else { most },
+                )
             } else {
                 Some(dot(effect, effect))
                     .filter(|&square| square > 1e-12)

@@ -115,7 +115,11 @@ pub(crate) fn cases() -> Vec<Case> {
         ),
         ("a strip left out", sparse(&[]), vec![1.0, 0.8]),
         ("a strip left out for no data", sparse(&[(42113, &ascii("7"))]), vec![0.0, 0.8]),
-        ("alpha second", page([1, 1], &[(277, &[3]), (338, &[0, 2])], &[&[0, 255, 51]]), vec![0.2]),
+        (
+            "alpha second",
+            page([1, 1], &[(262, &[1]), (277, &[3]), (338, &[0, 2])], &[&[0, 255, 51]]),
+            vec![0.2],
+        ),
         (
             "studio range",
             ycbcr(

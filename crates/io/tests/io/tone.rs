@@ -159,6 +159,7 @@ fn inks_that_overprint_give_the_colour_back() {
         let printed = [0, 1, 2].map(|ink| 255.0 * (1.0 - covers[ink]) * (1.0 - covers[3]));
         assert_close(&printed, &rgb.map(f64::from), 2.0, "overprinted");
         assert_eq!(covers[..3] == [0.0; 3], rgb == [77; 3], "{covers:?}");
+        assert_eq!(covers[3] > 0.0, rgb == [77; 3] || rgb == [9, 30, 20], "{covers:?}");
     }
     let red =
         Survey::of(&open(&swatches(&[[255, 0, 0]])).unwrap(), &inks("cmyk").overprint(true), 1);
