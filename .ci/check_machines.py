@@ -59,9 +59,11 @@ def check_dxf(binary: str, folder: Path) -> None:
 
 def check_recipe(binary: str, folder: Path) -> None:
     """The commands in the docs give a touch of the pen for each dot, at its true size."""
-    table = stipple(binary, folder, "--pen 0.5mm --order path -o plot.svg")
+    table = stipple(binary, folder, "--margin 15mm --pen 0.5mm --order path -o plot.svg")
     for line in re.findall(r"^vpype .*", (DOCS / "stippling.md").read_text(), re.MULTILINE):
-        subprocess.run([Path(sys.executable).with_name("vpype"), *line.split()[1:]], cwd=folder, check=True)
+        subprocess.run(
+            [Path(sys.executable).with_name("vpype"), *line.split()[1:]], cwd=folder, check=True
+        )
     gcode = re.findall(r"G00 X(\S+) Y(\S+)\nG01", (folder / "plot.gcode").read_text())
     require(len(gcode) == len(table), f"the G-code has {len(gcode)} touches")
     require(np.allclose(np.array(gcode, float), table[:, :2], atol=0.02), "the G-code is off")
