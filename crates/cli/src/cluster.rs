@@ -3,6 +3,7 @@
 use bluegibbs::Shard;
 
 use crate::Usage;
+use crate::args::Optionally;
 
 /// The variables with a process's rank and the number of ranks: Open MPI, MPICH and Intel MPI,
 /// and `srun`. `SLURM_NTASKS` would not do, since a batch script sees it too.
@@ -24,7 +25,7 @@ pub(crate) fn device(variable: impl Fn(&str) -> Option<String>, devices: u32) ->
 /// The shard that a Slurm job array, ranks, or ranks inside an array imply; else everything.
 ///
 /// A task of an uneven array, such as a rerun of 3,7,8, cannot know which others there are. So
-/// each takes all that is left, from a start of its own.
+/// each takes all that is left, in an order of its own.
 pub(crate) fn shard(variable: impl Fn(&str) -> Option<String>) -> anyhow::Result<Shard> {
     let number = |name: &str| {
         let parse = |text: String| {
@@ -35,7 +36,7 @@ pub(crate) fn shard(variable: impl Fn(&str) -> Option<String>) -> anyhow::Result
         };
         variable(name).map(parse).transpose()
     };
-    let (mut task, mut start) = ((0, 1), 0.0);
+    let (mut task, mut shuffle) = ((0, 1), None);
     if let Some(id) = number("SLURM_ARRAY_TASK_ID")? {
         let [count, first, last, step] =
             ["COUNT", "MIN", "MAX", "STEP"].map(|name| number(&format!("SLURM_ARRAY_TASK_{name}")));
@@ -51,14 +52,15 @@ pub(crate) fn shard(variable: impl Fn(&str) -> Option<String>) -> anyhow::Result
         if last == first + (count - 1) * step {
             task = ((id - first) / step, count);
         } else {
-            start = (id - first) as f64 / (last - first + step) as f64;
+            shuffle = Some(id as u32);
         }
     }
     let mut rank = (0, 1);
     for (index, count) in RANKS.into_iter().rev() {
         rank = number(index)?.zip(number(count)?).unwrap_or(rank);
     }
-    Ok(Shard::new(task.0 * rank.1 + rank.0, task.1 * rank.1)?.starting_at(start))
+    let shard = Shard::new(task.0 * rank.1 + rank.0, task.1 * rank.1)?;
+    Ok(shard.with(shuffle, Shard::shuffled))
 }
 
 #[cfg(test)]
@@ -80,11 +82,11 @@ mod tests {
     }
 
     #[test]
-    fn each_task_of_an_uneven_array_takes_everything_from_its_own_start() {
+    fn each_task_of_an_uneven_array_takes_everything_in_its_own_order() {
         let array = "SLURM_ARRAY_TASK_COUNT=3 SLURM_ARRAY_TASK_MIN=3 SLURM_ARRAY_TASK_MAX=10";
-        for (id, start) in [(3, 0.0), (7, 0.5), (10, 0.875)] {
+        for id in [3, 7, 10] {
             let found = super::shard(lookup(&format!("{array} SLURM_ARRAY_TASK_ID={id}")));
-            assert_eq!(found.unwrap(), Shard::new(0, 1).unwrap().starting_at(start));
+            assert_eq!(found.unwrap(), Shard::new(0, 1).unwrap().shuffled(id));
         }
     }
 

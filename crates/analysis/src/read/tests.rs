@@ -55,3 +55,9 @@ fn json_may_state_its_rectangle() {
     );
     assert_eq!(read(r#""origin": "a survey", "size": 1"#), [None, None]);
 }
+
+#[test]
+fn a_row_of_totals_is_no_point() {
+    let error = PointSet::from_bytes(b"id,x,y\na,1,2\nb,3,4\nTotal,4,6").unwrap_err();
+    assert!(error.to_string().starts_with("line 4: this row sums up"), "{error}");
+}

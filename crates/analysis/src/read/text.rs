@@ -8,6 +8,8 @@ use super::{PointFile, Sets};
 use crate::points::{Classes, Label};
 use crate::{Error, PointSet};
 
+/// What a spreadsheet's last row is called when it is no point.
+const SUMMARIES: [&str; 5] = ["total", "totals", "sum", "mean", "average"];
 const FEWEST_NUMBERED_ROWS: usize = 4;
 
 pub(super) fn parse(text: &str, sets: Sets) -> Result<PointFile, Error> {
@@ -42,6 +44,12 @@ pub(super) fn parse(text: &str, sets: Sets) -> Result<PointFile, Error> {
                  {NAME_THE_COLUMNS}",
                 layout.first_line
             )));
+        }
+        let is_summary = |name: &&str| SUMMARIES.iter().any(|word| name.eq_ignore_ascii_case(word));
+        if layout.class != Some(0) && row.first().is_some_and(is_summary) {
+            return Err(
+                line.error("this row sums up the others; remove it, or start it with #".into())
+            );
         }
         let field = |at: usize, name: &str| {
             let field = row.get(at).copied().filter(|field| !field.is_empty());

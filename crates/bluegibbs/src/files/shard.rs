@@ -21,8 +21,8 @@ const NAMED: usize = 12;
 pub struct Shard {
     index: u64,
     count: u64,
-    /// How far through its tiles the work starts, in units of 2^-16.
-    start: u16,
+    /// Chooses the order of its tiles; 0 is their own.
+    shuffle: u64,
 }
 
 impl Shard {
@@ -33,14 +33,29 @@ impl Shard {
                 "there is no shard {index}/{count}: the index counts from 0 and stays below the total"
             )));
         }
-        Ok(Self { index, count, start: 0 })
+        Ok(Self { index, count, shuffle: 0 })
     }
 
-    /// The same tiles, starting this share of the way through them and wrapping around. Workers
-    /// on one shard skip each other's tiles, so with different starts they share its work.
+    /// The same tiles in an order that `seed` chooses. Workers on one shard skip the tiles that
+    /// others have stored, so with different seeds they share its work.
     #[must_use]
-    pub fn starting_at(self, share: f64) -> Self {
-        Self { start: (share * 65536.0) as u16, ..self }
+    pub fn shuffled(self, seed: u32) -> Self {
+        Self { shuffle: (u64::from(seed) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15), ..self }
+    }
+
+    /// The number of the tile that is taken at `turn`, of the shard's `tiles`.
+    fn tile(self, turn: u64, tiles: u64) -> u64 {
+        // Steps of any size that shares no factor with the count visit every tile once.
+        let is_coprime = |&step: &u64| {
+            let (mut a, mut b) = (step, tiles);
+            while b > 0 {
+                (a, b) = (b, a % b);
+            }
+            a == 1
+        };
+        let step = ((self.shuffle >> 32) + 1..).find(is_coprime).unwrap_or(1);
+        let place = u128::from(self.shuffle) + u128::from(turn) * u128::from(step);
+        self.index + (place % u128::from(tiles)) as u64 * self.count
     }
 }
 
@@ -95,9 +110,7 @@ impl Plan {
                 && turn < tiles
             {
                 execution.report(Stage::Sampling, turn as f64 / tiles as f64);
-                let turn =
-                    (turn + ((u128::from(tiles) * u128::from(shard.start)) >> 16) as u64) % tiles;
-                let tile = run.grid.tile(shard.index + turn * shard.count);
+                let tile = run.grid.tile(shard.tile(turn, tiles));
                 if self.part(&run, tile).is_err() {
                     let (part, path) = (job.solve(&mut worker, tile, 0)?, self.path(tile));
                     let folder = path.parent().unwrap_or(&self.folder);
@@ -205,6 +218,25 @@ impl Job for Merge<'_> {
         match worker {
             Some(worker) => self.tiled.solve(worker, tile, attempt),
             None => self.tiled.solve(worker.insert(self.tiled.worker()?), tile, attempt),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Shard;
+
+    #[test]
+    fn a_shuffled_shard_has_the_same_tiles_in_another_order() {
+        let shard = Shard::new(1, 3).unwrap();
+        for (tiles, seed) in [(30, 0), (64, 3), (97, 7)] {
+            let order =
+                |shard: Shard| Vec::from_iter((0..tiles).map(|turn| shard.tile(turn, tiles)));
+            let mut shuffled = order(shard.shuffled(seed));
+            assert_ne!(shuffled, order(shard.shuffled(seed + 1)));
+            shuffled.sort_unstable();
+            assert_eq!(shuffled, order(shard));
+            assert!(shuffled.into_iter().eq((1..3 * tiles).step_by(3)));
         }
     }
 }
