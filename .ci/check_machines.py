@@ -75,11 +75,12 @@ def check_recipe(binary: str, folder: Path) -> None:
 
 
 def check_huge_svg(binary: str, folder: Path) -> None:
-    """More dots than librsvg allows elements."""
-    words = "sample -q --size 1000x1000 --points 1.05M -o huge.svg".split()
-    subprocess.run([binary, *words], cwd=folder, check=True)
-    subprocess.run(["rsvg-convert", "huge.svg", "-o", "huge.png"], cwd=folder, check=True)
-    print("librsvg opens over a million dots")
+    """More dots than librsvg allows elements, and a line of more bytes than libxml2 holds."""
+    for options in ("--points 1.05M", "--points 700k --line"):
+        words = f"sample -q --size 1000x1000 {options} -o huge.svg".split()
+        subprocess.run([binary, *words], cwd=folder, check=True)
+        subprocess.run(["rsvg-convert", "huge.svg", "-o", "huge.png"], cwd=folder, check=True)
+    print("librsvg opens over a million dots, and a line through 700,000")
 
 
 def main() -> None:

@@ -18,6 +18,8 @@ const MOST_ELEMENTS: u64 = 900_000;
 const DOTS_IN_PATH: u64 = 1000;
 /// libxml2 refuses an attribute of 10 MB, so a longer line goes on in another path.
 const DOTS_IN_LINE: u64 = 300_000;
+/// It also refuses to hold 10 MB of input, and lets go only where a read ends between elements.
+const BLANKS_AFTER_LINE: usize = 8192;
 
 pub(super) struct Svg {
     out: Stream,
@@ -87,6 +89,7 @@ impl Svg {
         }
         if self.in_path[class] == DOTS_IN_LINE {
             out.extend_from_slice(END_OF_ELEMENT);
+            out.resize(out.len() + BLANKS_AFTER_LINE, b' ');
             self.in_path[class] = 0;
         }
         if self.in_path[class] == 0 {
