@@ -2,16 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::color::{Cube, Profile, Separation, srgb_to_linear};
-use crate::decode::{Header, Layout, Model};
+use crate::color::{Cube, Profile, Separation, overprint, srgb_to_linear};
+use crate::decode::{Header, Layout, Model, Range};
 use crate::error::{require, require_positive};
 use crate::fixed::{FULL, Lookup, multiply};
-use crate::{Inks, Result};
+use crate::{Inks, Overlap, Result};
 
 /// How an image's colours become the tone that dot density follows.
 ///
 /// By default there is one channel: alpha × (1 − Rec. 709 luma of the sRGB-encoded values). The
-/// controls apply in the order black and white points, linear light, inversion, gamma, inks.
+/// controls apply in the order range, black and white points, linear light, inversion, gamma, inks, overlap.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[must_use]
@@ -22,11 +22,28 @@ pub struct Tone {
     white: f64,
     linear: bool,
     inks: Option<Inks>,
+    // Left out while they are off, so that a plan without them is still a plan of the first release.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    range: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    overprint: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    overlap: Option<Overlap>,
 }
 
 impl Default for Tone {
     fn default() -> Self {
-        Self { invert: false, gamma: 1.0, black: 0.0, white: 1.0, linear: false, inks: None }
+        Self {
+            invert: false,
+            gamma: 1.0,
+            black: 0.0,
+            white: 1.0,
+            linear: false,
+            inks: None,
+            range: None,
+            overprint: false,
+            overlap: None,
+        }
     }
 }
 
@@ -56,15 +73,39 @@ impl Tone {
         Self { white, ..self }
     }
 
+    /// The sample values that stand for black and for white, in the file's own numbers, for
+    /// rasters of measurements. Either may be the larger, and what lies outside is clipped.
+    pub fn range(self, black: f64, white: f64) -> Self {
+        Self { range: Some([black, white]), ..self }
+    }
+
     /// Measures linear light instead of sRGB-encoded values, as paper seen from afar mixes it.
     pub fn linear(self, linear: bool) -> Self {
         Self { linear, ..self }
     }
 
-    /// Gives one channel for each ink: the share of the paper that it should cover. The inks lie
-    /// side by side, so the shares add up to 1 at most.
+    /// Gives one channel for each ink: the share of the paper that it should cover. Unless they
+    /// [`overprint`](Self::overprint), the inks lie side by side and the shares add up to 1 at most.
     pub fn inks(self, inks: Inks) -> Self {
         Self { inks: Some(inks), ..self }
+    }
+
+    /// Separates for inks that fall independently and print over each other, as on paper. Each
+    /// may then cover all of it.
+    pub fn overprint(self, overprint: bool) -> Self {
+        Self { overprint, ..self }
+    }
+
+    /// Asks for more dots where dots of one size overlap, so that what they cover is the tone. A
+    /// channel then holds the dots' summed area, in units of [`full_area`](Self::full_area).
+    pub fn overlap(self, overlap: Overlap) -> Self {
+        Self { overlap: Some(overlap), ..self }
+    }
+
+    /// The summed area of the dots on a pixel whose tone is 1. It is 1, unless the tone allows
+    /// for [`overlap`](Self::overlap).
+    pub fn full_area(&self) -> f64 {
+        self.overlap.map_or(1.0, |overlap| overlap.dot_area(1.0))
     }
 
     /// The number of channels: one, or one for each ink.
@@ -90,7 +131,17 @@ impl Tone {
             0.0 <= black && black < white && white <= 1.0,
             "the black point ({black}) must be below the white point ({white}), both from 0 to 1"
         );
+        if let Some([black, white]) = self.range {
+            require!(
+                black != white && (white - black).is_finite(),
+                "the range needs two different finite values, not {black} and {white}"
+            );
+        }
         Ok(())
+    }
+
+    pub(crate) fn sample_range(&self) -> Option<Range> {
+        self.range.map(Range)
     }
 
     /// How far an encoded value is from the paper's, before any correction.
@@ -133,10 +184,15 @@ impl Rule {
         if let Some(inks) = &tone.inks {
             let component = |byte| tone.distance_from_paper(f64::from(byte) / 255.0);
             let inks: Vec<_> = inks.colors().iter().map(|ink| ink.rgb().map(component)).collect();
-            Self::Inks { component: whole(), shares: Separation::new(&inks).tabulate() }
+            let shares = if tone.overprint {
+                overprint::tabulate(&inks)
+            } else {
+                Separation::new(&inks).tabulate()
+            };
+            Self::Inks { component: whole(), shares }
         } else if tone.linear {
             Self::Linear { component: Lookup::of(distance), gamma: Lookup::of(gamma) }
-        } else if *tone == Tone::new().invert(tone.invert) {
+        } else if (tone.gamma, tone.black, tone.white) == (1.0, 0.0, 1.0) {
             Self::Plain(if tone.invert { 0 } else { FULL })
         } else {
             Self::Curved(whole())
@@ -174,6 +230,8 @@ pub(crate) struct ToneMap {
     layout: Layout,
     profile: Profile,
     rule: Rule,
+    /// From cover to the dots' area, if they overlap.
+    area: Option<Lookup>,
     /// For 8-bit grey images, each channel's tone at each value.
     by_gray: Vec<u16>,
     pixels: Vec<[u16; 4]>,
@@ -182,11 +240,14 @@ pub(crate) struct ToneMap {
 impl ToneMap {
     pub(crate) fn new(header: &Header, tone: &Tone) -> Self {
         let layout = header.layout;
-        let profile = Profile::new(layout.model, header.icc.as_deref());
+        let profile = Profile::new(header);
         let mut map = Self {
             layout,
             profile,
             rule: Rule::new(tone),
+            area: tone
+                .overlap
+                .map(|overlap| Lookup::of(|cover| overlap.dot_area(cover) / tone.full_area())),
             by_gray: Vec::new(),
             pixels: Vec::new(),
         };
@@ -221,6 +282,10 @@ impl ToneMap {
                 }
             }
             _ => self.apply_in_general(row, tones),
+        }
+        if let Some(area) = &self.area {
+            // The faintest tone stays above 0, which means that no dot may land there.
+            tones.iter_mut().for_each(|tone| *tone = area.at(*tone).max(u16::from(*tone > 0)));
         }
     }
 
