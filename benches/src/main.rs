@@ -5,6 +5,7 @@ mod dense;
 mod measure;
 mod peers;
 mod pictures;
+mod ranking;
 mod solver;
 
 use std::path::PathBuf;
@@ -21,6 +22,8 @@ enum Section {
     Large,
     /// Time and memory from 1 to 100 million points
     Scale,
+    /// Progressive order and masks
+    Ranking,
 }
 
 #[derive(Parser)]
@@ -56,6 +59,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wanted(Section::Scale) {
         bench.scale()?;
+    }
+    if wanted(Section::Ranking) {
+        ranking::report()?;
     }
     Ok(())
 }

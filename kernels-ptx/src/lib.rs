@@ -2,7 +2,7 @@
 //!
 //! Running the kernels takes an NVIDIA driver for CUDA 11.8 or later and no compiler. This crate
 //! links to nothing, so any host library can use it. `bluegibbs-backend-cuda` launches it through
-//! `cust`, and has an example that does so through `rustacuda`. The kernels are verified by
+//! `cust`, and an example in `tests/cuda` through `rustacuda`. The kernels are verified by
 //! emulation; they have not run on a physical GPU.
 //!
 //! # Launching

@@ -51,5 +51,6 @@ pub use mask::{MaskReport, MaskScores};
 pub use measures::{Curves, Measures, Scores};
 pub use points::PointSet;
 pub use raster::Raster;
+pub use read::PointFile;
 pub use report::Report;
 pub use tone::Reconstruction;

@@ -29,6 +29,7 @@ pub(crate) struct Tones {
     pub(crate) full: f64,
     pub(crate) densest: f64,
     pub(crate) coarseness: u32,
+    pub(crate) overprints: bool,
 }
 
 impl Calibrating<'_> {
@@ -54,7 +55,7 @@ impl Calibrating<'_> {
 
     pub(crate) fn varying(
         &self,
-        Tones { tones, full, densest, coarseness }: Tones,
+        Tones { tones, full, densest, coarseness, overprints }: Tones,
     ) -> Result<Varying> {
         let Self { settings, regime, .. } = self;
         let given = settings.activities.len();
@@ -75,6 +76,7 @@ impl Calibrating<'_> {
             sigma,
             sigma_max,
             coarseness,
+            overprints,
         })
     }
 

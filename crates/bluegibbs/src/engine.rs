@@ -38,12 +38,17 @@ impl Subject {
         execution: &Execution,
     ) -> Result<(Engine, Settings)> {
         let varies = matches!(self.density, Wanted::Varying(_));
-        let coarseness =
-            if let Wanted::Varying(tones) = &self.density { tones.coarseness } else { 0 };
+        let (coarseness, overprints) = match &self.density {
+            Wanted::Varying(tones) => (tones.coarseness, tones.overprints),
+            Wanted::Even(_) => (0, false),
+        };
         let asked = settings.coarseness.unwrap_or(coarseness);
         require(asked == coarseness, "the coarseness", asked, "0, except in a relaxed stipple")?;
+        let is_moot = settings.overprint == Some(true) && !overprints && self.shares.len() > 1;
+        require(!is_moot, "overprint", true, "false, except for the inks of a stipple")?;
         let regime = settings.regime(&self.shares, varies)?;
-        let relaxation = settings.relaxation(varies, self.shares.len())?;
+        let relaxation =
+            settings.relaxation(varies, if overprints { 1 } else { self.shares.len() })?;
         let calibrating =
             Calibrating { settings, regime: &regime, execution, backend: &*machine.backend };
         let target = match self.density {

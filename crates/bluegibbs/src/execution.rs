@@ -37,6 +37,8 @@ pub enum Stage {
     Calibrating,
     /// Solving tiles.
     Sampling,
+    /// Putting the points in progressive order.
+    Ranking,
 }
 
 type Observer = dyn Fn(Stage, f64) + Send + Sync;

@@ -35,7 +35,8 @@ impl Point {
         self.mark.class.into()
     }
 
-    /// The lattice site that the point started from, which no other point of the pattern has.
+    /// The lattice site that the point started from, which no other point of the pattern has, unless
+    /// that is of another ink which overprints.
     pub fn site(&self) -> (i64, i64) {
         (self.mark.x, self.mark.y)
     }

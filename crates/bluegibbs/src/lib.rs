@@ -27,6 +27,7 @@ mod execution;
 mod frame;
 mod plane;
 mod presets;
+mod progressive;
 mod relax_options;
 mod run;
 mod sample;

@@ -46,6 +46,7 @@ pub(crate) fn lattice_density(quality: Quality, varies: bool, classes: usize) ->
 }
 
 /// The least coarseness that leaves a relaxed stipple no more than about this many sites for a dot.
+#[cfg(feature = "files")]
 pub(crate) fn coarseness(revision: u32, sites_per_dot: f64) -> u32 {
     let is_lean = |level: &u32| sites_per_dot <= 40.0 * f64::from(1u32 << (2 * level));
     if revision == 1 { 0 } else { (0..4).find(is_lean).unwrap_or(4) }

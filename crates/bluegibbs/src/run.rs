@@ -98,6 +98,9 @@ impl Run {
             drawing: None,
         };
         run.tiled().check()?;
+        if execution.order == Order::Progressive {
+            run.check_room_to_rank()?;
+        }
         Ok(run)
     }
 
@@ -144,9 +147,22 @@ impl Run {
         tiled
     }
 
-    /// Runs the job that `wrap` makes of this run's tiles. If a late receipt contradicts points
-    /// that were handed on, it starts again with wider halos.
+    /// Runs the job that `wrap` makes of this run's tiles, and hands on its points in order.
     pub(crate) fn feed<'a, J: Job<Error = Error>>(
+        &'a self,
+        consumer: &mut dyn Consumer,
+        wrap: impl Fn(Tiled<'a>) -> J,
+    ) -> Result<Summary> {
+        if self.execution.order != Order::Progressive {
+            return self.relay(consumer, wrap);
+        }
+        let mut points = Vec::with_capacity((1.01 * self.expected) as usize);
+        let summary = self.relay(&mut points, wrap)?;
+        self.hand_on_ranked(&points, consumer).map(|()| summary)
+    }
+
+    /// If a late receipt contradicts points that were handed on, it starts again with wider halos.
+    fn relay<'a, J: Job<Error = Error>>(
         &'a self,
         consumer: &mut dyn Consumer,
         wrap: impl Fn(Tiled<'a>) -> J,

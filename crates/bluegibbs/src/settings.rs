@@ -86,6 +86,8 @@ pub struct Settings {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) coarseness: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) overprint: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     hardness: Option<f64>,
     #[serde(rename = "beta", skip_serializing_if = "Option::is_none")]
     repulsion: Option<Repulsion>,
@@ -174,6 +176,12 @@ impl Settings {
         Self { coarseness: Some(coarseness), ..self }
     }
 
+    /// Sets whether the inks of a stipple fall independently and print over each other, or are kept
+    /// apart. They overprint unless this or a [`coupling`](Self::coupling) is set.
+    pub fn overprint(self, overprint: bool) -> Self {
+        Self { overprint: Some(overprint), ..self }
+    }
+
     /// Sets the kernel's exponent p.
     pub fn hardness(self, hardness: f64) -> Self {
         Self { hardness: Some(hardness), ..self }
@@ -237,12 +245,20 @@ impl Settings {
             && (self.threshold.is_some() || self.radius.is_some())
             && (self.quality == Quality::Gibbs || !first.contains(&false))
             && !later.contains(&true)
-            && self.coarseness.is_none();
+            && self.coarseness.is_none()
+            && self.overprint.is_none();
         let latest = Recipe::LATEST_REVISION;
         let revision = self.revision.unwrap_or(if spells_out_the_first { 1 } else { latest });
         let known = format_args!("from 1 to {latest} (a higher one needs a newer bluegibbs)");
         require((1..=latest).contains(&revision), "the revision", revision, known)?;
         Ok(revision)
+    }
+
+    /// Whether this many inks overprint.
+    #[cfg(feature = "files")]
+    pub(crate) fn resolved_overprint(&self, inks: usize) -> Result<bool> {
+        let preset = self.resolved_revision()? > 1 && self.coupling.is_none();
+        Ok(inks > 1 && self.overprint.unwrap_or(preset))
     }
 
     /// The points per site of the densest part.
@@ -300,6 +316,7 @@ impl Settings {
                 _ => None,
             },
             relax: recipe.relaxation.as_ref().map(RelaxOptions::spelling_out).unwrap_or_default(),
+            overprint: recipe.varying().filter(|_| recipe.classes() > 1).map(|it| it.overprints),
             table: None,
             ..self.clone().repulsion(interaction.repulsion())
         };

@@ -2,17 +2,17 @@
 
 use std::fmt::Display;
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use bluegibbs::analysis::{self, Analysis, Edges, MaskReport, PointSet, Raster, Report};
+use bluegibbs::analysis::{self, Analysis, Edges, MaskReport, PointFile, PointSet, Raster, Report};
 use bluegibbs::io::{AtomicFile, Image, Tone, refuse_overwriting};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
 use crate::Usage;
-use crate::args::{Optionally, origin, size};
+use crate::args::{Optionally, origin, range, size};
 use crate::commands::read_mask::{HEAD_BYTES, Layout};
 use crate::commands::save;
 use crate::report::print;
@@ -50,6 +50,9 @@ pub(crate) struct AnalyzeArgs {
     /// The points follow the image's brightness
     #[arg(long, requires = "image")]
     invert: bool,
+    /// The image's sample values of black and white, for heights and other measurements
+    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true, requires = "image")]
+    range: Option<[f64; 2]>,
     /// Draw a labelled sheet to this PNG file
     #[arg(short, long, value_name = "REPORT")]
     output: Option<PathBuf>,
@@ -63,21 +66,38 @@ pub(crate) struct AnalyzeArgs {
 
 /// What one file holds.
 enum Input {
-    Points(PointSet),
+    Points(PointFile),
     Channels(Vec<Raster>),
+}
+
+/// The rectangle that the first file to give one gives.
+#[derive(Clone, Copy, Default)]
+struct Stated {
+    size: Option<[f64; 2]>,
+    origin: Option<[f64; 2]>,
 }
 
 pub(crate) fn run(args: &AnalyzeArgs) -> Result<()> {
     let sheet = args.output.as_ref().map(|path| create_sheet(args, path)).transpose()?;
     let (mut sets, mut masks) = (Vec::new(), Vec::new());
+    let mut stated = Stated::default();
     for path in &args.points {
         match read(path).with_context(|| format!("cannot read {}", path.display()))? {
-            Input::Points(set) => sets.push(set),
+            Input::Points(file) => {
+                for note in file.notes().iter().filter(|_| !args.quiet) {
+                    let _ = writeln!(std::io::stderr(), "note: {}: {note}", path.display());
+                }
+                stated = Stated {
+                    size: stated.size.or(file.size()),
+                    origin: stated.origin.or(file.origin()),
+                };
+                sets.extend(file.into_sets());
+            }
             Input::Channels(channels) => masks.extend(channels),
         }
     }
     match (sets.is_empty(), masks.is_empty()) {
-        (_, true) => present(args, sheet, &measure_points(args, &sets)?, Report::to_png),
+        (_, true) => present(args, sheet, &measure_points(args, stated, &sets)?, Report::to_png),
         (true, _) => present(args, sheet, &measure_masks(args, &masks)?, MaskReport::to_png),
         _ => Err(Usage("give point sets or masks, not both".into()).into()),
     }
@@ -96,13 +116,16 @@ fn measure_masks(args: &AnalyzeArgs, masks: &[Raster]) -> Result<MaskReport> {
     })
 }
 
-fn measure_points(args: &AnalyzeArgs, sets: &[PointSet]) -> Result<Report> {
-    let image = args.image.as_ref().map(|path| darkness(path, args.invert)).transpose()?;
+fn measure_points(args: &AnalyzeArgs, stated: Stated, sets: &[PointSet]) -> Result<Report> {
+    let tone =
+        Tone::new().invert(args.invert).with(args.range, |tone, [low, high]| tone.range(low, high));
+    let image = args.image.as_ref().map(|path| darkness(path, &tone)).transpose()?;
     Ok(Analysis::new()
-        .with(args.size.or(image.as_ref().map(|&(_, size)| size)), |analysis, [width, height]| {
-            analysis.size(width, height)
-        })
-        .with(args.origin, |analysis, [x, y]| analysis.origin(x, y))
+        .with(
+            args.size.or(image.as_ref().map(|&(_, size)| size)).or(stated.size),
+            |analysis, [width, height]| analysis.size(width, height),
+        )
+        .with(args.origin.or(stated.origin), |analysis, [x, y]| analysis.origin(x, y))
         .with(image.as_ref(), |analysis, (raster, _)| analysis.image(raster))
         .edges(match args.edges {
             EdgeChoice::Auto => Edges::Auto,
@@ -158,16 +181,16 @@ fn read(path: &Path) -> Result<Input> {
     file.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
     Ok(match Layout::recognise(&head) {
         Some(layout) => Input::Channels(layout.read(file)?),
-        None => Input::Points(PointSet::read(head.chain(file))?),
+        None => Input::Points(PointSet::read_file(head.chain(file))?),
     })
 }
 
 /// An image's tones, and its size in pixels.
-fn darkness(path: &Path, invert: bool) -> Result<(Raster, [f64; 2])> {
-    let (image, tone) = (Image::open(path)?, Tone::new().invert(invert));
+fn darkness(path: &Path, tone: &Tone) -> Result<(Raster, [f64; 2])> {
+    let image = Image::open(path)?;
     let size = [image.width(), image.height()].map(f64::from);
     let shrink = (size[0] * size[1] / MOST_PIXELS).sqrt().max(1.0);
     let [columns, rows] = size.map(|side| (side / shrink).ceil() as u32);
-    let values = image.mean_tones(&tone, columns, rows)?;
+    let values = image.mean_tones(tone, columns, rows)?;
     Ok((Raster::new(columns as usize, rows as usize, values)?, size))
 }

@@ -33,18 +33,24 @@ impl Reporter {
     }
 
     pub(crate) fn watch(&self, execution: Execution) -> Execution {
+        execution.on_progress(self.observer())
+    }
+
+    /// A function that shows how much of a stage is done.
+    pub(crate) fn observer(&self) -> impl Fn(Stage, f64) + Send + Sync + use<> {
         let bar = self.bar.clone();
-        execution.on_progress(move |stage, done| {
+        move |stage, done| {
             let message = match stage {
                 Stage::Reading => "reading",
                 Stage::Calibrating => "calibrating",
+                Stage::Ranking => "ranking",
                 _ => "sampling",
             };
             bar.set_position((done * TICKS) as u64);
             if bar.message() != message {
                 bar.set_message(message);
             }
-        })
+        }
     }
 
     /// Ends the run with a line for people, or with JSON.

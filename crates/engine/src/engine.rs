@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bluegibbs_dag::Backend;
 use bluegibbs_model::Simd;
 
-use crate::stages::{Gibbs, Quotas, Relax, Stage};
+use crate::plate::Plate;
 use crate::{Recipe, Result};
 
 /// What does the work. It changes no point.
@@ -30,23 +30,14 @@ pub struct Motion {
 pub struct Engine {
     pub(crate) recipe: Recipe,
     pub(crate) machine: Machine,
-    /// In the order in which they run.
-    pub(crate) stages: Vec<Box<dyn Stage>>,
-    motion: Option<Motion>,
+    /// They differ only in their tones, their seeds and their quotas.
+    pub(crate) plates: Vec<Plate>,
 }
 
 impl Engine {
     /// Checks `recipe`, and prepares its stages.
     pub fn new(recipe: Recipe, machine: Machine) -> Result<Self> {
-        let relax = recipe.relaxation.map(|it| Relax::new(&recipe, it, &machine)).transpose()?;
-        let quotas = recipe.quota.map(|count| Quotas::new(&recipe, count, &machine)).transpose()?;
-        let gibbs = Gibbs::new(&recipe, quotas.as_ref().map_or(0, Quotas::longest_side))?;
-        let motion = relax.as_ref().map(Relax::motion);
-
-        let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(gibbs)];
-        stages.extend(quotas.map(|stage| Box::new(stage) as _));
-        stages.extend(relax.map(|stage| Box::new(stage) as _));
-        Ok(Self { recipe, machine, stages, motion })
+        Ok(Self { plates: Plate::all_of(&recipe, &machine)?, recipe, machine })
     }
 
     /// The recipe.
@@ -66,11 +57,11 @@ impl Engine {
 
     /// `None` if every point stays on its site.
     pub fn motion(&self) -> Option<Motion> {
-        self.motion
+        self.plates[0].motion
     }
 
     /// The farthest that a core reads beyond its edge, in sites.
     pub(crate) fn reach(&self) -> usize {
-        self.stages.iter().map(|stage| stage.reach()).fold(0, usize::max)
+        self.plates[0].stages.iter().map(|stage| stage.reach()).fold(0, usize::max)
     }
 }

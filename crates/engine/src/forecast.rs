@@ -31,12 +31,14 @@ impl Engine {
     pub(crate) fn forecast(&self, grid: TileGrid) -> Result<Forecast> {
         let (job, tiles) = (Tiled::<Error>::new(self, grid), grid.count());
         let (mut work, mut needed, mut bytes) = (0.0, 0.0, 0.0f64);
-        for number in 0..tiles.min(SAMPLE) {
+        for (number, plate) in (0..tiles.min(SAMPLE))
+            .flat_map(|number| self.plates.iter().map(move |plate| (number, plate)))
+        {
             // Multiples of the golden ratio do not line up with the grid's columns.
             let spread = (number as f64 * 0.618_033_988_75).fract() * tiles as f64;
             let attempt =
                 job.attempt(grid.tile(if tiles > SAMPLE { spread as u64 } else { number }), 0);
-            let extents = extents(&self.stages, &attempt)?;
+            let extents = extents(&plate.stages, &attempt)?;
             let Extent { sites, cells, unsigned, .. } = &extents[1];
             let (mut all, mut own) = (0.0, 0.0);
             for cell in cells {

@@ -33,6 +33,7 @@ mod engine;
 mod extents;
 mod forecast;
 mod job;
+mod plate;
 mod recipe;
 mod sizing;
 mod stages;

@@ -69,6 +69,8 @@ pub struct Varying {
     /// The Gibbs sample is drawn on squares of 2 to this power sites, and the quotas seat its
     /// points. Above 0 it needs a picture with quotas, whose sides are whole squares.
     pub coarseness: u32,
+    /// Whether each class is sampled alone, as inks are that print over each other.
+    pub overprints: bool,
 }
 
 impl Recipe {

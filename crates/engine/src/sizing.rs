@@ -88,7 +88,7 @@ impl Engine {
         let inner = self.recipe.picture().unwrap_or(domain.rect());
         let (sites, relaxes) =
             (inner.width() as f64 * inner.height() as f64, self.motion().is_some());
-        let whole = self.demand(density).bytes_per_site * sites;
+        let whole = self.demand(density / self.plates.len() as f64).bytes_per_site * sites;
         let fits_whole = match budget.bytes {
             Some(bytes) => whole <= bytes as f64,
             None => {
@@ -106,7 +106,7 @@ impl Engine {
         let row = waiting / 2.0 / if relaxes { 6.0 } else { 3.0 };
         let grid = |side: f64| {
             // A tile that is lower than a core reads would keep a third row waiting.
-            let lowest = (FLATTEST * side).max(self.stages[0].reach() as f64).min(side);
+            let lowest = (FLATTEST * side).max(self.plates[0].stages[0].reach() as f64).min(side);
             let height = (row / (density * domain.rect().width() as f64)).clamp(lowest, side);
             let fit = |length, side| self.fit(length, side, density, budget);
             self.cut(domain, (fit(inner.width(), side), fit(inner.height(), height)))
@@ -146,7 +146,7 @@ impl Engine {
 
     /// All stages together. The last one's halo holds the others'.
     pub(crate) fn demand(&self, density: f64) -> Demand {
-        self.stages.iter().map(|stage| stage.demand(density)).fold(
+        self.plates[0].stages.iter().map(|stage| stage.demand(density)).fold(
             Demand::default(),
             |all, next| {
                 let halo = if next.halo > 0.0 { next.halo } else { all.halo };

@@ -29,11 +29,10 @@ pub(crate) struct Points {
 
 impl Worker {
     pub(crate) fn new(engine: &Engine) -> Result<Self> {
-        let cache = |tones: &_| Cached::new(Clone::clone(tones), engine.classes());
         Ok(Self {
             lattice: LatticeWorker::new(&*engine.machine.backend)?,
             workspace: Workspace::default(),
-            tones: Tones(engine.recipe.tones().map(cache)),
+            tones: Tones(None),
             points: Points::default(),
         })
     }
@@ -47,7 +46,7 @@ impl Worker {
     /// Frees every buffer.
     pub(crate) fn release(&mut self) -> Result<()> {
         self.points = Points::default();
-        self.tones.0.iter_mut().for_each(Cached::release);
+        self.tones = Tones(None);
         self.release_stages()
     }
 }

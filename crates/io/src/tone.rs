@@ -91,7 +91,7 @@ impl Tone {
     }
 
     /// Separates for inks that fall independently and print over each other, as on paper. Each
-    /// may then cover all of it.
+    /// may then cover all of it. A stipple sets this from its own settings.
     pub fn overprint(self, overprint: bool) -> Self {
         Self { overprint, ..self }
     }

@@ -30,9 +30,9 @@ impl Cached {
         Ok(())
     }
 
-    /// Holds nothing from now on, and frees the memory.
-    pub fn release(&mut self) {
-        (self.rect, self.tones) = Default::default();
+    /// Answers for another density with as many classes from now on, and holds nothing of it yet.
+    pub fn switch(&mut self, source: Arc<dyn Density>) {
+        (self.source, self.rect) = (source, Rect::default());
     }
 
     /// The held tones of a class, row by row.

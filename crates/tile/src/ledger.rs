@@ -107,7 +107,7 @@ impl Ledger {
     pub(crate) fn next_task(&mut self) -> Task {
         let (total, columns) = (self.grid.count(), self.grid.across.count() as u64);
         let (batch, settled) = match self.order {
-            Order::Rows => {
+            Order::Rows | Order::Progressive => {
                 (columns, (self.emitted + columns * (self.span.0 as u64 + 1)).min(total))
             }
             Order::Tiles => (1, self.emitted + 1),

@@ -21,6 +21,14 @@ pub struct Receipt {
 }
 
 impl Receipt {
+    /// Takes in another receipt of the same tile, whose stages are numbered from `first_stage` here.
+    #[doc(hidden)]
+    pub fn append(&mut self, other: Self, first_stage: u8) {
+        let moved = |(tile, stage): (TileId, u8)| (tile, first_stage + stage);
+        self.claims.extend(other.claims.into_iter().map(|(key, claim)| (moved(key), claim)));
+        self.offers.extend(other.offers.into_iter().map(|(key, offer)| (moved(key), offer)));
+    }
+
     /// The tiles whose cores this tile's core reads.
     pub fn owners(&self) -> impl Iterator<Item = TileId> {
         self.claims.keys().map(|&(owner, _)| owner)

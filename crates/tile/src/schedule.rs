@@ -68,6 +68,9 @@ pub enum Order {
     /// Tile by tile, so that memory does not grow with the width. A tile goes out before its later
     /// neighbours are solved, so the job should use safe halos.
     Tiles,
+    /// Such that every prefix is blue noise. All points wait in memory. A [`Schedule`] hands them
+    /// on by rows, for its caller to rank.
+    Progressive,
 }
 
 /// How a job is run. The default is one thread and [`Order::Rows`].

@@ -2,32 +2,34 @@
 
 use std::sync::Arc;
 
-use bluegibbs_io::{Canvas, Raster, Tone};
+use bluegibbs_io::{Canvas, Overlap, Raster, Tone};
 use bluegibbs_model::{Density, Rect};
 
 use super::write::dot;
-use crate::{Point, Result};
+use crate::{Point, Quality, Result};
 
 /// What a stipple's points need on their way out.
 pub(crate) struct Drawing {
     pub(super) raster: Arc<Raster>,
     pub(super) tone: Tone,
     pub(super) dot_radius: f64,
+    /// Whether dots stay at that radius in dark tones, as the paper's do.
+    pub(super) keeps_radius: bool,
     pub(super) has_blank: bool,
     /// `None` leaves a moved dot on the nearest spot, where another may be too.
-    pub(super) parting: Option<Parting>,
+    pub(super) signature: Option<Signature>,
 }
 
 /// Keeps moved dots from coinciding: the last digits of their coordinates spell out their sites.
 #[derive(Clone, Copy)]
-pub(super) struct Parting {
+pub(super) struct Signature {
     /// The steps of a coordinate in one pixel.
     pub(super) steps: i64,
-    /// Dots whose sites are fewer than this apart along each axis are parted.
+    /// Dots whose sites are fewer than this apart along each axis never coincide.
     pub(super) period: i64,
 }
 
-impl Parting {
+impl Signature {
     /// The nearest coordinate, well inside the same pixel, that belongs to `site`.
     fn coordinate(self, wanted: f64, site: i64) -> f64 {
         let Self { steps, period } = self;
@@ -45,13 +47,13 @@ impl Drawing {
             return Ok(());
         }
         let mut dots: Vec<_> = points.iter().map(dot).collect();
-        let steps = self.parting.map_or(100, |parting| parting.steps);
+        let steps = self.signature.map_or(100, |signature| signature.steps);
         self.raster.move_onto_ink_within(&mut dots, 1.0 / steps as f64)?;
         for (point, dot) in points.iter_mut().zip(dots) {
-            point.position = match self.parting.filter(|_| point.position != [dot.x, dot.y]) {
-                Some(parting) => [
-                    parting.coordinate(dot.x, point.mark.x),
-                    parting.coordinate(dot.y, point.mark.y),
+            point.position = match self.signature.filter(|_| point.position != [dot.x, dot.y]) {
+                Some(signature) => [
+                    signature.coordinate(dot.x, point.mark.x),
+                    signature.coordinate(dot.y, point.mark.y),
                 ],
                 None => [dot.x, dot.y],
             };
@@ -59,13 +61,23 @@ impl Drawing {
         Ok(())
     }
 
-    pub(super) fn dress(&self, canvas: Canvas) -> Canvas {
+    pub(super) fn dress(&self, canvas: Canvas, quality: Quality) -> Canvas {
+        // A tone with a full area above 1 has made up for overlap with more dots.
+        let is_made_up = self.tone.full_area() > 1.0 && self.raster.peak() > 0.0;
+        let grows = !self.keeps_radius && !is_made_up;
+        let canvas =
+            if grows { canvas.true_tone(self.raster.peak(), overlap(quality)) } else { canvas };
         let canvas = canvas.dot_radius(self.dot_radius).light_on_dark(self.tone.is_inverted());
         match self.tone.ink_set() {
             Some(inks) => canvas.inks(inks),
             None => canvas,
         }
     }
+}
+
+/// How much the dots of a quality overlap.
+pub(super) fn overlap(quality: Quality) -> Overlap {
+    if quality == Quality::Gibbs { Overlap::Gibbs } else { Overlap::Relaxed }
 }
 
 /// A raster as a density. It is only asked for its own sites.

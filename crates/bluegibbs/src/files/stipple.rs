@@ -10,7 +10,7 @@ use bluegibbs_model::{
 use bluegibbs_relax::Balance;
 use serde::{Deserialize, Serialize};
 
-use super::drawing::{Drawing, Parting, Sites};
+use super::drawing::{Drawing, Signature, Sites, overlap};
 use crate::activity::Tones;
 use crate::engine::{Subject, Wanted};
 use crate::error::positive;
@@ -98,6 +98,8 @@ impl Stipple {
     /// Checks the parameters, reads the image twice, and calibrates if no table holds.
     pub fn prepare(&self, image: &Image, execution: &Execution) -> Result<Run> {
         let (machine, classes) = (execution.open()?, self.tone.channels());
+        let overprints = self.settings.resolved_overprint(classes)?;
+        let tone = self.resolved_tone(overprints)?;
         let mut settings = self.settings.clone();
         settings.smoothing = settings.smoothing.or(self.paper.then_some(0.0));
         // Bad settings are refused before the image is read.
@@ -119,14 +121,14 @@ impl Stipple {
             }
         };
         let threads = execution.thread_count();
-        let survey = Survey::of_with_progress(image, &self.tone, threads, &reading(0.0))?;
+        let survey = Survey::of_with_progress(image, &tone, threads, &reading(0.0))?;
         let area = Area::new([0.0; 2], [image.width().into(), image.height().into()])?;
         let Layout { count, ink, picture, densest, lattice_density, coarseness } =
-            self.layout(area, &survey)?;
+            self.layout(area, &survey, tone.full_area(), overprints)?;
         let (columns, rows) = (picture.width() as u32, picture.height() as u32);
         let raster = Arc::new(Raster::build_with_progress(
             image,
-            &self.tone,
+            &tone,
             &survey,
             columns,
             rows,
@@ -153,7 +155,7 @@ impl Stipple {
         let subject = Subject {
             arena,
             shares,
-            density: Wanted::Varying(Tones { tones, full, densest, coarseness }),
+            density: Wanted::Varying(Tones { tones, full, densest, coarseness, overprints }),
             quota: balanced.then_some(count),
             lattice_density,
         };
@@ -165,14 +167,19 @@ impl Stipple {
             let roam = engine.motion().map_or(0, |motion| motion.roam);
             frame = frame.with_slack((2 * roam + Balance::CELL_SIDE) as f64 + 2.0 / frame.pitch[1]);
         }
-        let covered = if self.paper || ink == 0.0 { area.size[0] * area.size[1] } else { ink };
+        let covered = if self.paper || ink == 0.0 {
+            area.size[0] * area.size[1]
+        } else {
+            ink * tone.full_area()
+        };
         let drawing = Drawing {
             raster,
-            tone: self.tone.clone(),
+            tone,
+            keeps_radius: self.paper,
             dot_radius: (covered / (PI * count as f64)).sqrt(),
             has_blank: survey.has_blank(),
             // A dot that has not been relaxed finds ink within its own site.
-            parting: (engine.recipe().revision > 1).then_some(Parting {
+            signature: (engine.recipe().revision > 1).then_some(Signature {
                 steps: 10i64.pow(frame.decimals),
                 period: if engine.motion().is_some() { 32 } else { 8 },
             }),
@@ -186,6 +193,7 @@ impl Stipple {
         Self {
             count: Some(run.expected as u64),
             dot_radius: None,
+            tone: run.drawing.as_ref().map_or(&self.tone, |drawing| &drawing.tone).clone(),
             settings: run.settings.clone(),
             ..self.clone()
         }
@@ -195,20 +203,40 @@ impl Stipple {
         Self { settings: self.settings.table(table), ..self }
     }
 
+    /// Dots whose size is fixed cannot grow to close the gaps in dark tones, so there are more.
+    fn resolved_tone(&self, overprints: bool) -> Result<Tone> {
+        let tone = self.tone.clone().overprint(overprints);
+        let is_sized = self.count.is_none() && self.dot_radius.is_some() && !self.paper;
+        let corrects = is_sized && self.settings.resolved_revision()? > 1;
+        Ok(if corrects { tone.overlap(overlap(self.settings.quality)) } else { tone })
+    }
+
     /// Chooses the count, and a lattice on which the darkest part has the lattice density.
-    fn layout(&self, area: Area, survey: &Survey) -> Result<Layout> {
+    fn layout(
+        &self,
+        area: Area,
+        survey: &Survey,
+        full_area: f64,
+        overprints: bool,
+    ) -> Result<Layout> {
         let pixels = area.size[0] * area.size[1];
         let ink: f64 = (0..self.tone.channels()).map(|class| survey.total(class)).sum();
         let count = match (self.count, self.dot_radius) {
             (Some(count), _) => count as f64,
-            (None, Some(radius)) => ink / (PI * positive("the dot radius", radius)? * radius),
+            (None, Some(radius)) => {
+                full_area * ink / (PI * positive("the dot radius", radius)? * radius)
+            }
             (None, None) if self.paper => ink * VARYING_GIBBS_DENSITY / survey.darkest(0).max(1e-9),
             (None, None) => DOTS_IN_BLACK * ink / pixels,
         };
         let count = count.round().clamp(1.0, MAX_POINTS);
         let per_tone = count / ink;
+        // Inks that overprint each have a lattice of their own.
+        let (ceiling, lattices) =
+            if overprints { (survey.peak(), self.tone.channels()) } else { (f64::MAX, 1) };
+        let darkest_at = |level| survey.darkest(level).min(ceiling);
 
-        let (mut sides, mut darkest) = (area.size.map(|side| side as usize), survey.darkest(0));
+        let (mut sides, mut darkest) = (area.size.map(|side| side as usize), darkest_at(0));
         let mut lattice_density = None;
         if self.paper {
             require(
@@ -219,15 +247,15 @@ impl Stipple {
             )?;
         } else {
             // A speck that holds less than half a point needs no finer lattice than its surroundings.
-            let holds_a_point = |level: &u32| {
-                survey.darkest(*level) * per_tone * (1u64 << (2 * level)) as f64 >= 0.5
-            };
-            darkest = survey.darkest((0..24).find(holds_a_point).unwrap_or(24));
+            let holds_a_point =
+                |level: &u32| darkest_at(*level) * per_tone * (1u64 << (2 * level)) as f64 >= 0.5;
+            darkest = darkest_at((0..24).find(holds_a_point).unwrap_or(24));
             let density = self.settings.resolved_lattice_density(true, self.tone.channels())?;
             let sites = pixels * darkest * per_tone / *lattice_density.insert(density);
             sides = area.lattice(if ink > 0.0 { sites } else { 1.0 });
         }
-        let coarseness = self.coarseness(sides[0] as f64 * sides[1] as f64 / count)?;
+        let coarseness =
+            self.coarseness(lattices as f64 * sides[0] as f64 * sides[1] as f64 / count)?;
         if !self.paper {
             let period = if self.boundary == Boundary::Periodic { PYRAMID_PERIOD } else { 1 };
             sides = sides.map(|side| side.next_multiple_of(period << coarseness));

@@ -1,11 +1,11 @@
 //! Streams a run into output files.
 
-use bluegibbs_io::{Canvas, Dot, Output, Overlap, Surroundings, Writer};
+use bluegibbs_io::{Canvas, Dot, Output, Surroundings, Writer};
 use bluegibbs_tile::Job;
 
 use crate::engine::Tiled;
 use crate::run::Consumer;
-use crate::{Error, Point, Quality, Result, Run, Summary};
+use crate::{Error, Point, Result, Run, Summary};
 
 pub(super) fn dot(point: &Point) -> Dot {
     Dot {
@@ -78,15 +78,7 @@ impl Run {
             .expected_count(self.expected as u64)
             .lattice(columns, rows);
         match &self.drawing {
-            // Such a tone has made up for overlap with more dots.
-            Some(drawing) if drawing.tone.full_area() > 1.0 && drawing.raster.peak() > 0.0 => {
-                drawing.dress(canvas)
-            }
-            Some(drawing) => {
-                let is_relaxed = self.settings.quality != Quality::Gibbs;
-                let overlap = if is_relaxed { Overlap::Relaxed } else { Overlap::Gibbs };
-                drawing.dress(canvas).true_tone(drawing.raster.peak(), overlap)
-            }
+            Some(drawing) => drawing.dress(canvas, self.settings.quality),
             None => canvas,
         }
     }

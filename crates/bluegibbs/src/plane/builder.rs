@@ -120,8 +120,13 @@ impl PlaneBuilder {
             settings.sigma_max.get_or_insert(cap.max(settings.sigma.unwrap_or(0.0)));
             let shares = settings.regime(&shares, true)?.shares().to_vec();
             let tones = tones(field.clone(), *range.end(), pitch, shares);
-            wanted =
-                Wanted::Varying(Tones { tones, full: density, densest: density, coarseness: 0 });
+            wanted = Wanted::Varying(Tones {
+                tones,
+                full: density,
+                densest: density,
+                coarseness: 0,
+                overprints: false,
+            });
         }
         let subject = Subject {
             arena: domain,

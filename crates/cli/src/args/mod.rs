@@ -14,7 +14,7 @@ use clap::{Args, Parser, Subcommand};
 pub(crate) use model::ChainArgs;
 pub(crate) use output::{OutputArgs, PenArgs};
 pub(crate) use subject::{ClassArgs, SampleArgs, StippleArgs};
-pub(crate) use values::{origin, size};
+pub(crate) use values::{origin, range, size};
 pub(crate) use work::{CutArgs, MachineArgs, ReportArgs};
 
 const LAYOUT: &str = "{about}\n\n{before-help}{usage-heading} {usage}\n\n{all-args}";

@@ -100,6 +100,9 @@ pub(super) struct SettingsArgs {
     /// Draw a relaxed stipple's first points on squares of 2^N sites [default: by the image]
     #[arg(long, value_name = "N", help_heading = MODEL)]
     coarseness: Option<u32>,
+    /// Whether inks fall independently and print over each other, or are kept apart [default: true]
+    #[arg(long, value_name = "true|false", help_heading = MODEL)]
+    overprint: Option<bool>,
     /// Change the relaxation, as in steps=32,width=0.9; --json shows every key
     #[arg(long, value_name = "KEY=VALUE,...", help_heading = MODEL)]
     relax: Option<RelaxOptions>,
@@ -120,6 +123,7 @@ impl SettingsArgs {
             .with(self.table.as_ref().map(read_table).transpose()?, Settings::table)
             .with(self.revision, Settings::revision)
             .with(self.coarseness, Settings::coarseness)
+            .with(self.overprint, Settings::overprint)
             .with(self.lattice_density, Settings::lattice_density)
             .relax(self.relax.unwrap_or_default().with(detail, RelaxOptions::detail)))
     }

@@ -52,6 +52,8 @@ enum Sequence {
     Tiles,
     /// For short pen travel; holds all points in memory
     Path,
+    /// Every prefix is blue noise; holds all points in memory, 89 bytes each
+    Progressive,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -112,11 +114,21 @@ impl OutputArgs {
     }
 
     pub(crate) fn order(&self) -> Order {
-        if self.order == Sequence::Tiles { Order::Tiles } else { Order::Rows }
+        match self.order {
+            Sequence::Tiles => Order::Tiles,
+            Sequence::Progressive => Order::Progressive,
+            Sequence::Rows | Sequence::Path => Order::Rows,
+        }
     }
 
     /// Opens every output, so that a problem with one shows before the work starts.
     pub(crate) fn create(&self, inputs: &[&Path], json: bool) -> anyhow::Result<Vec<Output>> {
+        if self.line && self.order == Sequence::Progressive {
+            return Err(Usage(
+                "--line has an order of its own, so it cannot be progressive".into(),
+            )
+            .into());
+        }
         let style = (self.pen.style().colors(self.color.clone()).transparent(self.transparent))
             .path_order(self.order == Sequence::Path)
             .line(self.line)

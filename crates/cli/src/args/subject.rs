@@ -19,7 +19,7 @@ pub(crate) struct StippleArgs {
     /// The number of dots [default: from the pen or the dot radius, else about 60,000 for a photo]
     #[arg(long, value_name = "N", value_parser = count)]
     points: Option<u64>,
-    /// How strongly dots gather on lines and edges, from 0 to 1 [default: 0.2]
+    /// How strongly dots gather on lines and edges, from 0 to 1 [default: 0.58]
     #[arg(long)]
     detail: Option<f64>,
     /// Follow brightness, and draw light dots on black
@@ -45,7 +45,7 @@ pub(crate) struct StippleArgs {
     linear: bool,
     #[command(flatten)]
     settings: SettingsArgs,
-    /// The share γ of the repulsion that dots of different inks feel [default: 1]
+    /// Keep inks apart, with this share γ of the repulsion between their dots
     #[arg(long, value_name = "G", help_heading = MODEL)]
     coupling: Option<f64>,
     /// Take σ and α from the image averaged over this many dots [default: 0.35]

@@ -51,7 +51,7 @@ pub(crate) fn origin(text: &str) -> Result<[f64; 2], String> {
 }
 
 /// `LOW,HIGH`.
-pub(super) fn range(text: &str) -> Result<[f64; 2], &'static str> {
+pub(crate) fn range(text: &str) -> Result<[f64; 2], &'static str> {
     origin(text).map_err(|_| "expected the values of black and white, such as 0,255")
 }
 

@@ -7,10 +7,10 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use bluegibbs::Stage;
 use bluegibbs::io::AtomicFile;
 use bluegibbs::rank::{self, Mask};
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
 use crate::Usage;
@@ -73,23 +73,15 @@ fn create(path: &Path) -> Result<(Format, AtomicFile)> {
     Ok((format, AtomicFile::create(path)?))
 }
 
-/// Draws a bar on a terminal, until it is dropped.
-fn progress(quiet: bool) -> impl FnMut(f64) {
-    let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(100) };
-    if let Ok(style) = ProgressStyle::with_template("ranking     [{bar:40}] {pos:>3}%") {
-        bar.set_style(style.progress_chars("=> "));
-    }
-    move |done| bar.set_position((100.0 * done) as u64)
-}
-
 pub(super) fn run(args: &MaskArgs) -> Result<()> {
     let (reporter, [width, height]) = (Reporter::new(args.report), args.size);
     let mut files = args.output.iter().map(|path| create(path)).collect::<Result<Vec<_>>>()?;
+    let show = reporter.observer();
     let mask = Mask::builder(width, height)
         .channels(args.channels)
         .seed(args.seed)
         .with(args.threads, rank::MaskBuilder::threads)
-        .build_with_progress(progress(args.report.quiet))
+        .build_with_progress(|done| show(Stage::Ranking, done))
         .map_err(|error| match error {
             rank::Error::Invalid(problem) => anyhow::Error::from(Usage(problem)),
             other => other.into(),

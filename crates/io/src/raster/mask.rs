@@ -5,7 +5,7 @@ use crate::{Dot, Result};
 
 /// By default a dot this near to a blank pixel is moved, since printing it with two decimals could
 /// cross over.
-const CLEARANCE: f64 = 0.01;
+pub(super) const CLEARANCE: f64 = 0.01;
 /// How far inside its pixel a dot is then moved: beyond the clearance, and exact in binary.
 const INSET: f64 = 1.0 / 64.0;
 
@@ -27,67 +27,6 @@ pub(super) fn pack(tones: &[u16], bits: &mut Vec<u8>) {
     bits.truncate(bytes);
 }
 
-impl super::Raster {
-    /// TEMP
-    pub fn move_onto_ink_within(&self, dots: &mut [Dot], clearance: f64) -> Result<()> {
-        if self.channels.iter().all(|channel| channel.mask.is_none()) {
-            return Ok(());
-        }
-        let mut finder = InkFinder::new(self.geometry.width, self.geometry.height);
-        finder.caution = clearance / CLEARANCE;
-        for dot in dots {
-            dot.validate()?;
-            if let Some(mask) = &self.channel(dot.class.into())?.mask {
-                finder.settle(mask, dot)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// TEMP
-    pub fn read_means(
-        &self,
-        channel: usize,
-        level: u32,
-        rectangle: [u32; 4],
-        out: &mut [u16],
-    ) -> Result<()> {
-        let channel = self.channel(channel)?;
-        let super::Geometry { columns, rows, .. } = self.geometry;
-        let stored = if channel.holds_pixels {
-            self.geometry
-        } else {
-            super::Geometry {
-                width: columns,
-                height: rows,
-                gain: 1.0 / (columns * rows) as f64,
-                ..self.geometry
-            }
-        };
-        let geometry = super::Geometry { columns: columns >> level, rows: rows >> level, ..stored };
-        let Some(window) = super::checked_window(
-            rectangle,
-            (geometry.columns as usize, geometry.rows as usize),
-            out.len(),
-        )?
-        else {
-            return Ok(());
-        };
-        let under = geometry.pixels_under(&window);
-        let mut pixels = vec![0; under.columns.len() * under.rows.len()];
-        channel.values.read(&under, &mut pixels)?;
-        let mut resampler = super::Resampler::new(geometry, &window);
-        let mut filled = 0;
-        pixels.chunks_exact(under.columns.len()).try_for_each(|row| {
-            resampler.push(row, |sites| {
-                out[filled..][..sites.len()].copy_from_slice(sites);
-                filled += sites.len();
-                Ok(())
-            })
-        })
-    }
-}
-
 #[derive(Clone, Default)]
 struct Tile {
     /// The class, column and row of the tile.
@@ -106,12 +45,12 @@ pub(super) struct InkFinder {
 }
 
 impl InkFinder {
-    pub(super) fn new(width: u64, height: u64) -> Self {
+    pub(super) fn new(width: u64, height: u64, clearance: f64) -> Self {
         Self {
             width: width as i64,
             height: height as i64,
             tiles: vec![Tile::default(); CACHED_TILES],
-            caution: 1.0,
+            caution: clearance / CLEARANCE,
         }
     }
 

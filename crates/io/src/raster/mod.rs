@@ -132,18 +132,38 @@ impl Raster {
         height: u32,
         out: &mut [u16],
     ) -> Result<()> {
-        let channel = self.channel(channel)?;
-        let size = (self.columns() as usize, self.rows() as usize);
-        let Some(window) = checked_window([x, y, width, height], size, out.len())? else {
-            return Ok(());
-        };
+        self.read_means(channel, 0, [x, y, width, height], out)
+    }
+
+    /// Like [`read`](Self::read), on a lattice with 2^`level` times fewer columns and rows.
+    #[doc(hidden)]
+    pub fn read_means(
+        &self,
+        channel: usize,
+        level: u32,
+        rectangle: [u32; 4],
+        out: &mut [u16],
+    ) -> Result<()> {
+        let (channel, Geometry { columns, rows, .. }) = (self.channel(channel)?, self.geometry);
+        let size = ((columns >> level) as usize, (rows >> level) as usize);
+        let Some(window) = checked_window(rectangle, size, out.len())? else { return Ok(()) };
+        let mut geometry =
+            Geometry { columns: columns >> level, rows: rows >> level, ..self.geometry };
         if !channel.holds_pixels {
-            return channel.values.read(&window, out);
+            if level == 0 {
+                return channel.values.read(&window, out);
+            }
+            geometry = Geometry {
+                width: columns,
+                height: rows,
+                gain: 1.0 / (columns * rows) as f64,
+                ..geometry
+            };
         }
-        let under = self.geometry.pixels_under(&window);
+        let under = geometry.pixels_under(&window);
         let mut pixels = vec![0; under.columns.len() * under.rows.len()];
         channel.values.read(&under, &mut pixels)?;
-        let mut resampler = Resampler::new(self.geometry, &window);
+        let mut resampler = Resampler::new(geometry, &window);
         let mut filled = 0;
         pixels.chunks_exact(under.columns.len()).try_for_each(|row| {
             resampler.push(row, |sites| {
@@ -176,10 +196,16 @@ impl Raster {
     /// Dots are in pixels, and are treated one by one; a batch is fastest when they lie close in y.
     /// Nothing moves unless [`Survey::has_blank`], nor in a channel that has no ink.
     pub fn move_onto_ink(&self, dots: &mut [Dot]) -> Result<()> {
+        self.move_onto_ink_within(dots, mask::CLEARANCE)
+    }
+
+    /// Like [`move_onto_ink`](Self::move_onto_ink), for dots that are written to within `clearance`.
+    #[doc(hidden)]
+    pub fn move_onto_ink_within(&self, dots: &mut [Dot], clearance: f64) -> Result<()> {
         if self.channels.iter().all(|channel| channel.mask.is_none()) {
             return Ok(());
         }
-        let mut finder = InkFinder::new(self.geometry.width, self.geometry.height);
+        let mut finder = InkFinder::new(self.geometry.width, self.geometry.height, clearance);
         for dot in dots {
             dot.validate()?;
             if let Some(mask) = &self.channel(dot.class.into())?.mask {

@@ -1,0 +1,179 @@
+//! The stages that make one set of points, and their run on one tile.
+
+use std::sync::Arc;
+
+use bluegibbs_calib::Regime;
+use bluegibbs_model::{BLOCK_SHIFT, Cached, Density, Error, Rect, require};
+use bluegibbs_relax::Balance;
+use bluegibbs_tile::{Mark, Marks, Receipt};
+
+use crate::extents::{Attempt, extents};
+use crate::sizing::{cached_sites, is_crowded};
+use crate::stages::{Gibbs, Quotas, Relax, Stage, Task};
+use crate::{Machine, Motion, Recipe, Result, Target, Varying, Worker};
+
+/// Points that feel each other. A recipe has one plate, or one for each ink that overprints.
+pub(crate) struct Plate {
+    recipe: Recipe,
+    /// In the order in which they run.
+    pub(crate) stages: Vec<Box<dyn Stage>>,
+    pub(crate) motion: Option<Motion>,
+}
+
+impl Plate {
+    /// The plates of a recipe, in the order of their classes.
+    pub(crate) fn all_of(recipe: &Recipe, machine: &Machine) -> Result<Vec<Self>> {
+        let Some(varying) = recipe.varying().filter(|varying| varying.overprints) else {
+            return Ok(vec![Self::new(recipe.clone(), machine)?]);
+        };
+        let (regime, inks) = (&recipe.regime, recipe.classes());
+        let coupling = regime.interaction().coupling();
+        require(coupling == 1.0, "the coupling", coupling, "left out where inks overprint")?;
+        let alone = regime.interaction().with_classes(1, 1.0)?;
+        let share_out = |count| Balance::adaptive(recipe.arena, &*varying.tones, inks, count);
+        let quotas = recipe.quota.map(share_out).transpose()?;
+        let plate = |ink: usize| {
+            let tones = Arc::new(Ink { all: varying.tones.clone(), ink });
+            let recipe = Recipe {
+                seed: recipe.seed.wrapping_add((ink as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)),
+                regime: Regime::new(alone, regime.depth(), regime.resolution()),
+                target: Target::Varying(Varying { tones, ..varying.clone() }.into()),
+                quota: quotas.as_ref().map(|quotas| quotas.counts()[ink]),
+                ..recipe.clone()
+            };
+            Self::new(recipe, machine)
+        };
+        (0..inks).map(plate).collect()
+    }
+
+    fn new(recipe: Recipe, machine: &Machine) -> Result<Self> {
+        let relax = recipe.relaxation.map(|it| Relax::new(&recipe, it, machine)).transpose()?;
+        let quotas = recipe.quota.map(|count| Quotas::new(&recipe, count, machine)).transpose()?;
+        let gibbs = Gibbs::new(&recipe, quotas.as_ref().map_or(0, Quotas::longest_side))?;
+        let motion = relax.as_ref().map(Relax::motion);
+
+        let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(gibbs)];
+        stages.extend(quotas.map(|stage| Box::new(stage) as _));
+        stages.extend(relax.map(|stage| Box::new(stage) as _));
+        Ok(Self { recipe, stages, motion })
+    }
+
+    pub(crate) fn solve(&self, worker: &mut Worker, attempt: &Attempt) -> Result<(Marks, Receipt)> {
+        let (Self { stages, recipe, .. }, mut receipt) = (self, Receipt::default());
+        let extents = extents(stages, attempt)?;
+        // A blank core reads nothing, so it claims nothing.
+        if self.is_blank(extents[0].unsigned.hull(&attempt.core()))? {
+            return Ok((Marks::default(), receipt));
+        }
+        if let Some(tones) = recipe.tones() {
+            let cache =
+                worker.tones.0.get_or_insert_with(|| Cached::new(tones.clone(), recipe.classes()));
+            cache.switch(tones.clone());
+            cache.load(cached_sites(recipe, &extents).unwrap_or_default())?;
+        }
+        let crowded = is_crowded(recipe, &extents);
+        for (stage, pair) in stages.iter().zip(extents.windows(2)) {
+            if crowded {
+                worker.release_stages()?;
+            }
+            stage.run(
+                Task { attempt, extent: &pair[0], wanted: &pair[1] },
+                worker,
+                &mut receipt,
+            )?;
+        }
+        Ok((self.marks(worker, attempt)?, receipt))
+    }
+
+    /// Whether no site of `sites` can hold a point.
+    fn is_blank(&self, sites: Rect) -> Result<bool> {
+        let recipe = &self.recipe;
+        let Some((tones, picture)) = recipe.tones().zip(recipe.picture()) else { return Ok(false) };
+        // The apron shows the picture again, so blocks do not tell whether it is blank.
+        if sites.intersection(&picture) != sites {
+            return Ok(false);
+        }
+        let blocks = sites.coarsened(BLOCK_SHIFT);
+        let mut sums = vec![0; blocks.area()];
+        let mut blank = true;
+        for class in 0..recipe.classes() {
+            if blank {
+                tones.read_blocks(class, blocks, picture, &mut sums)?;
+                blank = sums.iter().all(|&sum| sum == 0);
+            }
+        }
+        Ok(blank)
+    }
+
+    /// The points whose sites are the tile's own.
+    fn marks(&self, worker: &Worker, attempt: &Attempt) -> Result<Marks> {
+        let Worker { points, tones, .. } = worker;
+        let (own, recipe) = (attempt.own, &self.recipe);
+        // Dots may grow with darkness. On sparse ground it is cheaper to read that site by site.
+        let tones = tones.get().filter(|_| recipe.picture().is_some());
+        let is_dense = recipe.coarseness() == 0;
+        let all = tones.filter(|_| is_dense).map(|tones| self.lightness(tones, own)).transpose()?;
+        let mut failure = Ok(());
+        let marks = points.sites.iter().enumerate().filter_map(|(index, point)| {
+            let x = points.rect.left + i64::from(point.x);
+            let y = points.rect.top + i64::from(point.y);
+            own.contains(x, y).then_some(())?;
+            let lightness = match (&all, tones) {
+                (Some(all), _) => all[own.index(x, y)],
+                (None, Some(tones)) => {
+                    let site = self.lightness(tones, Rect::new(x, y, 1, 1));
+                    site.map_err(|error| failure = Err(error)).ok()?[0]
+                }
+                (None, None) => 0,
+            };
+            let shift = points.shifts.get(index).copied().unwrap_or_default();
+            Some(Mark { x, y, shift, class: point.class, lightness })
+        });
+        let marks = Marks::new(attempt.core(), marks);
+        failure.map(|()| marks)
+    }
+
+    /// How light each of `sites` is.
+    fn lightness(&self, density: &dyn Density, sites: Rect) -> Result<Vec<u8>> {
+        let (mut lightness, mut tones) = (vec![u8::MAX; sites.area()], vec![0; sites.area()]);
+        for class in (0..self.recipe.classes()).filter(|_| !sites.is_empty()) {
+            density.read(class, sites, &mut tones)?;
+            for (light, tone) in lightness.iter_mut().zip(&tones) {
+                *light = light.saturating_sub((tone >> 8) as u8);
+            }
+        }
+        Ok(lightness)
+    }
+}
+
+/// One class of a density, as the only one.
+struct Ink {
+    all: Arc<dyn Density>,
+    ink: usize,
+}
+
+impl Density for Ink {
+    fn read(&self, _: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error> {
+        self.all.read(self.ink, rect, tones)
+    }
+
+    fn read_means(
+        &self,
+        _: usize,
+        level: u32,
+        squares: Rect,
+        out: &mut [u16],
+    ) -> Result<(), Error> {
+        self.all.read_means(self.ink, level, squares, out)
+    }
+
+    fn read_blocks(
+        &self,
+        _: usize,
+        blocks: Rect,
+        within: Rect,
+        out: &mut [u32],
+    ) -> Result<(), Error> {
+        self.all.read_blocks(self.ink, blocks, within, out)
+    }
+}
