@@ -7,6 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from PIL import Image, ImageDraw, ImageFont
+
 Scores = dict[str, float]
 Bounds = dict[str, tuple[float, float]]
 
@@ -31,9 +33,36 @@ SAMPLES: dict[str, Bounds] = {
 }
 STIPPLES: dict[str, Bounds] = {
     "--quality gibbs --count expected": {"count": (19400, 20600), "psnr_1": (28, INF)},
-    "--quality good": {"psnr_0.5": (29, INF), "psnr_1": (37, INF), "psnr_2": (38, INF)},
-    "--quality best": {"psnr_0.5": (30, INF), "psnr_1": (41, INF), "psnr_2": (42.5, INF)},
+    "--quality good": {"psnr_0.5": (29.2, INF), "psnr_1": (42, INF), "psnr_2": (45.1, INF)},
+    "--quality best": {"psnr_0.5": (29.8, INF), "psnr_1": (46.6, INF), "psnr_2": (49.8, INF)},
+    "--detail 0": {"psnr_0.5": (30, INF)},
 }
+EVEN: Bounds = {"crowded": (0, 0.005), "least_gap": (0.45, INF), "median_gap": (0.78, INF)}
+CRISP: dict[str, Bounds] = {
+    "--quality good": EVEN | {"edge_gain": (1.8, INF)},
+    "--quality best": EVEN,
+    "--detail 1": {"crowded": (0, 0.005), "edge_gain": (2.6, INF)},
+}
+
+
+def corpus(folder: Path) -> dict[str, int]:
+    """Draw line art, text, small marks, a map and pale paper, and give the dots for each."""
+    dots = {"marks": 300, "lines": 500, "text": 2000, "map": 6000, "pale": 1500}
+    pictures = {name: Image.new("L", (400, 400), 252 if name == "pale" else 255) for name in dots}
+    pens = {name: ImageDraw.Draw(picture) for name, picture in pictures.items()}
+    for number in range(36):
+        x, y = 20 + number % 6 * 62, 20 + number // 6 * 62
+        pens["marks"].ellipse((x, y, x + 14 + number % 9, y + 20), fill=0)
+        corners = [(x - 40, y - 25), (x + 70, y - 35), (x + 75, y + 70), (x - 22, y + 80)]
+        pens["map"].polygon(corners, fill=(0, 245, 150, 220, 90)[number * 7 % 5])
+    for row in range(5):
+        pens["lines"].line((15, 30 + 75 * row, 385, 30 + 86 * row), fill=0)
+        font = ImageFont.load_default(44)
+        pens["text"].text((12, 20 + 72 * row), "Sphinx of jade, 47"[row:], font=font, fill=0)
+    pens["pale"].ellipse((150, 120, 200, 170), fill=0)
+    for name, picture in pictures.items():
+        picture.save(folder / f"{name}.png")
+    return {str(folder / f"{name}.png"): count for name, count in dots.items()}
 
 
 def run(*command: str) -> str:
@@ -62,11 +91,17 @@ def check(binary: str, judge: str, photo: str, folder: Path) -> list[str]:
         judged = run(sys.executable, judge, "uniform", "--size", "256", *files)
         own = run(binary, "analyze", *files, "--size=256x256", "--edges=periodic", "--json")
         found += faults(options, bounds, json.loads(judged), json.loads(own))
-    for options, bounds in STIPPLES.items():
-        run(binary, "stipple", photo, "--points=20000", *options.split(), "-q", "-o", files[0])
-        judged = run(sys.executable, judge, "stipple", photo, files[0])
-        own = run(binary, "analyze", files[0], "--image", photo, "--json")
-        found += faults(options, bounds, json.loads(judged), json.loads(own))
+    jobs = [("stipple", photo, 20_000, *job) for job in STIPPLES.items()]
+    jobs += [("gaps", photo, 10_000, *job) for job in CRISP.items()]
+    for image, count in corpus(folder).items():
+        jobs += [("gaps", image, count, f"--quality {each}", EVEN) for each in ("good", "best")]
+    for mode, image, count, options, bounds in jobs:
+        arguments = [f"--points={count}", f"--seed={SEEDS[0]}", *options.split()]
+        run(binary, "stipple", image, *arguments, "-q", "-o", files[0])
+        judged = run(sys.executable, judge, mode, image, files[0])
+        own = run(binary, "analyze", files[0], "--image", image, "--json")
+        name = f"{Path(image).stem} {options}"
+        found += faults(name, bounds, json.loads(judged), json.loads(own))
     return found
 
 

@@ -6,7 +6,7 @@ use anyhow::Result;
 use bluegibbs::Simd;
 
 use crate::measure::{Usage, heading, ratio, row, verdict};
-use crate::{peers, pictures};
+use crate::{ground, peers, pictures};
 
 const GIBBS: &str = "sample --size 8165x8165 --density 0.015 --sigma 6 --hardness 6 --beta 20 --depth 5 --quality gibbs";
 const GOOD: &str = "sample --size 1000x1000 --points 1000000";
@@ -20,7 +20,7 @@ pub(crate) struct Bench {
 }
 
 impl Bench {
-    fn run(&self, runs: usize, line: &str, image: Option<&Path>) -> Result<Usage> {
+    pub(crate) fn run(&self, runs: usize, line: &str, image: Option<&Path>) -> Result<Usage> {
         let output = self.folder.join("points.csv");
         let paths =
             [image.map(Path::to_string_lossy), Some("-o".into()), Some(output.to_string_lossy())];
@@ -31,17 +31,16 @@ impl Bench {
         Ok(usage)
     }
 
-    pub(crate) fn targets(&self, photo: Option<PathBuf>) -> Result<()> {
+    pub(crate) fn targets(&self, photo: &Path) -> Result<()> {
         heading("Whole commands on one thread, in points per CPU second over the unit");
-        let photo = photo.map_or_else(|| pictures::png(&self.folder, 1800, 1200, 1200), Ok)?;
         let jobs = [
             ("sample, 1 million points, gibbs", GIBBS, None, 15.0),
             ("sample, 1 million points, good", GOOD, None, 10.0),
-            ("stipple, 200,000 points, good", "stipple --points 200000", Some(&*photo), 3.0),
+            ("stipple, 200,000 points, good", "stipple --points 200000", Some(photo), 3.0),
             (
                 "stipple, 200,000 points, best",
                 "stipple --points 200000 --quality best",
-                Some(&*photo),
+                Some(photo),
                 0.5,
             ),
             (
@@ -67,7 +66,7 @@ impl Bench {
         for ((what, .., target), [rate, _]) in jobs.iter().zip(rates) {
             ratio(what, rate / unit, *target);
         }
-        let instant = self.run(9, "stipple --points 20000", Some(&photo))?;
+        let instant = self.run(9, "stipple --points 20000", Some(photo))?;
         row(
             "stipple, 20,000 points, all cores",
             format_args!("{:.0} ms from start to end", 1e3 * instant.wall),
@@ -107,6 +106,10 @@ impl Bench {
             self.run(1, "stipple --points 4800000 --threads 2 --quality gibbs", Some(&tall))?;
         memory("gibbs, four times as tall", &taller, (1.1 * gibbs.mebibytes).round());
         memory("good", &stipple(3, "--threads 2")?, 128.0);
+        let scan =
+            pictures::drawn(&self.folder.join("scan.png"), 14557, 8418, ground::nearly_blank)?;
+        let nearly_blank = self.run(1, "stipple --points 1200000 --threads 2", Some(&scan))?;
+        memory("good, on a nearly blank scan", &nearly_blank, 128.0);
         memory("the paper's set-up, one site per pixel", &stipple(1, "--threads 2 --paper")?, 64.0);
         for quality in ["gibbs", "good"] {
             let mut walls = [f64::INFINITY; 2];

@@ -2,6 +2,7 @@
 
 mod commands;
 mod dense;
+mod ground;
 mod measure;
 mod peers;
 mod pictures;
@@ -18,6 +19,8 @@ enum Section {
     Solver,
     /// Whole commands against their targets
     Commands,
+    /// Logos, star fields, pale paper and maps against a photograph
+    Ground,
     /// The paper's 14557×8418 case: memory, threads, one site per pixel
     Large,
     /// Time and memory from 1 to 100 million points
@@ -48,11 +51,15 @@ fn main() -> anyhow::Result<()> {
     std::fs::create_dir_all(&args.folder)?;
     let wanted = |section| args.sections.is_empty() || args.sections.contains(&section);
     let bench = commands::Bench { binary: args.binary, folder: args.folder };
+    let photo = args.photo.map_or_else(|| pictures::png(&bench.folder, 1800, 1200, 1200), Ok)?;
     if wanted(Section::Solver) {
         solver::report(peers::unit()?)?;
     }
     if wanted(Section::Commands) {
-        bench.targets(args.photo)?;
+        bench.targets(&photo)?;
+    }
+    if wanted(Section::Ground) {
+        bench.ground(&photo)?;
     }
     if wanted(Section::Large) {
         bench.large_image()?;

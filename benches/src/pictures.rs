@@ -7,7 +7,7 @@ use anyhow::Result;
 use bluegibbs::io::AtomicFile;
 
 /// A number from −1 to 1 for a cell.
-fn noise(x: u32, y: u32, octave: u32) -> f32 {
+pub(crate) fn noise(x: u32, y: u32, octave: u32) -> f32 {
     let mixed = (x.wrapping_mul(0x9e37_79b1) ^ y.wrapping_mul(0x85eb_ca6b).rotate_left(13))
         .wrapping_add(octave.wrapping_mul(0x632b_e5ab));
     let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x2c1b_3c6d);
@@ -35,6 +35,17 @@ pub(crate) fn grey(x: u32, y: u32, scale: f32) -> u8 {
 /// An 8-bit grey PNG in `folder`, made if it is not there yet. It repeats every `period` rows.
 pub(crate) fn png(folder: &Path, width: u32, height: u32, period: u32) -> Result<PathBuf> {
     let path = folder.join(format!("clouds-{width}x{height}.png"));
+    drawn(&path, width, height, |x, y| grey(x, y % period, width as f32 / 5.0))
+}
+
+/// An 8-bit grey PNG of a function, made if it is not there yet.
+pub(crate) fn drawn(
+    path: &Path,
+    width: u32,
+    height: u32,
+    grey: impl Fn(u32, u32) -> u8,
+) -> Result<PathBuf> {
+    let path = path.to_path_buf();
     if path.exists() {
         return Ok(path);
     }
@@ -45,9 +56,7 @@ pub(crate) fn png(folder: &Path, width: u32, height: u32, period: u32) -> Result
     let mut writer = encoder.write_header()?;
     let mut rows = writer.stream_writer_with_size(1 << 16)?;
     for y in 0..height {
-        rows.write_all(
-            &(0..width).map(|x| grey(x, y % period, width as f32 / 5.0)).collect::<Vec<_>>(),
-        )?;
+        rows.write_all(&(0..width).map(|x| grey(x, y)).collect::<Vec<_>>())?;
     }
     rows.finish()?;
     writer.finish()?;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bluegibbs_calib::{Calibrator, Regime, Table};
-use bluegibbs_dag::{Backend, Chain};
+use bluegibbs_dag::{Backend, Chain, Resolution};
 use bluegibbs_engine::{Even, Varying};
 use bluegibbs_model::{Density, ScaleLaw, Scales, require};
 
@@ -14,12 +14,18 @@ use crate::{Execution, Result, Settings, Stage};
 /// sharper peaks than the estimate of that part.
 const HEADROOM: f64 = 1.5;
 
+/// With this many Jacobi iterations or more, the density is near enough to that of exact
+/// resolution for quotas to mend the rest.
+const SETTLING: u32 = 6;
+
 /// The means to find the σ and α that settings leave open.
 pub(crate) struct Calibrating<'a> {
     pub(crate) settings: &'a Settings,
     pub(crate) regime: &'a Regime,
     pub(crate) execution: &'a Execution,
     pub(crate) backend: &'a dyn Backend,
+    /// Whether quotas will correct the density afterwards.
+    pub(crate) has_quotas: bool,
 }
 
 /// A varying density, of which the full tone asks for `full` points per site and the densest
@@ -101,10 +107,22 @@ impl Calibrating<'_> {
         }
     }
 
+    /// Whether a table for exact resolution will do, which saves calibrating under a slow cap.
+    fn is_nearly_exact(&self) -> Result<bool> {
+        let settles = matches!(self.regime.resolution(), Resolution::Jacobi(SETTLING..));
+        Ok(settles && self.has_quotas && self.settings.resolved_revision()? > 1)
+    }
+
     fn table(&self, sigma: f64, cap: f64, densest: f64) -> Result<Table> {
         let (law, table) = (ScaleLaw::anchored(sigma, densest, cap)?, self.nearest_table());
         self.regime.chain(Scales::spanning(sigma, cap)?)?;
-        let fitted = table.check(self.regime, sigma, densest).and_then(|()| {
+        let mut check = table.check(self.regime, sigma, densest);
+        if check.is_err() && self.is_nearly_exact()? {
+            let Self { regime, .. } = self;
+            let exact = Regime::new(regime.interaction(), regime.depth(), Resolution::Exact);
+            check = table.check(&exact.with_shares(regime.shares())?, sigma, densest).or(check);
+        }
+        let fitted = check.and_then(|()| {
             if cap == table.law().cap() { Ok(table.clone()) } else { table.with_lower_cap(cap) }
         });
         if fitted.is_ok() || self.settings.table.is_some() {

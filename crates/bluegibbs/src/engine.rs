@@ -49,8 +49,13 @@ impl Subject {
         let regime = settings.regime(&self.shares, varies)?;
         let relaxation =
             settings.relaxation(varies, if overprints { 1 } else { self.shares.len() })?;
-        let calibrating =
-            Calibrating { settings, regime: &regime, execution, backend: &*machine.backend };
+        let calibrating = Calibrating {
+            settings,
+            regime: &regime,
+            execution,
+            backend: &*machine.backend,
+            has_quotas: self.quota.is_some(),
+        };
         let target = match self.density {
             Wanted::Even(density) => Target::Even(calibrating.even(density)?),
             Wanted::Varying(tones) => Target::Varying(calibrating.varying(tones)?.into()),
@@ -77,7 +82,8 @@ pub(crate) fn tiles(
     density: f64,
     execution: &Execution,
 ) -> Result<TileGrid> {
-    let budget = Budget { threads: execution.thread_count(), bytes: execution.memory };
+    let budget =
+        Budget { threads: execution.thread_count(), bytes: execution.memory, halo: execution.halo };
     Ok(match execution.tile {
         Some(size) => engine.cut(domain, size),
         None => engine.tiles(domain, density, budget),

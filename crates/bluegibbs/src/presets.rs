@@ -21,7 +21,7 @@ pub(crate) const SMOOTHING: f64 = 0.35;
 /// The largest σ√ρ. Beyond it, points of different classes pair up.
 const WIDEST: f64 = 0.85;
 
-/// More detail suits faces, but thins the strokes of text.
+/// The detail of revision 1.
 const DETAIL: f64 = 0.2;
 
 /// γ. Classes that share one even density repel each other only partly.
@@ -48,7 +48,7 @@ pub(crate) fn lattice_density(quality: Quality, varies: bool, classes: usize) ->
 /// The least coarseness that leaves a relaxed stipple no more than about this many sites for a dot.
 #[cfg(feature = "files")]
 pub(crate) fn coarseness(revision: u32, sites_per_dot: f64) -> u32 {
-    let is_lean = |level: &u32| sites_per_dot <= 40.0 * f64::from(1u32 << (2 * level));
+    let is_lean = |level: &u32| sites_per_dot <= 30.0 * f64::from(1u32 << (2 * level));
     if revision == 1 { 0 } else { (0..4).find(is_lean).unwrap_or(4) }
 }
 
@@ -72,6 +72,7 @@ fn crisp() -> Result<Relaxation, Error> {
         .with_rate(0.9)?
         .with_momentum(0.65)?
         .with_period(12)?
+        .with_wall(0.3)?
         .with_gap(0.7)
 }
 
@@ -89,7 +90,9 @@ pub(crate) fn relaxation(
         (Quality::Best, false) => Relaxation::best(),
         (Quality::Good, true) if revision > 1 => crisp()?.with_steps(15)?.with_cooling(3)?,
         (Quality::Best, true) if revision > 1 => {
-            crisp()?.with_steps(36)?.with_cooling(6)?.with_width(0.9)?.with_wide_weight(0.4)?
+            (crisp()?.with_steps(39)?.with_cooling(6)?.with_width(0.9)?.with_wide_weight(0.55)?)
+                .with_detail(0.35)?
+                .with_gap(0.74)?
         }
         // At higher rates, dots on a thin line swing across it and never settle.
         (Quality::Good, true) => good

@@ -20,8 +20,12 @@ use crate::report::{Reporter, counted, print};
 
 pub(crate) fn run(command: Command) -> Result<()> {
     match command {
-        Command::Stipple(Direct { subject, output, cut, machine }) => {
-            write(&output, &subject.inputs(), &machine, |outputs, execution| {
+        Command::Stipple(Direct { subject, output, cut, machine }) => write(
+            &output,
+            &subject.inputs(),
+            &machine,
+            Reporter::watch_image,
+            |outputs, execution| {
                 let image = subject.open()?;
                 let stipple = subject.stipple(
                     &image,
@@ -30,17 +34,17 @@ pub(crate) fn run(command: Command) -> Result<()> {
                     Count::Exact,
                 )?;
                 stipple.prepare(&image, &cut.apply(execution))?.write(outputs)
-            })
-        }
+            },
+        ),
         Command::Sample(Direct { subject, output, cut, machine }) => {
-            write(&output, &subject.inputs(), &machine, |outputs, execution| {
+            write(&output, &subject.inputs(), &machine, Reporter::watch, |outputs, execution| {
                 subject.sample(Count::Exact)?.prepare(&cut.apply(execution))?.write(outputs)
             })
         }
         Command::Merge(args) => {
             let (plan, own) = (open(&args.job)?, args.job.job.join("plan.json"));
             let inputs: Vec<&Path> = plan.image().into_iter().chain([&*own]).collect();
-            write(&args.output, &inputs, &args.machine, |outputs, execution| {
+            write(&args.output, &inputs, &args.machine, Reporter::watch, |outputs, execution| {
                 plan.merge(outputs, &execution)
             })
         }
@@ -74,11 +78,12 @@ fn write(
     output: &OutputArgs,
     inputs: &[&Path],
     machine: &MachineArgs,
+    watch: fn(&Reporter, Execution) -> Execution,
     produce: impl FnOnce(Vec<Output>, Execution) -> bluegibbs::Result<Summary>,
 ) -> Result<()> {
     let reporter = Reporter::new(machine.report);
     let outputs = output.create(inputs, machine.report.json)?;
-    match produce(outputs, reporter.watch(machine.execution().order(output.order()))) {
+    match produce(outputs, watch(&reporter, machine.execution().order(output.order()))) {
         // The reader has all that it wants, and no file was promised.
         Err(bluegibbs::Error::Io(error)) if error.is_broken_pipe() && output.paths().len() == 1 => {
             Ok(())

@@ -36,6 +36,19 @@ impl Reporter {
         execution.on_progress(self.observer())
     }
 
+    /// Like [`watch`](Self::watch), and says at once when a whole table must be calibrated.
+    pub(crate) fn watch_image(&self, execution: Execution) -> Execution {
+        let (show, bar, quiet) = (self.observer(), self.bar.clone(), self.args.quiet);
+        execution.on_progress(move |stage, done| {
+            if stage == Stage::Calibrating && !quiet {
+                let note = "note: no table holds for these parameters, so one is calibrated first, \
+                            which can take a minute; `bluegibbs calibrate` makes it once, for --table";
+                let _ = bar.suspend(|| writeln!(std::io::stderr(), "{note}"));
+            }
+            show(stage, done);
+        })
+    }
+
     /// A function that shows how much of a stage is done.
     pub(crate) fn observer(&self) -> impl Fn(Stage, f64) + Send + Sync + use<> {
         let bar = self.bar.clone();

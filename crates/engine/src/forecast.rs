@@ -1,6 +1,6 @@
 //! Tile sizes for a relaxed picture, whose halos and memory depend on its ground.
 
-use bluegibbs_tile::{Error, TileGrid};
+use bluegibbs_tile::{Error, Halo, TileGrid};
 
 use crate::extents::{Extent, extents};
 use crate::{Engine, Result, Tiled};
@@ -13,23 +13,49 @@ const SAMPLE: u64 = 12;
 
 /// What a grid would cost.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Forecast {
+struct Forecast {
     /// The work of its tiles, over that of their cores alone.
     overhead: f64,
     /// The memory of its largest tile.
-    pub(crate) bytes: f64,
-}
-
-impl Forecast {
-    pub(crate) fn is_cheap(&self) -> bool {
-        self.overhead <= OVERHEAD
-    }
+    bytes: f64,
 }
 
 impl Engine {
+    /// Of `grids`, whose tiles grow, the first whose halos are cheap, or else the last whose tiles
+    /// take no more than `bytes`.
+    pub(crate) fn first_cheap(
+        &self,
+        mut grids: impl Iterator<Item = Result<TileGrid>>,
+        halo: Halo,
+        bytes: f64,
+    ) -> Result<TileGrid> {
+        let mut chosen = grids.next().expect("there is always a grid")?;
+        let first = (chosen.count() > 1).then(|| self.forecast(chosen, halo)).transpose()?;
+        let Some(first) = first.filter(|first| first.overhead > OVERHEAD) else {
+            return Ok(chosen);
+        };
+        // Where halos take most of the memory, a larger tile takes little more.
+        let bytes = bytes.max(1.2 * first.bytes);
+        for grid in grids {
+            let grid = grid?;
+            if grid != chosen {
+                let forecast = self.forecast(grid, halo)?;
+                if forecast.bytes > bytes {
+                    break;
+                }
+                chosen = grid;
+                if forecast.overhead <= OVERHEAD || grid.count() == 1 {
+                    break;
+                }
+            }
+        }
+        Ok(chosen)
+    }
+
     /// Works out the extents of some tiles, spread over the grid, and counts the points in them.
-    pub(crate) fn forecast(&self, grid: TileGrid) -> Result<Forecast> {
-        let (job, tiles) = (Tiled::<Error>::new(self, grid), grid.count());
+    fn forecast(&self, grid: TileGrid, halo: Halo) -> Result<Forecast> {
+        let (mut job, tiles) = (Tiled::<Error>::new(self, grid), grid.count());
+        job.halo = halo;
         let (mut work, mut needed, mut bytes) = (0.0, 0.0, 0.0f64);
         for (number, plate) in (0..tiles.min(SAMPLE))
             .flat_map(|number| self.plates.iter().map(move |plate| (number, plate)))

@@ -21,7 +21,7 @@
 //! };
 //! let backend = Arc::new(bluegibbs_backend_cpu::Cpu::new());
 //! let engine = Engine::new(recipe, Machine { backend, simd: Some(Simd::best()) })?;
-//! let grid = engine.tiles(torus, 0.015, Budget { threads: 1, bytes: None })?;
+//! let grid = engine.tiles(torus, 0.015, Budget { threads: 1, bytes: None, halo: Default::default() })?;
 //!
 //! let mut marks: Vec<Mark> = Vec::new();
 //! Schedule::default().run(&Tiled::<Error>::new(&engine, grid), &mut marks)?;

@@ -5,7 +5,7 @@
 //! finished tiles wait for their receipts.
 
 use bluegibbs_model::{Domain, Rect, require};
-use bluegibbs_tile::TileGrid;
+use bluegibbs_tile::{Halo, TileGrid};
 
 use crate::extents::Extent;
 use crate::{Engine, Recipe, Result};
@@ -35,6 +35,10 @@ const FLATTEST: f64 = 0.4;
 const WHOLE_BYTES: f64 = 64.0 * MIB;
 const WHOLE_SITES: f64 = 3e6;
 
+/// A picture on a coarse lattice has such wide halos that up to this many bytes it is best taken
+/// whole, whatever the threads.
+const SPARSE_BYTES: f64 = 96.0 * MIB;
+
 /// The tones are cached for this many sites around a relaxed window, for the blurs that reach past
 /// it, and for at most that many around its core.
 const CACHE_MARGIN: i64 = 96;
@@ -51,6 +55,8 @@ pub struct Budget {
     pub threads: usize,
     /// The memory of all tiles. The default is what tiles of the usual side take.
     pub bytes: Option<u64>,
+    /// How halos are chosen.
+    pub halo: Halo,
 }
 
 /// What a stage takes to run.
@@ -88,60 +94,56 @@ impl Engine {
         let inner = self.recipe.picture().unwrap_or(domain.rect());
         let (sites, relaxes) =
             (inner.width() as f64 * inner.height() as f64, self.motion().is_some());
-        let whole = self.demand(density / self.plates.len() as f64).bytes_per_site * sites;
+        let whole_bytes = self.demand(density / self.plates.len() as f64).bytes_per_site * sites;
         let fits_whole = match budget.bytes {
-            Some(bytes) => whole <= bytes as f64,
+            Some(bytes) => whole_bytes <= bytes as f64,
             None => {
-                whole <= WHOLE_BYTES
+                whole_bytes <= WHOLE_BYTES
                     && sites <= WHOLE_SITES * f64::from(1u32 << (2 * self.recipe.coarseness()))
             }
         };
-        if relaxes && budget.threads == 1 && fits_whole {
-            let widest = self.widest() as usize;
-            return self.cut(domain, (inner.width().min(widest), inner.height().min(widest)));
+        if let Some(whole) =
+            self.whole(domain).filter(|_| relaxes && budget.threads == 1 && fits_whole)
+        {
+            return Ok(whole);
         }
 
         let (side, waiting) = self.share_out(budget, inner)?;
         // A waiting point takes a column and perhaps a class, or a column and a shift.
         let row = waiting / 2.0 / if relaxes { 6.0 } else { 3.0 };
-        let grid = |side: f64| {
+        let grid = |[width, height]: [f64; 2]| {
             // A tile that is lower than a core reads would keep a third row waiting.
-            let lowest = (FLATTEST * side).max(self.plates[0].stages[0].reach() as f64).min(side);
-            let height = (row / (density * domain.rect().width() as f64)).clamp(lowest, side);
+            let reach = self.plates[0].stages[0].reach() as f64;
+            let lowest = (FLATTEST * height).max(reach).min(height);
+            let height = (row / (density * domain.rect().width() as f64)).clamp(lowest, height);
             let fit = |length, side| self.fit(length, side, density, budget);
-            self.cut(domain, (fit(inner.width(), side), fit(inner.height(), height)))
+            self.cut(domain, (fit(inner.width(), width), fit(inner.height(), height)))
         };
         if !relaxes || self.recipe.picture().is_none() {
-            return grid(side);
+            return grid([side; 2]);
         }
 
         // Sparse ground has wide halos and few points, so its tiles can and must be larger.
         let for_tiles = |bytes| bytes as f64 * (1.0 - WAITING_SHARE) / budget.threads as f64;
-        let most = budget.bytes.map_or(MOST_BYTES, for_tiles);
-        let (mut side, mut chosen) = (side, None);
-        loop {
-            let next = grid(side)?;
-            let is_last = next.count() == 1 || side >= self.widest();
-            if chosen != Some(next) {
-                if is_last && chosen.is_none() {
-                    return Ok(next);
-                }
-                let forecast = self.forecast(next)?;
-                match chosen.filter(|_| forecast.bytes > most) {
-                    Some(smaller) => return Ok(smaller),
-                    None if forecast.is_cheap() => return Ok(next),
-                    None => chosen = Some(next),
-                }
-            }
-            if is_last {
-                return Ok(next);
-            }
-            side = (side * GROWTH).min(self.widest());
+        let (most, coarseness) =
+            (budget.bytes.map_or(MOST_BYTES, for_tiles), self.recipe.coarseness());
+        let whole = self.whole(domain).filter(|_| coarseness > 0 || budget.halo == Halo::Certified);
+        if let Some(whole) =
+            whole.filter(|_| whole_bytes <= budget.bytes.map_or(SPARSE_BYTES, |it| it as f64))
+        {
+            return Ok(whole);
         }
+        let widest = if coarseness > 0 { 2.0 * WIDEST } else { WIDEST };
+        let side_after = |steps: i32| (side * GROWTH.powi(steps)).min(widest);
+        let steps = (0..).take_while(|step| *step == 0 || side_after((step - 1) / 2) < widest);
+        let grids = steps.map(|step| grid([side_after((step + 1) / 2), side_after(step / 2)]));
+        self.first_cheap(grids.chain(whole.map(Ok)), budget.halo, most)
     }
 
-    fn widest(&self) -> f64 {
-        if self.recipe.coarseness() > 0 { 2.0 * WIDEST } else { WIDEST }
+    /// One tile for all of `domain`, if a window can be that large.
+    fn whole(&self, domain: Domain) -> Option<TileGrid> {
+        let inner = self.recipe.picture().unwrap_or(domain.rect());
+        domain.whole().ok().and_then(|_| self.cut(domain, (inner.width(), inner.height())).ok())
     }
 
     /// All stages together. The last one's halo holds the others'.
@@ -160,7 +162,7 @@ impl Engine {
     }
 
     /// The side of a tile, and the bytes for rows that wait.
-    fn share_out(&self, Budget { threads, bytes }: Budget, sites: Rect) -> Result<(f64, f64)> {
+    fn share_out(&self, Budget { threads, bytes, .. }: Budget, sites: Rect) -> Result<(f64, f64)> {
         let demand = self.demand(self.recipe.densest());
         let usual = self.usual_side(demand.halo, threads).min(WIDEST);
         let Some(bytes) = bytes.map(|bytes| bytes as f64) else {

@@ -13,14 +13,14 @@ fn differences(ground: Ground, cases: u64) -> Vec<u64> {
     let differs = |&number: &u64| {
         let dice = &mut Dice::new(100 * ground as u64 + number);
         let (side, count) = match ground {
-            Ground::Specks => (dice.between(250, 450), dice.between(30, 70)),
+            Ground::Specks => (dice.between(300, 520), dice.between(30, 90)),
             Ground::Hairlines | Ground::Pale => (dice.between(60, 130), dice.between(60, 250)),
             _ => (dice.between(1, 60), dice.between(60, 900)),
         };
         let (width, height) = (side, side * dice.between(2, 5) / 4 + 1);
         let tones = ground.tones(dice, width, height);
         // With a site for each pixel, the distances between marks are those of the ground.
-        let paper = ground == Ground::Specks && number % 3 > 0;
+        let paper = ground == Ground::Specks && number % 3 == 0;
         let count = if paper { tones.iter().filter(|&&tone| tone > 0).count() / 6 } else { count };
         let greys = tones.into_iter().map(|tone| !tone).collect();
         let image = Image::from_gray(width as u32, height as u32, greys).unwrap();
@@ -33,6 +33,7 @@ fn differences(ground: Ground, cases: u64) -> Vec<u64> {
             )
             .count(dice.pick(&[Count::Exact, Count::Expected]))
             .depth(2)
+            .revision(dice.pick(&[1, 2, 2]))
             .largest_scale(if ground == Ground::Specks { dice.pick(&[2.5, 4.0]) } else { 6.0 });
         let settings = if paper { settings } else { settings.lattice_density(0.16) };
         let inks = Tone::new().inks("black,gray".parse().unwrap());

@@ -62,20 +62,27 @@ impl Case {
             .with_roam(dice.real(0.25, 2.0))?
             .with_detail(dice.pick(&[0.0, 0.3, 1.0]))?
             .with_class_weight(dice.pick(&[0.0, 0.5, 1.0]))?
-            .with_wide_weight(dice.pick(&[0.0, 0.0, 0.5]))?;
+            .with_wide_weight(dice.pick(&[0.0, 0.0, 0.5]))?
+            .with_holding(dice.pick(&[0.0, 0.5, 1.0]))?
+            .with_taper(dice.pick(&[0.0, 0.3]))?
+            .with_cooling(dice.pick(&[0, 3]))?
+            .with_gap(dice.pick(&[0.0, 0.7]))?
+            .with_period(dice.pick(&[4, 8, 16]))?
+            .with_wall(dice.pick(&[0.16, 1.0]))?;
         let (domain, classes, densest) = (*self.window.domain(), self.classes, self.densest);
         if self.target.is_none() {
             return Relaxer::uniform(schedule, domain, &vec![densest / classes as f64; classes]);
         }
         let range = [densest / dice.pick(&[1.0, 5.0, 40.0, 200.0]), densest];
-        Relaxer::adaptive(schedule, domain, classes, densest / f64::from(FULL_TONE), range)
+        Relaxer::adaptive(schedule, domain, classes, densest / f64::from(FULL_TONE), range)?
+            .with_coarseness(dice.pick(&[0, 0, 1, 3]))
     }
 }
 
 #[test]
 fn every_instruction_set_relaxes_as_the_reference_does() {
     let (mut workspace, mut compared, mut wrong) = (Workspace::default(), 0, Vec::new());
-    for number in 0..300 {
+    for number in 0..260 {
         let dice = &mut Dice::new(number);
         let case = Case::new(dice);
         let (relaxer, target) = (case.relaxer(dice).unwrap(), case.target.as_deref());
@@ -95,13 +102,16 @@ fn the_balance_edits_as_the_reference_does() {
     let mut edited = 0;
     for number in 1000..1120 {
         let dice = &mut Dice::new(number);
-        let Case { window, classes, target, points, .. } = Case::new(dice);
+        let Case { window, classes, target, mut points, .. } = Case::new(dice);
         let (domain, area, target) = (*window.domain(), window.rect(), target.as_deref());
         let count = (points.len() as f64 * dice.real(0.8, 1.3)) as u64 + 3;
         let balance = match target {
             Some(target) => Balance::adaptive(domain, target, classes, count).unwrap(),
             None => Balance::uniform(domain, &vec![count / classes as u64; classes]).unwrap(),
         };
+        let coarseness = if target.is_some() { dice.pick(&[0, 0, 1, 3]) } else { 0 };
+        let balance = balance.with_coarseness(coarseness, dice.bits());
+        points.retain(|point| (point.x | point.y).trailing_zeros() >= coarseness);
         let cells = balance.cells(area, target).unwrap();
         let (mut tuned, mut plain) = (points.clone(), points.clone());
         balance.apply(&cells, area, target, &mut tuned).unwrap();

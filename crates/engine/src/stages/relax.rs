@@ -27,6 +27,7 @@ pub(crate) struct Relax {
     classes: usize,
     varies: bool,
     coarseness: u32,
+    densest: f64,
     /// A picture's tones and the points per site of a tone of 1, for halos to follow.
     picture: Option<(Arc<dyn Density>, f64)>,
     is_reference: bool,
@@ -57,6 +58,7 @@ impl Relax {
             classes,
             varies: recipe.varying().is_some(),
             coarseness: recipe.coarseness(),
+            densest: recipe.densest(),
             picture,
             is_reference: machine.simd.is_none(),
         })
@@ -79,9 +81,13 @@ impl Relax {
     /// The ground from which a difference travels `hops` local spacings to `own`.
     fn catchment(&self, terrain: Terrain<'_>, own: Rect, hops: f64) -> Result<Catchment> {
         let (longest, widening) = (self.relaxer.largest_spacing(), self.relaxer.widening() as f32);
+        let (taper, densest) = (self.relaxer.settings().taper() as f32, self.densest as f32);
         let spacing = |density: &f32| {
             let passes_on = density * (longest * longest) as f32 > 0.1;
-            passes_on.then(|| (widening / density.sqrt()).min(longest as f32))
+            // Kernels narrow over the two octaves of density below the densest.
+            let sparseness = ((densest / density).sqrt() - 1.0).clamp(0.0, 1.0);
+            let hop = widening * (1.0 - taper * sparseness) / density.sqrt();
+            passes_on.then_some(hop.min(longest as f32))
         };
         let reads = self.relaxer.reach_in_spacings().min(hops);
         Ok(terrain.grow(own, [reads, hops - reads], longest.ceil() as usize, |densities| {
