@@ -12,8 +12,14 @@ use bluegibbs_model::{
 use crate::dice::Dice;
 
 /// Every boundary.
-pub const BOUNDARIES: [Boundary; 4] =
-    [Boundary::Plane, Boundary::Periodic, Boundary::Vacuum, Boundary::Bath];
+pub const BOUNDARIES: [Boundary; 6] = [
+    Boundary::Plane,
+    Boundary::Periodic,
+    Boundary::Vacuum,
+    Boundary::Bath,
+    Boundary::PeriodicX,
+    Boundary::PeriodicY,
+];
 
 /// One random problem.
 pub struct Case {

@@ -100,7 +100,7 @@ impl Area {
 
 /// What happens to a point that lands outside the area.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Edge {
+enum Edge {
     Dropped,
     Wrapped,
     Clamped,
@@ -114,7 +114,8 @@ pub(crate) struct Frame {
     /// Coordinates are rounded to this many decimals, so that text files hold them exactly.
     #[cfg_attr(not(feature = "files"), expect(dead_code))]
     pub(crate) decimals: u32,
-    edge: Edge,
+    /// Along each axis.
+    edges: [Edge; 2],
     /// This site's corner is at this position.
     anchor: ([i64; 2], [f64; 2]),
     /// The sites in one unit of a shift.
@@ -130,7 +131,7 @@ impl Frame {
         let [left, top, right, bottom] = area.corners(pitch)?;
         let sites = Rect { left, top, right: right + 1, bottom: bottom + 1 }
             .grown(motion.map_or(0, |motion| motion.roam) as i64 + 1);
-        Ok((Self::new(area, [pitch; 2], Edge::Dropped, ([0; 2], [0.0; 2]), motion), sites))
+        Ok((Self::new(area, [pitch; 2], [Edge::Dropped; 2], ([0; 2], [0.0; 2]), motion), sites))
     }
 
     /// The first site of a lattice of this size that is stretched over `area`.
@@ -141,15 +142,17 @@ impl Frame {
     }
 
     /// `sites` stretched over `area`.
-    pub(crate) fn fitted(area: Area, sites: Rect, edge: Edge, motion: Option<Motion>) -> Self {
+    pub(crate) fn fitted(
+        area: Area,
+        sites: Rect,
+        wraps: [bool; 2],
+        motion: Option<Motion>,
+    ) -> Self {
         let pitch = [area.size[0] / sites.width() as f64, area.size[1] / sites.height() as f64];
-        let frame = Self::new(area, pitch, edge, ([sites.left, sites.top], area.origin), motion);
+        let edges = wraps.map(|wraps| if wraps { Edge::Wrapped } else { Edge::Clamped });
+        let frame = Self::new(area, pitch, edges, ([sites.left, sites.top], area.origin), motion);
         Self {
-            rise: if edge == Edge::Wrapped && motion.is_some() {
-                f64::INFINITY
-            } else {
-                frame.rise
-            },
+            rise: if wraps[1] && motion.is_some() { f64::INFINITY } else { frame.rise },
             ..frame
         }
     }
@@ -170,7 +173,7 @@ impl Frame {
     fn new(
         area: Area,
         pitch: [f64; 2],
-        edge: Edge,
+        edges: [Edge; 2],
         anchor: ([i64; 2], [f64; 2]),
         motion: Option<Motion>,
     ) -> Self {
@@ -182,7 +185,7 @@ impl Frame {
             area,
             pitch,
             decimals,
-            edge,
+            edges,
             anchor,
             unit,
             rise,
@@ -207,11 +210,11 @@ impl Frame {
         let (start, size) = (self.area.origin[axis], self.area.size[axis]);
         let sites = (site - self.anchor.0[axis]) as f64 + 0.5 + f64::from(shift) * self.unit;
         let mut offset = sites * self.pitch[axis];
-        if self.edge == Edge::Wrapped && !(0.0..size).contains(&offset) {
+        if self.edges[axis] == Edge::Wrapped && !(0.0..size).contains(&offset) {
             offset = offset.rem_euclid(size);
         }
         let at = self.rounded(self.anchor.1[axis] + offset);
-        match self.edge {
+        match self.edges[axis] {
             _ if (start..start + size).contains(&at) => Some(at),
             Edge::Dropped => None,
             _ => Some(

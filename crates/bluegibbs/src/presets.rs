@@ -72,7 +72,6 @@ fn crisp() -> Result<Relaxation, Error> {
         .with_rate(0.9)?
         .with_momentum(0.65)?
         .with_period(12)?
-        .with_wall(0.3)?
         .with_gap(0.7)
 }
 
@@ -90,8 +89,8 @@ pub(crate) fn relaxation(
         (Quality::Best, false) => Relaxation::best(),
         (Quality::Good, true) if revision > 1 => crisp()?.with_steps(15)?.with_cooling(3)?,
         (Quality::Best, true) if revision > 1 => {
-            (crisp()?.with_steps(39)?.with_cooling(6)?.with_width(0.9)?.with_wide_weight(0.55)?)
-                .with_detail(0.35)?
+            (crisp()?.with_steps(39)?.with_cooling(6)?.with_width(0.9)?.with_wide_weight(0.58)?)
+                .with_detail(0.33)?
                 .with_gap(0.74)?
         }
         // At higher rates, dots on a thin line swing across it and never settle.

@@ -1,6 +1,6 @@
 //! Hands on a run's points so that every prefix is blue noise.
 
-use bluegibbs_model::{Boundary, require};
+use bluegibbs_model::require;
 use bluegibbs_rank::Progressive;
 
 use crate::run::Consumer;
@@ -35,11 +35,11 @@ impl Run {
         consumer: &mut dyn Consumer,
     ) -> Result<()> {
         let (recipe, area) = (self.engine.recipe(), self.frame.area);
-        let wraps = recipe.arena.boundary() == Boundary::Periodic;
+        let [across, down] = recipe.arena.boundary().wraps();
         let classes: Vec<u8> = points.iter().map(|point| point.mark.class).collect();
         let ranker = Progressive::new(area.size[0], area.size[1])
             .origin(area.origin[0], area.origin[1])
-            .wrap(wraps, wraps)
+            .wrap(across, down)
             .seed(recipe.seed)
             .classes(&classes);
         let progress = |done| self.execution.report(Stage::Ranking, done);

@@ -80,8 +80,6 @@ options! {
     holding: f64 => with_holding,
     /// Sets the share by which kernels narrow on sparse ground.
     taper: f64 => with_taper,
-    /// Sets how freely points near a wall move.
-    wall: f64 => with_wall,
     /// Sets over how many of the last steps the points come to rest.
     cooling: u32 => with_cooling,
     /// Sets the distance within which points move apart after the last step.

@@ -1,11 +1,12 @@
 //! Even points in a rectangle.
 
+use bluegibbs_engine::Motion;
 use bluegibbs_model::{Domain, Rect, require};
 use serde::{Deserialize, Serialize};
 
 use crate::engine::{Subject, Wanted};
 use crate::error::positive;
-use crate::frame::{Area, Edge, Frame};
+use crate::frame::{Area, Frame};
 use crate::presets::RELAXED_DENSITY;
 use crate::run::MAX_POINTS;
 use crate::{Boundary, Count, Execution, Point, Quality, Result, Run, Settings};
@@ -142,16 +143,18 @@ impl Sample {
             lattice_density,
         };
         let (engine, settings) = subject.build(&self.settings, machine, execution)?;
-        let frame = match (boundary, engine.motion()) {
-            (_, motion) if is_view => {
+        let (wraps, motion) = (domain.boundary().wraps(), engine.motion());
+        let frame = match motion {
+            _ if is_view => {
                 let (frame, shown) = Frame::view(area, pitch, motion)?;
                 domain = Domain::new(shown, boundary.of_lattice())?;
                 frame
             }
-            (Boundary::Periodic, Some(motion)) => {
-                Frame::fitted(area, sites, Edge::Wrapped, Some(motion)).turned_up(motion.roam)
+            Some(Motion { roam, .. }) if wraps[1] => {
+                Frame::fitted(area, sites, wraps, motion).turned_up(roam)
             }
-            (_, motion) => Frame::fitted(area, sites, Edge::Clamped, motion),
+            Some(_) => Frame::fitted(area, sites, wraps, motion),
+            None => Frame::fitted(area, sites, [false; 2], None),
         };
         Run::new(engine, domain, frame, expected, settings, execution)
     }

@@ -50,6 +50,13 @@ pub enum Boundary {
     Vacuum,
     /// Independent random points.
     Bath,
+    /// The opposite edge to the left and right, as round a mug. Above and below a sample ends as
+    /// in a vacuum, and an image as on the plane.
+    #[serde(rename = "periodic-x")]
+    PeriodicX,
+    /// The same, turned: the top joins the bottom.
+    #[serde(rename = "periodic-y")]
+    PeriodicY,
 }
 
 impl Boundary {
@@ -59,6 +66,8 @@ impl Boundary {
             Self::Periodic => bluegibbs_model::Boundary::Periodic,
             Self::Vacuum => bluegibbs_model::Boundary::Vacuum,
             Self::Bath => bluegibbs_model::Boundary::Bath,
+            Self::PeriodicX => bluegibbs_model::Boundary::PeriodicX,
+            Self::PeriodicY => bluegibbs_model::Boundary::PeriodicY,
         }
     }
 }

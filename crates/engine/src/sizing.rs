@@ -82,7 +82,9 @@ impl Demand {
 impl Engine {
     /// Tiles of this width and height. Cuts start at a picture's corner, as its cells do.
     pub fn cut(&self, domain: Domain, (width, height): (usize, usize)) -> Result<TileGrid> {
-        let border = self.recipe.picture().map_or(0, |picture| picture.left - domain.rect().left);
+        let border = self.recipe.picture().map_or(0, |picture| {
+            (picture.left - domain.rect().left).max(picture.top - domain.rect().top)
+        });
         // No cut may split a site of a coarse lattice.
         let whole = |side: usize| side.checked_next_multiple_of(1 << self.recipe.coarseness());
         Ok(TileGrid::new(domain, whole(width).unwrap_or(width), whole(height).unwrap_or(height))?

@@ -87,30 +87,38 @@ impl Density for BySites<'_> {
 pub struct Extended<D> {
     inner: D,
     rect: Rect,
-    mirrored: bool,
+    /// Along each axis.
+    mirrored: [bool; 2],
 }
 
 impl<D: Density> Extended<D> {
     /// Continues `inner` by reflecting it in the edges of `rect`.
     pub fn mirrored(inner: D, rect: Rect) -> Self {
-        Self { inner, rect, mirrored: true }
+        Self { inner, rect, mirrored: [true; 2] }
     }
 
     /// Continues `inner` by repeating `rect`.
     pub fn repeated(inner: D, rect: Rect) -> Self {
-        Self { inner, rect, mirrored: false }
+        Self { inner, rect, mirrored: [false; 2] }
+    }
+
+    /// Continues `inner` by repeating `rect` along each axis that `wraps`, and reflecting it along
+    /// the others.
+    pub fn along(inner: D, rect: Rect, wraps: [bool; 2]) -> Self {
+        Self { inner, rect, mirrored: wraps.map(|wraps| !wraps) }
     }
 
     /// The coordinate inside `start..start + len` that `coordinate` shows.
-    fn fold(&self, coordinate: i64, start: i64, len: usize) -> i64 {
+    fn fold(&self, axis: usize, coordinate: i64, start: i64, len: usize) -> i64 {
         let len = len as i64;
-        let phase = (coordinate - start).rem_euclid(if self.mirrored { 2 * len } else { len });
+        let phase =
+            (coordinate - start).rem_euclid(if self.mirrored[axis] { 2 * len } else { len });
         start + if phase < len { phase } else { 2 * len - 1 - phase }
     }
 
     /// The coordinates inside that `from..to` shows, in runs that do not jump.
-    fn runs(&self, from: i64, to: i64, start: i64, len: usize) -> Vec<Vec<i64>> {
-        let folded: Vec<i64> = (from..to).map(|c| self.fold(c, start, len)).collect();
+    fn runs(&self, axis: usize, from: i64, to: i64, start: i64, len: usize) -> Vec<Vec<i64>> {
+        let folded: Vec<i64> = (from..to).map(|c| self.fold(axis, c, start, len)).collect();
         folded.chunk_by(|a, b| (a - b).abs() <= 1).map(<[i64]>::to_vec).collect()
     }
 }
@@ -151,8 +159,8 @@ impl<D: Density> Density for Extended<D> {
         let span = |run: &[i64]| {
             run.iter().fold((i64::MAX, i64::MIN), |(a, b), &c| (a.min(c), b.max(c + 1)))
         };
-        let column_runs = self.runs(rect.left, rect.right, self.rect.left, self.rect.width());
-        let row_runs = self.runs(rect.top, rect.bottom, self.rect.top, self.rect.height());
+        let column_runs = self.runs(0, rect.left, rect.right, self.rect.left, self.rect.width());
+        let row_runs = self.runs(1, rect.top, rect.bottom, self.rect.top, self.rect.height());
         let mut piece = Vec::new();
         let mut first_row = 0;
         for rows in row_runs.iter().flat_map(|run| run.chunks(64)) {

@@ -26,6 +26,22 @@ pub enum Boundary {
     /// Independent points, drawn anew for each layer, with the density and scale of the nearest
     /// site inside.
     Bath,
+    /// The opposite side to the left and right, and no points above and below: a cylinder.
+    PeriodicX,
+    /// The opposite side above and below, and no points to the left and right.
+    PeriodicY,
+}
+
+impl Boundary {
+    /// Whether the columns wrap, and whether the rows do.
+    pub fn wraps(self) -> [bool; 2] {
+        [Self::PeriodicX, Self::PeriodicY].map(|axis| self == axis || self == Self::Periodic)
+    }
+
+    /// Whether the sites end to the left and right, and whether above and below.
+    pub fn walls(self) -> [bool; 2] {
+        self.wraps().map(|wraps| !wraps && self != Self::Plane)
+    }
 }
 
 /// A rectangle of sites and its boundary.
@@ -55,20 +71,15 @@ impl Domain {
     /// The sites of `wanted` that exist. On a torus they may run over the edge, and an axis
     /// that would go all the way round becomes the whole axis.
     pub fn clip(&self, wanted: Rect) -> Rect {
-        match self.boundary {
-            Boundary::Plane => wanted,
-            Boundary::Vacuum | Boundary::Bath => wanted.intersection(&self.rect),
-            Boundary::Periodic => {
-                let mut rect = wanted;
-                if rect.width() >= self.rect.width() {
-                    (rect.left, rect.right) = (self.rect.left, self.rect.right);
-                }
-                if rect.height() >= self.rect.height() {
-                    (rect.top, rect.bottom) = (self.rect.top, self.rect.bottom);
-                }
-                rect
-            }
-        }
+        let (all, wraps, walls) = (self.rect, self.boundary.wraps(), self.boundary.walls());
+        let along = |axis: usize, (start, end): (i64, i64), (first, last): (i64, i64)| match () {
+            () if walls[axis] => (start.max(first), end.min(last)),
+            () if wraps[axis] && end.saturating_sub(start) >= last - first => (first, last),
+            () => (start, end),
+        };
+        let (left, right) = along(0, (wanted.left, wanted.right), (all.left, all.right));
+        let (top, bottom) = along(1, (wanted.top, wanted.bottom), (all.top, all.bottom));
+        Rect { left, top, right, bottom }
     }
 
     /// The window on the [`clip`](Self::clip) of `wanted`.
@@ -118,17 +129,17 @@ impl Window {
 
     /// Its columns.
     pub fn columns(&self) -> Axis {
-        self.axis(|rect| (rect.left, rect.width()))
+        self.axis(0, |rect| (rect.left, rect.width()))
     }
 
     /// Its rows.
     pub fn rows(&self) -> Axis {
-        self.axis(|rect| (rect.top, rect.height()))
+        self.axis(1, |rect| (rect.top, rect.height()))
     }
 
-    fn axis(&self, span: impl Fn(&Rect) -> (i64, usize)) -> Axis {
+    fn axis(&self, axis: usize, span: impl Fn(&Rect) -> (i64, usize)) -> Axis {
         let ((start, len), (origin, period)) = (span(&self.rect), span(&self.domain.rect));
-        if self.domain.boundary != Boundary::Periodic {
+        if !self.domain.boundary.wraps()[axis] {
             return Axis { first: start, origin: start, seam: len, len, wraps: false };
         }
         let phase = (start - origin).rem_euclid(period as i64);

@@ -1,6 +1,6 @@
 //! The Gibbs law in floating point: the definition that the integer rule approximates.
 
-use crate::{Boundary, Domain, Error, Interaction, Kernel, Stencil, Window, require};
+use crate::{Domain, Error, Interaction, Kernel, Stencil, Window, require};
 
 /// The truncated Gibbs distribution on a small domain, with an activity and a scale per site.
 ///
@@ -50,7 +50,7 @@ impl Ensemble {
     /// Fixes points `(x, y, class)` outside the domain: the condition τ. Each has the scale of
     /// the nearest site inside.
     pub fn with_exterior(self, points: &[(i64, i64, u8)]) -> Result<Self, Error> {
-        let torus = self.window.domain().boundary() == Boundary::Periodic;
+        let torus = self.window.domain().boundary().wraps().contains(&true);
         let inside =
             points.iter().filter(|p| torus || self.window.rect().contains(p.0, p.1)).count();
         require(inside == 0, "the number of exterior points inside the domain", inside, "0")?;
@@ -140,6 +140,7 @@ fn occupied(states: &[u8]) -> impl Iterator<Item = (usize, u8)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Boundary;
     use crate::Rect;
     use approx::assert_relative_eq;
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::{Boundary, Density, Domain, Error, Rect, require};
+use crate::{Density, Domain, Error, Rect, require};
 
 /// A torus whose sides are multiples of this has a pyramid that repeats with it.
 pub const PYRAMID_PERIOD: usize = 1 << Pyramid::DEPTH;
@@ -144,9 +144,9 @@ impl Pyramid {
     /// Refuses a torus whose pyramid would not repeat with it.
     pub fn check_period(domain: &Domain) -> Result<(), Error> {
         let (width, height) = (domain.rect().width(), domain.rect().height());
+        let [across, down] = domain.boundary().wraps().map(usize::from);
         require(
-            domain.boundary() != Boundary::Periodic
-                || (width | height).is_multiple_of(PYRAMID_PERIOD),
+            ((across * width) | (down * height)).is_multiple_of(PYRAMID_PERIOD),
             "each side of a torus with a smoothed density",
             format_args!("{width}x{height}"),
             format_args!("a multiple of {PYRAMID_PERIOD} sites"),

@@ -4,7 +4,7 @@
 //! two rounded running totals of the target, so the quotas add up to the count exactly, and each
 //! is known without sampling anything.
 
-use bluegibbs_model::{BLOCK_SHIFT, Boundary, Density, Domain, Error, Rect, require};
+use bluegibbs_model::{BLOCK_SHIFT, Density, Domain, Error, Rect, require};
 
 /// A root is 2 to this power sites wide. The last of a row or column takes the remainder, since a
 /// sliver would leave a new point no room.
@@ -154,11 +154,8 @@ impl Balance {
             "that of the balance",
         )?;
         let rect = self.domain.rect();
-        let laps = if self.domain.boundary() == Boundary::Periodic {
-            Rect::new(-1, -1, 3, 3)
-        } else {
-            Rect::new(0, 0, 1, 1)
-        };
+        let [across, down] = self.domain.boundary().wraps().map(i64::from);
+        let laps = Rect { left: -across, top: -down, right: 1 + across, bottom: 1 + down };
         let mut cells = Vec::new();
         for (lap_x, lap_y) in laps.sites() {
             let (dx, dy) = (lap_x * rect.width() as i64, lap_y * rect.height() as i64);
@@ -311,6 +308,8 @@ pub fn apportion(count: u64, weights: &[u64]) -> Vec<u64> {
 
 #[cfg(test)]
 mod tests {
+    use bluegibbs_model::Boundary;
+
     use super::*;
 
     #[test]

@@ -5,6 +5,7 @@ use bluegibbs_model::Error;
 use crate::Workspace;
 use crate::pairs::{LANES, offset};
 use crate::parting::{Contact, Parting};
+use crate::step::pack;
 
 impl Parting<'_> {
     /// Parts the points of `workspace`, which have taken their last step.
@@ -12,7 +13,17 @@ impl Parting<'_> {
         let Self { relaxer, points, .. } = *self;
         let Workspace { terms, ghosts, positions, choices, pyramid, scratch, moved, .. } =
             workspace;
-        let positions = &positions[relaxer.relaxation.steps as usize % 2];
+        self.recall(moved)?;
+        let (positions, bits) = (&mut positions[0], relaxer.bits);
+        let place =
+            |site: [i32; 2], [x, y]: [i32; 2]| pack((site[0] << bits) + x, (site[1] << bits) + y);
+        for ((position, point), moved) in positions.iter_mut().zip(points).zip(&*moved) {
+            *position = place([point.x.into(), point.y.into()], moved.shift.map(i32::from));
+        }
+        for ghost in &*ghosts {
+            let shift = ghost.reflect(moved[ghost.source as usize].shift.map(i32::from));
+            positions[ghost.site.index as usize] = place([ghost.site.x, ghost.site.y], shift);
+        }
         let (padded, mut contacts) = (points.len().next_multiple_of(LANES), Vec::new());
         for (block, choices) in choices.chunks(LANES).enumerate() {
             let (first, start) = (block * LANES, contacts.len());

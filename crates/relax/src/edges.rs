@@ -1,8 +1,12 @@
 //! What a domain's edges do to points: ghosts beyond them, and limits near them.
 
-use bluegibbs_model::{Axis, Boundary, Point, Window};
+use bluegibbs_model::{Axis, Point, Window};
 
 use crate::buckets::Place;
+
+/// A point `d` spacings from a wall may change that distance by this times `d²`. Left free, the
+/// points near it would all settle half a spacing away and draw a frame.
+const WALL_FREEDOM: f64 = 0.16;
 
 /// An image of a point across a wall or round a torus.
 #[derive(Clone, Copy, Debug)]
@@ -37,17 +41,19 @@ pub(crate) enum Ends {
 }
 
 impl Ends {
-    /// The ends of the columns and of the rows. Every boundary but the plane and the torus is a
-    /// mirror.
+    /// The ends of the columns and of the rows. Every wall is a mirror.
     pub(crate) fn of(window: &Window) -> [Self; 2] {
         let walls = window.domain().rect().shifted(-window.rect().left, -window.rect().top);
-        [(window.columns(), walls.left, walls.right), (window.rows(), walls.top, walls.bottom)].map(
-            |(axis, first, end)| match window.domain().boundary() {
-                _ if axis.wraps() => Self::Wrapped(axis),
-                Boundary::Plane | Boundary::Periodic => Self::Open,
-                _ => Self::Walls { first, end },
-            },
-        )
+        let [across, down] = window.domain().boundary().walls();
+        let ends = |axis: Axis, has_walls: bool, first, end| match () {
+            () if axis.wraps() => Self::Wrapped(axis),
+            () if has_walls => Self::Walls { first, end },
+            () => Self::Open,
+        };
+        [
+            ends(window.columns(), across, walls.left, walls.right),
+            ends(window.rows(), down, walls.top, walls.bottom),
+        ]
     }
 
     /// Whether a coordinate is its only image within `reach` of the domain.
@@ -84,20 +90,19 @@ impl Ends {
     }
 
     /// The least and the greatest shift, in sites, of a point that may roam this far, if a wall is
-    /// near. It may change a distance of `d` spacings from the wall by `freedom·d²`.
-    /// `jitter` within ±½ takes the place of the lattice as the anchor there.
+    /// near. `jitter` within ±½ takes the place of the lattice as the anchor there.
     #[inline]
     pub(crate) fn limits(
         self,
         at: i64,
         spacing: f64,
         roam: f64,
-        freedom: f64,
         jitter: impl Fn() -> f64,
     ) -> Option<[f64; 2]> {
         let Self::Walls { first, end } = self else { return None };
         let (before, after) = ((at - first) as f64 + 0.5, (end - at) as f64 - 0.5);
-        let freedom = |distance: f64| (freedom * distance * distance / spacing).min(0.9 * distance);
+        let freedom =
+            |distance: f64| (WALL_FREEDOM * distance * distance / spacing).min(0.9 * distance);
         if freedom(before.min(after)) >= roam + 1.0 {
             return None;
         }

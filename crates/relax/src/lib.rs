@@ -39,6 +39,7 @@ mod contacts;
 mod edges;
 mod editor;
 mod grade;
+mod grading;
 mod levels;
 mod listing;
 mod lists;
@@ -50,7 +51,6 @@ mod relaxation;
 mod relaxer;
 mod seating;
 mod setup;
-mod spacing;
 mod step;
 mod target;
 #[cfg(target_arch = "x86_64")]

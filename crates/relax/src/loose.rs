@@ -24,7 +24,7 @@ const NUDGE: f64 = 0.1;
 
 /// Evens out `points` in `[0, width) × [0, height)`, and returns them in the same order.
 ///
-/// With [`Boundary::Periodic`] the edges wrap. Any other boundary is a wall, and points near it
+/// The edges wrap where the `boundary` is periodic. Any other edge is a wall, and points near it
 /// keep most of their distance from it. A point may lie on the far edge, and points may coincide.
 /// The result is the same on every machine.
 pub fn relax(
@@ -48,12 +48,13 @@ pub fn relax(
     let shape = format_args!("{}x{}", size[0], size[1]);
     require(density <= 1.0, "the rectangle", shape, "at most 60000 spacings long")?;
 
-    let wraps = boundary == Boundary::Periodic;
+    let wraps = boundary.wraps();
     let rect = Rect::new(0, 0, sides[0] as usize, sides[1] as usize);
-    let domain = Domain::new(rect, if wraps { boundary } else { Boundary::Vacuum })?;
+    let domain =
+        Domain::new(rect, if wraps.contains(&true) { boundary } else { Boundary::Vacuum })?;
     let relaxer = Relaxer::uniform(relaxation, domain, &[density])?;
     let inside = |at: f64, axis: usize| {
-        let at = if wraps { at - libm::floor(at / sides[axis]) * sides[axis] } else { at };
+        let at = if wraps[axis] { at - libm::floor(at / sides[axis]) * sides[axis] } else { at };
         at.clamp(0.0, sides[axis].next_down())
     };
     let in_sites = |point: &[f64; 2]| [0, 1].map(|axis| point[axis] / size[axis] * sides[axis]);

@@ -4,10 +4,10 @@
 //! may have come to ground that its kernel was not made for. Here each reads its spacing again
 //! where it stands, and backs away from what lies within a share of that.
 
-use bluegibbs_model::{Boundary, Density, Error, Point, Rect, Window};
+use bluegibbs_model::{Density, Error, Point, Rect, Window};
 
 use crate::edges::Ghost;
-use crate::spacing::Choice;
+use crate::grading::Choice;
 use crate::step::stir;
 use crate::{Moved, Relaxer};
 
@@ -69,6 +69,15 @@ impl Relaxer {
     }
 }
 
+impl Moved {
+    /// Moves the point, and adds that and the `round` to its history.
+    pub(crate) fn go_to(&mut self, shift: [i16; 2], round: u32) {
+        let before = [(self.history >> 32) as u32, self.history as u32 ^ round];
+        let [high, low] = stir(before, shift[0].into(), shift[1].into());
+        (self.shift, self.history) = (shift, u64::from(high) << 32 | u64::from(low));
+    }
+}
+
 impl Parting<'_> {
     /// The site that a point with this shift is over.
     pub(crate) fn site(&self, point: usize, shift: [i16; 2]) -> (i64, i64) {
@@ -76,6 +85,20 @@ impl Parting<'_> {
         let [dx, dy] = shift.map(|shift| (i64::from(shift) + (1 << bits >> 1)) >> bits);
         let Rect { left, top, .. } = self.window.rect();
         (left + i64::from(x) + dx, top + i64::from(y) + dy)
+    }
+
+    /// Takes each point that has left the ink back towards its site, until it is on ink again.
+    pub(crate) fn recall(&self, moved: &mut [Moved]) -> Result<(), Error> {
+        for (point, moved) in moved.iter_mut().enumerate().filter(|_| self.target.is_some()) {
+            for eighths in (0..=8).rev() {
+                let shift = moved.shift.map(|shift| (i32::from(shift) * eighths / 8) as i16);
+                if self.allows(point, shift)? {
+                    moved.go_to(shift, ROUNDS);
+                    break;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// `contacts` are in the order of their points, each of which has a `choice` where it stands.
@@ -105,12 +128,7 @@ impl Parting<'_> {
                     }
                 }
             }
-            for (point, [x, y]) in moves.drain(..) {
-                let Moved { shift, history, .. } = &mut moved[point];
-                let before = [(*history >> 32) as u32, *history as u32 ^ round];
-                let [high, low] = stir(before, x.into(), y.into());
-                (*shift, *history) = ([x, y], u64::from(high) << 32 | u64::from(low));
-            }
+            moves.drain(..).for_each(|(point, shift)| moved[point].go_to(shift, round));
         }
         Ok(())
     }
@@ -135,8 +153,10 @@ impl Parting<'_> {
     /// Whether a point may go to this shift: not through a wall, and not from ink onto a blank site.
     fn allows(&self, point: usize, shift: [i16; 2]) -> Result<bool, Error> {
         let ((x, y), domain) = (self.site(point, shift), self.window.domain());
-        let has_walls = !matches!(domain.boundary(), Boundary::Plane | Boundary::Periodic);
-        let mut tone = [u16::from(!has_walls || domain.rect().contains(x, y))];
+        let (Rect { left, top, right, bottom }, walls) = (domain.rect(), domain.boundary().walls());
+        let is_inside =
+            (!walls[0] || (left..right).contains(&x)) && (!walls[1] || (top..bottom).contains(&y));
+        let mut tone = [u16::from(is_inside)];
         if let Some(target) = self.target.filter(|_| tone[0] > 0) {
             target.read(self.points[point].class.into(), Rect::new(x, y, 1, 1), &mut tone)?;
         }

@@ -20,7 +20,6 @@ pub struct Relaxation {
     pub(crate) wide_weight: f64,
     pub(crate) holding: f64,
     pub(crate) taper: f64,
-    pub(crate) wall: f64,
     pub(crate) period: u32,
     pub(crate) gap: f64,
     pub(crate) cooling: u32,
@@ -41,7 +40,6 @@ impl Relaxation {
             wide_weight: 0.0,
             holding: 0.0,
             taper: 0.0,
-            wall: 0.16,
             period: 16,
             gap: 0.0,
             cooling: 0,
@@ -124,12 +122,6 @@ impl Relaxation {
         Ok(Self { taper: within("the relaxation's taper", taper, 0.0..=0.5)?, ..self })
     }
 
-    /// Lets a point `d` spacings from a wall change that distance by this times `d²`. Left free, the
-    /// points near it would all settle half a spacing away and draw a frame.
-    pub fn with_wall(self, freedom: f64) -> Result<Self, Error> {
-        Ok(Self { wall: within("the relaxation's wall", freedom, 0.0..=10.0)?, ..self })
-    }
-
     /// Lets the rate and the momentum fall towards nothing over this many of the last steps, so
     /// that points which swing about come to rest.
     pub fn with_cooling(self, steps: u32) -> Result<Self, Error> {
@@ -168,11 +160,6 @@ impl Relaxation {
     /// See [`with_taper`](Self::with_taper).
     pub fn taper(&self) -> f64 {
         self.taper
-    }
-
-    /// See [`with_wall`](Self::with_wall).
-    pub fn wall(&self) -> f64 {
-        self.wall
     }
 
     /// See [`with_holding`](Self::with_holding).

@@ -8,10 +8,10 @@ use crate::Relaxation;
 use crate::buckets::Buckets;
 use crate::edges::{Ends, Ghost, haunt};
 use crate::grade::{Common, Grade};
+use crate::grading::{Choice, Grading, Ladder, Scratch};
 use crate::listing::Listing;
 use crate::pairs::{LANES, Portable};
 use crate::parting::{Parting, ROUNDS};
-use crate::spacing::{Choice, Grading, Ladder, Scratch};
 use crate::step::{Block, Kind, Stepper, Term, rounded};
 use crate::target::Patches;
 

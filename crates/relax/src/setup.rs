@@ -6,10 +6,10 @@ use bluegibbs_model::{Density, Error, Point, Rect, Window, refill};
 
 use crate::edges::Ends;
 use crate::grade::{EXTRA_BITS, Grade};
+use crate::grading::Choice;
 use crate::levels::Levels;
 use crate::pairs::{Kernels, LANES};
 use crate::relaxer::{Adaptive, Force, WIDE_DENSITY, WIDE_GRADES};
-use crate::spacing::Choice;
 use crate::step::{Block, Kind, Term, fixed, pack};
 use crate::target::{Probes, Pull, Seeker};
 use crate::{Relaxer, Workspace};
@@ -58,13 +58,7 @@ impl Relaxer {
                     || jitter(columns.world(point.x.into()), rows.world(point.y.into()), axis);
                 let free = [-(grade.roam as i16), grade.roam as i16];
                 ends[axis]
-                    .limits(
-                        at.into(),
-                        grade.spacing,
-                        f64::from(grade.roam) * unit,
-                        self.relaxation.wall,
-                        jitter,
-                    )
+                    .limits(at.into(), grade.spacing, f64::from(grade.roam) * unit, jitter)
                     .map_or(free, |limits| limits.map(|limit| (limit * per_site) as i16))
             };
             [along(0, point.x), along(1, point.y)]

@@ -42,21 +42,37 @@ impl TileGrid {
                 format_args!("from 1 to {MAX_SIDE} sites"),
             )?;
         }
-        let (rect, periodic) = (domain.rect(), domain.boundary() == Boundary::Periodic);
-        let cuts =
-            |start, end, step: usize| Cuts { start, end, step: step as i64, border: 0, periodic };
-        let (across, down) =
-            (cuts(rect.left, rect.right, width), cuts(rect.top, rect.bottom, height));
+        let (rect, wraps) = (domain.rect(), domain.boundary().wraps());
+        let cuts = |start, end, step: usize, periodic| Cuts {
+            start,
+            end,
+            step: step as i64,
+            border: 0,
+            periodic,
+        };
+        let (across, down) = (
+            cuts(rect.left, rect.right, width, wraps[0]),
+            cuts(rect.top, rect.bottom, height, wraps[1]),
+        );
         Ok(Self { domain, across, down })
     }
 
     /// Cuts only what lies more than `border` sites inside the domain, and gives the border to the
     /// outer tiles.
     pub fn with_border(mut self, border: usize) -> Result<Self, Error> {
-        let rect = self.domain.rect();
-        let fits = border <= MAX_SIDE / 4 && 2 * border < rect.width().min(rect.height());
-        require(fits, "the border", border, "narrower than half the domain, and at most 8192")?;
-        (self.across.border, self.down.border) = (border as i64, border as i64);
+        for cuts in [&mut self.across, &mut self.down] {
+            // A cylinder has a border only at its ends.
+            if !cuts.periodic || self.domain.boundary() == Boundary::Periodic {
+                let fits = border <= MAX_SIDE / 4 && 2 * (border as i64) < cuts.end - cuts.start;
+                require(
+                    fits,
+                    "the border",
+                    border,
+                    "narrower than half the domain, and at most 8192",
+                )?;
+                cuts.border = border as i64;
+            }
+        }
         Ok(self)
     }
 
@@ -70,7 +86,7 @@ impl TileGrid {
         let domain = Domain::new(self.domain.rect().coarsened(level), self.domain.boundary())?;
         let (width, height) = self.tile_size();
         Self::new(domain, width >> level, height >> level)?
-            .with_border(self.across.border as usize >> level)
+            .with_border(self.across.border.max(self.down.border) as usize >> level)
     }
 
     /// The domain.
@@ -112,8 +128,7 @@ impl TileGrid {
         let (near, all) = (self.core(tile).grown(reach as i64), self.domain.rect());
         match self.domain.boundary() {
             Boundary::Plane => near.intersection(&all) != near,
-            Boundary::Periodic => self.down.count() > 2 && near.top < all.top,
-            _ => false,
+            _ => self.down.periodic && self.down.count() > 2 && near.top < all.top,
         }
     }
 

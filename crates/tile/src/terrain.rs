@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use bluegibbs_model::{BLOCK_SHIFT, Boundary, Density, Domain, Error, Rect};
+use bluegibbs_model::{BLOCK_SHIFT, Density, Domain, Error, Rect};
 
 /// The time to travel one hop.
 const HOP: u32 = 4096;
@@ -76,7 +76,7 @@ impl<'a> Terrain<'a> {
     ) -> Result<Catchment, Error> {
         let (limit, all) =
             (core.grown(((reads + hops) * longest as f64).ceil() as i64), self.extent.rect());
-        let beyond = if self.extent.boundary() == Boundary::Periodic {
+        let beyond = if self.extent.boundary().wraps().contains(&true) {
             all.width().max(all.height())
         } else {
             longest
@@ -141,23 +141,23 @@ impl<'a> Terrain<'a> {
     /// The mean density of each class in each block. Beyond the extent, blocks repeat on a torus
     /// and are otherwise like the nearest inside.
     fn densities(&self, blocks: Rect) -> Result<Vec<Vec<f32>>, Error> {
-        let (within, periodic) = (self.extent.rect(), self.extent.boundary() == Boundary::Periodic);
+        let (within, wraps) = (self.extent.rect(), self.extent.boundary().wraps());
         let all = within.coarsened(BLOCK_SHIFT);
-        let fold = |c: i64, first: i64, end: i64| {
-            if periodic {
+        let fold = |axis: usize, c: i64, first: i64, end: i64| {
+            if wraps[axis] {
                 first + (c - first).rem_euclid(end - first)
             } else {
                 c.clamp(first, end - 1)
             }
         };
         let columns: Vec<i64> =
-            (blocks.left..blocks.right).map(|x| fold(x, all.left, all.right)).collect();
+            (blocks.left..blocks.right).map(|x| fold(0, x, all.left, all.right)).collect();
         let (left, right) =
             columns.iter().fold((i64::MAX, i64::MIN), |(a, b), &x| (a.min(x), b.max(x + 1)));
         let mut sums = vec![0; (right - left) as usize];
         let mut plane = |class| {
             let mut plane = Vec::with_capacity(blocks.area());
-            for y in (blocks.top..blocks.bottom).map(|y| fold(y, all.top, all.bottom)) {
+            for y in (blocks.top..blocks.bottom).map(|y| fold(1, y, all.top, all.bottom)) {
                 self.density.read_blocks(
                     class,
                     Rect { left, top: y, right, bottom: y + 1 },
@@ -178,6 +178,8 @@ impl<'a> Terrain<'a> {
 
 #[cfg(test)]
 mod tests {
+    use bluegibbs_model::Boundary;
+
     use super::*;
 
     #[test]

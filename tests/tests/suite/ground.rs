@@ -38,10 +38,17 @@ fn differences(ground: Ground, cases: u64) -> Vec<u64> {
         let settings = if paper { settings } else { settings.lattice_density(0.16) };
         let inks = Tone::new().inks("black,gray".parse().unwrap());
         // A torus with a site for each pixel would need sides in multiples of 32.
-        let boundaries = [Boundary::Periodic, Boundary::Plane, Boundary::Vacuum, Boundary::Bath];
+        let boundaries = [
+            Boundary::Periodic,
+            Boundary::PeriodicX,
+            Boundary::PeriodicY,
+            Boundary::Plane,
+            Boundary::Vacuum,
+            Boundary::Bath,
+        ];
         let stipple = (Stipple::new().count(count as u64).paper(paper).settings(settings))
             .tone(if dice.between(0, 2) == 0 { inks } else { Tone::new() })
-            .boundary(dice.pick(&boundaries[usize::from(paper)..]));
+            .boundary(dice.pick(&boundaries[3 * usize::from(paper)..]));
         let points = |execution| stipple.prepare(&image, &execution).unwrap().collect().unwrap().0;
 
         let expected = points(Execution::new().backend(Backend::Reference).tile(32_768));

@@ -28,7 +28,12 @@ impl Case {
         };
         let [width, height] = [0; 2].map(|_| 32 * dice.between(1, most));
         let rect = Rect::new(dice.pick(&[0, -64, 1 << 45]), dice.pick(&[0, 960]), width, height);
-        let boundary = dice.pick(&[Boundary::Plane, Boundary::Periodic, Boundary::Vacuum]);
+        let boundary = dice.pick(&[
+            Boundary::Plane,
+            Boundary::Periodic,
+            Boundary::Vacuum,
+            Boundary::PeriodicX,
+        ]);
         let domain = Domain::new(rect, boundary).unwrap();
         let part = rect.shifted(dice.between(0, 20) as i64, -(dice.between(0, 20) as i64));
         let window = domain.window(dice.pick(&[rect, rect, part.grown(-3)])).unwrap();
@@ -67,8 +72,7 @@ impl Case {
             .with_taper(dice.pick(&[0.0, 0.3]))?
             .with_cooling(dice.pick(&[0, 3]))?
             .with_gap(dice.pick(&[0.0, 0.7]))?
-            .with_period(dice.pick(&[4, 8, 16]))?
-            .with_wall(dice.pick(&[0.16, 1.0]))?;
+            .with_period(dice.pick(&[4, 8, 16]))?;
         let (domain, classes, densest) = (*self.window.domain(), self.classes, self.densest);
         if self.target.is_none() {
             return Relaxer::uniform(schedule, domain, &vec![densest / classes as f64; classes]);

@@ -44,8 +44,21 @@ fn subject(dice: &mut Dice, boundaries: &[Boundary]) -> Subject {
     Box::new(move |execution| finish(stipple.prepare(&image(200, 160, scene), execution)))
 }
 
-const FINITE: [Boundary; 3] = [Boundary::Periodic, Boundary::Vacuum, Boundary::Bath];
-const ALL: [Boundary; 4] = [Boundary::Plane, Boundary::Periodic, Boundary::Vacuum, Boundary::Bath];
+const FINITE: [Boundary; 5] = [
+    Boundary::Periodic,
+    Boundary::Vacuum,
+    Boundary::Bath,
+    Boundary::PeriodicX,
+    Boundary::PeriodicY,
+];
+const ALL: [Boundary; 6] = [
+    Boundary::Plane,
+    Boundary::Periodic,
+    Boundary::Vacuum,
+    Boundary::Bath,
+    Boundary::PeriodicX,
+    Boundary::PeriodicY,
+];
 
 fn whole() -> Execution {
     Execution::new().tile(4096).threads(1)

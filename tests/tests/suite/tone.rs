@@ -116,6 +116,7 @@ fn inks_get_their_own_tones_and_keep_apart() {
     let dots = Stipple::new()
         .count(3000)
         .tone(inks)
+        .settings(Settings::new().overprint(false))
         .points(&Image::from_reader(&file[..], "two tints").unwrap())
         .unwrap();
     let count = |class, left| {

@@ -14,7 +14,7 @@ use super::drawing::{Drawing, Signature, Sites, overlap};
 use crate::activity::Tones;
 use crate::engine::{Subject, Wanted};
 use crate::error::positive;
-use crate::frame::{Area, Edge, Frame};
+use crate::frame::{Area, Frame};
 use crate::presets::{self, VARYING_GIBBS_DENSITY};
 use crate::run::MAX_POINTS;
 use crate::{Boundary, Count, Execution, Point, Quality, Result, Run, Settings, Stage};
@@ -136,13 +136,18 @@ impl Stipple {
             &reading(1.0),
         )?);
 
-        let periodic = self.boundary == Boundary::Periodic;
-        let extend = if periodic { Extended::repeated } else { Extended::mirrored };
-        let tones: Arc<dyn Density> = Arc::new(extend(Sites(raster.clone()), picture));
-        let arena = Domain::new(picture, if periodic { Beyond::Periodic } else { Beyond::Vacuum })?;
+        let (beyond, wraps) = (self.boundary.of_lattice(), self.boundary.of_lattice().wraps());
+        let tones: Arc<dyn Density> =
+            Arc::new(Extended::along(Sites(raster.clone()), picture, wraps));
+        let arena =
+            Domain::new(picture, if wraps.contains(&true) { beyond } else { Beyond::Vacuum })?;
         let domain = match self.boundary {
-            Boundary::Plane => Domain::new(picture.grown(APRON << coarseness), Beyond::Vacuum)?,
-            boundary => Domain::new(picture, boundary.of_lattice())?,
+            Boundary::Vacuum | Boundary::Bath => Domain::new(picture, beyond)?,
+            _ => {
+                let [x, y] = wraps.map(|wraps| if wraps { 0 } else { APRON << coarseness });
+                let (right, bottom) = (picture.right + x, picture.bottom + y);
+                Domain::new(Rect { left: -x, top: -y, right, bottom }, arena.boundary())?
+            }
         };
 
         let pixels_per_site = area.size[0] * area.size[1] / picture.area() as f64;
@@ -161,8 +166,7 @@ impl Stipple {
         };
         let (engine, settings) = subject.build(&settings, machine, execution)?;
 
-        let edge = if periodic { Edge::Wrapped } else { Edge::Clamped };
-        let mut frame = Frame::fitted(area, picture, edge, engine.motion());
+        let mut frame = Frame::fitted(area, picture, wraps, engine.motion());
         if survey.has_blank() {
             let roam = engine.motion().map_or(0, |motion| motion.roam);
             frame = frame.with_slack((2 * roam + Balance::CELL_SIDE) as f64 + 2.0 / frame.pitch[1]);
@@ -257,8 +261,9 @@ impl Stipple {
         let coarseness =
             self.coarseness(lattices as f64 * sides[0] as f64 * sides[1] as f64 / count)?;
         if !self.paper {
-            let period = if self.boundary == Boundary::Periodic { PYRAMID_PERIOD } else { 1 };
-            sides = sides.map(|side| side.next_multiple_of(period << coarseness));
+            for (side, wraps) in sides.iter_mut().zip(self.boundary.of_lattice().wraps()) {
+                *side = side.next_multiple_of(if wraps { PYRAMID_PERIOD } else { 1 } << coarseness);
+            }
         }
         let sites = sides[0] as f64 * sides[1] as f64;
         require(

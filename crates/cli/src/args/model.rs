@@ -78,9 +78,10 @@ pub(super) struct SettingsArgs {
     /// Whether --points is met exactly or on average [default: exact; for plan, expected]
     #[arg(long, value_parser = named(&[("exact", Count::Exact), ("expected", Count::Expected)]))]
     count: Option<Count>,
-    /// What lies beyond the edges; periodic output tiles seamlessly
+    /// What lies beyond the edges; periodic output tiles seamlessly, or wraps along one axis
     #[arg(long, default_value = "plane", value_parser = named(&[
         ("plane", Boundary::Plane), ("periodic", Boundary::Periodic), ("vacuum", Boundary::Vacuum), ("bath", Boundary::Bath),
+        ("periodic-x", Boundary::PeriodicX), ("periodic-y", Boundary::PeriodicY),
     ]))]
     pub(super) boundary: Boundary,
     #[command(flatten)]

@@ -19,7 +19,7 @@ pub(crate) struct StippleArgs {
     /// The number of dots [default: from the pen or the dot radius, else about 60,000 for a photo]
     #[arg(long, value_name = "N", value_parser = count)]
     points: Option<u64>,
-    /// How strongly dots gather on lines and edges, from 0 to 1 [default: 0.58; at best, 0.35]
+    /// How strongly dots gather on lines and edges, from 0 to 1 [default: 0.58; at best, 0.33]
     #[arg(long)]
     detail: Option<f64>,
     /// Follow brightness, and draw light dots on black

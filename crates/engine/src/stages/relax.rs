@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bluegibbs_dag::change_hash;
-use bluegibbs_model::{Boundary, Density, FULL_TONE, Rect, Window};
+use bluegibbs_model::{Density, FULL_TONE, Rect, Window};
 use bluegibbs_relax::{Moved, Relaxation, Relaxer, reference};
 use bluegibbs_tile::{Catchment, Halo, Receipt, Seams, Spread, Terrain, TileGrid};
 
@@ -168,7 +168,7 @@ impl Stage for Relax {
         Ok(Extent {
             sites: TileGrid::new(arena, 1, 1)?.window(sites, self.reach())?.rect(),
             // A window that goes round a torus has other coordinates than the catchment.
-            catchment: catchment.filter(|_| arena.boundary() != Boundary::Periodic),
+            catchment: catchment.filter(|_| !arena.boundary().wraps().contains(&true)),
             ..wanted.clone()
         })
     }

@@ -5,10 +5,10 @@ use bluegibbs_model::{Density, Error, Point, Window};
 use super::target::Surroundings;
 use crate::edges::{Ends, Ghost, haunt};
 use crate::grade::{EXTRA_BITS, Grade};
+use crate::grading::Choice;
 use crate::pairs::WEIGHT_BITS;
 use crate::parting::{Contact, Parting};
 use crate::relaxer::Force;
-use crate::spacing::Choice;
 use crate::step::{GAIN_BITS, Kind, MAX_FORCE, Pace, lists_after, rounded, stir};
 use crate::{Moved, Relaxer};
 
@@ -52,8 +52,9 @@ pub fn relax(
     let sliding = relaxer.forces.iter().any(|force| force.kind == Kind::Class);
 
     for step in 1..=relaxer.relaxation.steps {
+        let so_far: Vec<Moved> = bodies.iter().map(Body::moved).collect();
         let (all, pace) =
-            (seen(relaxer, points, &ghosts, &bodies), Pace::of(&relaxer.relaxation, step));
+            (seen(relaxer, points, &ghosts, &so_far), Pace::of(&relaxer.relaxation, step));
 
         for ((body, point), own) in bodies.iter_mut().zip(points).zip(&all) {
             let mut push = [0; 2];
@@ -76,18 +77,20 @@ pub fn relax(
 }
 
 /// The points, then the ghosts.
-fn seen(relaxer: &Relaxer, points: &[Point], ghosts: &[Ghost], bodies: &[Body<'_>]) -> Vec<Seen> {
+fn seen(relaxer: &Relaxer, points: &[Point], ghosts: &[Ghost], moved: &[Moved]) -> Vec<Seen> {
+    let shift = |point: usize| moved[point].shift.map(i32::from);
     let see = |source: usize, site: [i32; 2], shift: [i32; 2]| Seen {
         position: [0, 1].map(|i| (i64::from(site[i]) << relaxer.bits) + i64::from(shift[i])),
         straying: shift[0].unsigned_abs().max(shift[1].unsigned_abs()),
         class: points[source].class.into(),
     };
-    let own = points.iter().enumerate().map(|(number, point)| {
-        see(number, [point.x.into(), point.y.into()], bodies[number].rounded_shift())
-    });
+    let own = points
+        .iter()
+        .enumerate()
+        .map(|(number, point)| see(number, [point.x.into(), point.y.into()], shift(number)));
     let images = ghosts.iter().map(|ghost| {
         let (source, site) = (ghost.source as usize, [ghost.site.x, ghost.site.y]);
-        see(source, site, ghost.reflect(bodies[source].rounded_shift()))
+        see(source, site, ghost.reflect(shift(source)))
     });
     own.chain(images).collect()
 }
@@ -100,7 +103,8 @@ fn part(
     moved: &mut [Moved],
 ) -> Result<(), Error> {
     let Parting { relaxer, points, target, .. } = *parting;
-    let (all, mut contacts, mut choices) = (seen(relaxer, points, ghosts, bodies), vec![], vec![]);
+    parting.recall(moved)?;
+    let (all, mut contacts, mut choices) = (seen(relaxer, points, ghosts, moved), vec![], vec![]);
     for (point, Sense { choice, neighbours, .. }) in
         bodies.iter().map(|body| &body.senses[0]).enumerate()
     {

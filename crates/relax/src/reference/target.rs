@@ -4,8 +4,8 @@ use bluegibbs_model::{Density, Error, Pyramid, Rect};
 
 use crate::Relaxer;
 use crate::grade::{EXTRA_BITS, Grade};
+use crate::grading::Choice;
 use crate::relaxer::Force;
-use crate::spacing::Choice;
 use crate::target::{NOMINAL, PHASE_BITS, TEXEL_BITS, blur, spline};
 
 /// The rows of [`spline`].
