@@ -17,6 +17,8 @@ pub(crate) struct Subject {
     pub(crate) shares: Vec<f64>,
     pub(crate) density: Wanted,
     pub(crate) quota: Option<u64>,
+    /// In sites along each axis.
+    pub(crate) min_distance: Option<[f64; 2]>,
     /// The lattice density that gave the lattice its pitch, if one did.
     pub(crate) lattice_density: Option<f64>,
 }
@@ -68,6 +70,7 @@ impl Subject {
             target,
             quota: self.quota,
             relaxation,
+            min_distance: self.min_distance,
         };
         let explicit = settings.spelling_out(&recipe, self.lattice_density);
         Ok((Engine::new(recipe, machine)?, explicit))

@@ -7,7 +7,7 @@ use bluegibbs_tile::{Job, Mark, Schedule, Sink, TileGrid};
 
 use crate::engine::{Tiled, tiles};
 use crate::frame::Frame;
-use crate::{Error, Execution, Halo, Order, Point, Result, Settings, Stage, Summary};
+use crate::{Error, Execution, Halo, Order, Point, Result, Settings, Stage, Summary, distance};
 
 /// The most points of a run.
 pub(crate) const MAX_POINTS: f64 = 1e12;
@@ -86,6 +86,9 @@ impl Run {
             format_args!("{sites:.1e}"),
             "at most 1e14",
         )?;
+        if settings.min_distance.is_some() {
+            distance::check_sites(domain.rect())?;
+        }
         let grid = tiles(&engine, domain, expected / sites, execution)?;
         let run = Self {
             engine,
@@ -161,6 +164,19 @@ impl Run {
         self.hand_on_ranked(&points, consumer).map(|()| summary)
     }
 
+    /// How many points a least distance has cost a picture. An even sample may lose none of a count.
+    fn given_up(&self, points: u64) -> Result<u64> {
+        let recipe = self.engine.recipe();
+        match self.settings.min_distance.zip(recipe.quota) {
+            Some((distance, quota)) if points < quota && recipe.varying().is_none() => {
+                // Fewer than were kept, since all must fit at once.
+                Err(distance::too_many(quota as f64, 0.95 * points as f64, distance))
+            }
+            Some((_, quota)) if points > 0 => Ok(quota.saturating_sub(points)),
+            _ => Ok(0),
+        }
+    }
+
     /// If a late receipt contradicts points that were handed on, it starts again with wider halos.
     fn relay<'a, J: Job<Error = Error>>(
         &'a self,
@@ -191,9 +207,11 @@ impl Run {
                 self.engine.recipe().picture().unwrap_or(self.grid.domain().rect()),
                 self.grid.tile_size(),
             );
+            let (proof, points) = (outcome?, relay.counts.iter().sum());
             return Ok(Summary {
-                proof: outcome?,
-                points: relay.counts.iter().sum(),
+                proof,
+                points,
+                given_up: self.given_up(points)?,
                 points_per_class: relay.counts,
                 requested_points: self.expected,
                 size: self.frame.area.size,

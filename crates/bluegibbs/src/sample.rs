@@ -4,6 +4,7 @@ use bluegibbs_engine::Motion;
 use bluegibbs_model::{Domain, Rect, require};
 use serde::{Deserialize, Serialize};
 
+use crate::distance::{PACKING, in_sites, too_many};
 use crate::engine::{Subject, Wanted};
 use crate::error::positive;
 use crate::frame::{Area, Frame};
@@ -23,6 +24,9 @@ pub enum Amount {
     /// This many per square unit, below 1. A unit is one lattice site, unless the points are
     /// relaxed and no setting is measured in sites, which allows a coarser lattice.
     Density(f64),
+    /// As many as can be packed with no two closer than this: about 0.88 for each square of that side.
+    #[serde(rename = "min_distance")]
+    MinDistance(f64),
 }
 
 /// Even blue noise in a rectangle.
@@ -105,7 +109,18 @@ impl Sample {
     /// Checks the parameters, and calibrates if no table holds for them.
     pub fn prepare(&self, execution: &Execution) -> Result<Run> {
         let (area, machine) = (Area::new(self.origin, self.size)?, execution.open()?);
+        let mut settings = self.settings.clone();
+        if let Amount::MinDistance(distance) = self.amount {
+            settings.min_distance.get_or_insert(distance);
+        }
+        let min_distance = settings.checked_min_distance()?;
         let Layout { expected, pitch, mut density, lattice_density } = self.layout()?;
+        if let Some(distance) = min_distance {
+            let fitting = PACKING * self.size[0] * self.size[1] / (distance * distance);
+            if expected > 1.0001 * fitting.max(1.0) {
+                return Err(too_many(expected, fitting.max(1.0), distance));
+            }
+        }
         let exact = matches!(self.amount, Amount::Points(_)) && self.settings.count == Count::Exact;
         let boundary = match self.boundary {
             Boundary::Plane if exact && self.settings.quality != Quality::Gibbs => {
@@ -135,14 +150,17 @@ impl Sample {
             };
         }
         let mut domain = Domain::new(sites, boundary.of_lattice())?;
+        let stretched = [self.size[0] / sites.width() as f64, self.size[1] / sites.height() as f64];
+        let pitches = if is_view { [pitch; 2] } else { stretched };
         let subject = Subject {
+            min_distance: min_distance.map(|distance| in_sites(distance, pitches)),
             arena: domain,
             shares: self.shares.clone(),
             density: Wanted::Even(density),
             quota: exact.then_some(expected as u64),
             lattice_density,
         };
-        let (engine, settings) = subject.build(&self.settings, machine, execution)?;
+        let (engine, settings) = subject.build(&settings, machine, execution)?;
         let (wraps, motion) = (domain.boundary().wraps(), engine.motion());
         let frame = match motion {
             _ if is_view => {
@@ -165,6 +183,9 @@ impl Sample {
         let per_unit = match self.amount {
             Amount::Points(count) => positive("the number of points", count as f64)? / extent,
             Amount::Spacing(spacing) => 1.0 / (positive("the spacing", spacing)? * spacing),
+            Amount::MinDistance(distance) => {
+                PACKING / (positive("the least distance", distance)? * distance)
+            }
             Amount::Density(density) => {
                 require(
                     density > 0.0 && density < 1.0,

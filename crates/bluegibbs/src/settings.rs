@@ -8,6 +8,7 @@ use bluegibbs_relax::Relaxation;
 use rand_core::RngCore;
 use serde::{Deserialize, Serialize};
 
+use crate::error::positive;
 use crate::{Error, RelaxOptions, Result, presets};
 
 /// How much work goes into evenness.
@@ -85,6 +86,8 @@ pub struct Settings {
     pub(crate) quality: Quality,
     pub(crate) count: Count,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) min_distance: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) lattice_density: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) sigma: Option<f64>,
@@ -159,6 +162,13 @@ impl Settings {
         Self { count, ..self }
     }
 
+    /// Guarantees that no two points, of any classes, are closer than this, in the units of the
+    /// output. A sample that asks for more points than fit is refused. Where the density varies it
+    /// is a floor, and points that do not fit are given up. It needs a relaxed quality.
+    pub fn min_distance(self, distance: f64) -> Self {
+        Self { min_distance: Some(distance), ..self }
+    }
+
     /// Sets the points per lattice site where they are densest, and so the lattice's pitch.
     pub fn lattice_density(self, density: f64) -> Self {
         Self { lattice_density: Some(density), ..self }
@@ -186,7 +196,7 @@ impl Settings {
     }
 
     /// Sets whether the inks of a stipple fall independently and print over each other, or are kept
-    /// apart. They overprint unless this or a [`coupling`](Self::coupling) is set.
+    /// apart. They overprint unless this, a [`coupling`](Self::coupling) or a least distance is set.
     pub fn overprint(self, overprint: bool) -> Self {
         Self { overprint: Some(overprint), ..self }
     }
@@ -255,7 +265,8 @@ impl Settings {
             && (self.quality == Quality::Gibbs || !first.contains(&false))
             && !later.contains(&true)
             && self.coarseness.is_none()
-            && self.overprint.is_none();
+            && self.overprint.is_none()
+            && self.min_distance.is_none();
         let latest = Recipe::LATEST_REVISION;
         let revision = self.revision.unwrap_or(if spells_out_the_first { 1 } else { latest });
         let known = format_args!("from 1 to {latest} (a higher one needs a newer bluegibbs)");
@@ -263,10 +274,15 @@ impl Settings {
         Ok(revision)
     }
 
+    pub(crate) fn checked_min_distance(&self) -> Result<Option<f64>> {
+        self.min_distance.map(|distance| positive("the least distance", distance)).transpose()
+    }
+
     /// Whether this many inks overprint.
     #[cfg(feature = "files")]
     pub(crate) fn resolved_overprint(&self, inks: usize) -> Result<bool> {
-        let preset = self.resolved_revision()? > 1 && self.coupling.is_none();
+        let preset =
+            self.resolved_revision()? > 1 && self.coupling.is_none() && self.min_distance.is_none();
         Ok(inks > 1 && self.overprint.unwrap_or(preset))
     }
 

@@ -10,6 +10,7 @@ pub struct Summary {
     pub(crate) points: u64,
     pub(crate) points_per_class: Vec<u64>,
     pub(crate) requested_points: f64,
+    pub(crate) given_up: u64,
     pub(crate) size: [f64; 2],
     pub(crate) lattice: [usize; 2],
     pub(crate) pitch: [f64; 2],
@@ -39,6 +40,11 @@ impl Summary {
     /// The number of points of each class.
     pub fn points_per_class(&self) -> &[u64] {
         &self.points_per_class
+    }
+
+    /// The dots of a stipple that did not fit its least distance.
+    pub fn given_up(&self) -> u64 {
+        self.given_up
     }
 
     /// What the receipts showed.

@@ -38,7 +38,10 @@ pub(crate) fn run(command: Command) -> Result<()> {
         ),
         Command::Sample(Direct { subject, output, cut, machine }) => {
             write(&output, &subject.inputs(), &machine, Reporter::watch, |outputs, execution| {
-                subject.sample(Count::Exact)?.prepare(&cut.apply(execution))?.write(outputs)
+                subject
+                    .sample(&output.pen.style(), Count::Exact)?
+                    .prepare(&cut.apply(execution))?
+                    .write(outputs)
             })
         }
         Command::Merge(args) => {
@@ -60,7 +63,11 @@ pub(crate) fn run(command: Command) -> Result<()> {
             Plan::stipple(&args.dir, &stipple, &args.subject.image, execution)
         }),
         Command::Plan(PlanCommand::Sample(args)) => plan(&args, |execution| {
-            Plan::sample(&args.dir, &args.subject.sample(Count::Expected)?, execution)
+            Plan::sample(
+                &args.dir,
+                &args.subject.sample(&args.pen.style(), Count::Expected)?,
+                execution,
+            )
         }),
         Command::Mask(args) => mask::run(&args),
         Command::Work(args) => work(&args),

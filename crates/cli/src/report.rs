@@ -86,8 +86,15 @@ impl Reporter {
         let mut details = serde_json::to_value(summary)?;
         details["arguments"] = json!(arguments(&details["settings"]));
         details["outputs"] = json!(names);
+        let given_up = match summary.given_up() {
+            0 => String::new(),
+            lost => {
+                let share = 100.0 * lost as f64 / (lost + summary.points()) as f64;
+                format!(", and {lost} ({share:.1}%) given up for the least distance")
+            }
+        };
         let line = format!(
-            "{}: {} ({}, {} checked, {})",
+            "{}: {}{given_up} ({}, {} checked, {})",
             names.join(", "),
             counted(summary.points(), "point", "points"),
             counted(proof.tiles(), "tile", "tiles"),

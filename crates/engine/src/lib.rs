@@ -18,6 +18,7 @@
 //!     target: Target::Even(Even { density: 0.015, sigma: 6.0, activities: vec![5.9] }),
 //!     quota: Some(600),
 //!     relaxation: Some(bluegibbs_relax::Relaxation::good()),
+//!     min_distance: None,
 //! };
 //! let backend = Arc::new(bluegibbs_backend_cpu::Cpu::new());
 //! let engine = Engine::new(recipe, Machine { backend, simd: Some(Simd::best()) })?;

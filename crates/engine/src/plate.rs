@@ -9,7 +9,7 @@ use bluegibbs_tile::{Mark, Marks, Receipt};
 
 use crate::extents::{Attempt, extents};
 use crate::sizing::{cached_sites, is_crowded};
-use crate::stages::{Gibbs, Quotas, Relax, Stage, Task};
+use crate::stages::{Gibbs, Quotas, Relax, Space, Stage, Task};
 use crate::{Machine, Motion, Recipe, Result, Target, Varying, Worker};
 
 /// Points that feel each other. A recipe has one plate, or one for each ink that overprints.
@@ -29,6 +29,7 @@ impl Plate {
         let (regime, inks) = (&recipe.regime, recipe.classes());
         let coupling = regime.interaction().coupling();
         require(coupling == 1.0, "the coupling", coupling, "left out where inks overprint")?;
+        require(recipe.min_distance.is_none(), "overprint", true, "false with a least distance")?;
         let alone = regime.interaction().with_classes(1, 1.0)?;
         let share_out = |count| Balance::adaptive(recipe.arena, &*varying.tones, inks, count);
         let quotas = recipe.quota.map(share_out).transpose()?;
@@ -50,11 +51,17 @@ impl Plate {
         let relax = recipe.relaxation.map(|it| Relax::new(&recipe, it, machine)).transpose()?;
         let quotas = recipe.quota.map(|count| Quotas::new(&recipe, count, machine)).transpose()?;
         let gibbs = Gibbs::new(&recipe, quotas.as_ref().map_or(0, Quotas::longest_side))?;
-        let motion = relax.as_ref().map(Relax::motion);
+        let is_relaxed = relax.is_some() || recipe.min_distance.is_none();
+        require(is_relaxed, "the quality", "gibbs", "good or best for a least distance")?;
+        let space =
+            |(distance, relax): (_, &Relax)| Space::new(&recipe, distance, &relax.relaxer, machine);
+        let space = recipe.min_distance.zip(relax.as_ref()).map(space).transpose()?;
+        let motion = space.as_ref().map(Space::motion).or(relax.as_ref().map(Relax::motion));
 
         let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(gibbs)];
         stages.extend(quotas.map(|stage| Box::new(stage) as _));
         stages.extend(relax.map(|stage| Box::new(stage) as _));
+        stages.extend(space.map(|stage| Box::new(stage) as _));
         Ok(Self { recipe, stages, motion })
     }
 

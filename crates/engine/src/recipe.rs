@@ -25,6 +25,8 @@ pub struct Recipe {
     pub quota: Option<u64>,
     /// What follows the lattice and the quotas.
     pub relaxation: Option<Relaxation>,
+    /// The least distance between relaxed points, in sites along each axis.
+    pub min_distance: Option<[f64; 2]>,
 }
 
 /// The density to meet, and the σ and α that meet it.

@@ -232,7 +232,7 @@ pub(crate) fn cached_sites(recipe: &Recipe, extents: &[Extent]) -> Option<Rect> 
 
 /// Whether each stage of a tile with these extents must free its memory for the next.
 pub(crate) fn is_crowded(recipe: &Recipe, extents: &[Extent]) -> bool {
-    let relaxed = extents[extents.len() - 2].sites;
+    let relaxed = extents[extents.len() - 2 - usize::from(recipe.min_distance.is_some())].sites;
     recipe.varying().is_some()
         && recipe.relaxation.is_some()
         && relaxed.area() >> (2 * recipe.coarseness()) > CROWDED

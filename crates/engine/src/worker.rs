@@ -58,17 +58,33 @@ impl Tones {
 }
 
 impl Points {
-    /// Keeps the points that matter to `extent`, in its coordinates. They must not have moved.
+    /// Keeps the points that matter to `extent`, in its coordinates.
     pub(crate) fn crop(&mut self, grid: &TileGrid, extent: &Extent) {
         let from = std::mem::replace(&mut self.rect, extent.sites);
         if from == extent.sites && extent.catchment.is_none() {
             return;
         }
-        self.sites.retain_mut(|point| {
+        self.retain(|_, point| {
             let (x, y) = (from.left + i64::from(point.x), from.top + i64::from(point.y));
             let place =
                 grid.locate(&extent.sites, x, y).filter(|_| extent.matters(Rect::new(x, y, 1, 1)));
             place.map(|(x, y)| (point.x, point.y) = (x as u16, y as u16)).is_some()
         });
+    }
+
+    /// Keeps the points, and their shifts, that `keep` takes, given each one's index.
+    pub(crate) fn retain(&mut self, mut keep: impl FnMut(usize, &mut Point) -> bool) {
+        let mut kept = 0;
+        for index in 0..self.sites.len() {
+            if keep(index, &mut self.sites[index]) {
+                self.sites[kept] = self.sites[index];
+                if let Some(&shift) = self.shifts.get(index) {
+                    self.shifts[kept] = shift;
+                }
+                kept += 1;
+            }
+        }
+        self.sites.truncate(kept);
+        self.shifts.truncate(kept);
     }
 }

@@ -51,6 +51,7 @@ mod relaxation;
 mod relaxer;
 mod seating;
 mod setup;
+mod spacer;
 mod step;
 mod target;
 #[cfg(target_arch = "x86_64")]
@@ -62,3 +63,5 @@ pub use cells::{Balance, Cell, apportion};
 pub use loose::relax;
 pub use relaxation::Relaxation;
 pub use relaxer::{Moved, Relaxer, Workspace};
+#[doc(hidden)]
+pub use spacer::{Spaced, Spacer};

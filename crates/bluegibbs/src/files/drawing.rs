@@ -16,6 +16,8 @@ pub(crate) struct Drawing {
     /// Whether dots stay at that radius in dark tones, as the paper's do.
     pub(super) keeps_radius: bool,
     pub(super) has_blank: bool,
+    /// Under a least distance, a dot that is farther than this from ink is given up.
+    pub(super) leeway: Option<f64>,
     /// `None` leaves a moved dot on the nearest spot, where another may be too.
     pub(super) signature: Option<Signature>,
 }
@@ -42,13 +44,22 @@ impl Signature {
 
 impl Drawing {
     /// Moves the points that lie on a blank pixel to the nearest ink.
-    pub(crate) fn move_onto_ink(&self, points: &mut [Point]) -> Result<()> {
+    pub(crate) fn move_onto_ink(&self, points: &mut Vec<Point>) -> Result<()> {
         if !self.has_blank {
             return Ok(());
         }
         let mut dots: Vec<_> = points.iter().map(dot).collect();
         let steps = self.signature.map_or(100, |signature| signature.steps);
         self.raster.move_onto_ink_within(&mut dots, 1.0 / steps as f64)?;
+        if let Some(leeway) = self.leeway {
+            let mut dots = dots.into_iter();
+            points.retain_mut(|point| {
+                let to = dots.next().map_or(point.position, |dot| [dot.x, dot.y]);
+                let [x, y] = std::mem::replace(&mut point.position, to);
+                (to[0] - x) * (to[0] - x) + (to[1] - y) * (to[1] - y) <= leeway * leeway
+            });
+            return Ok(());
+        }
         for (point, dot) in points.iter_mut().zip(dots) {
             point.position = match self.signature.filter(|_| point.position != [dot.x, dot.y]) {
                 Some(signature) => [

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::drawing::{Drawing, Signature, Sites, overlap};
 use crate::activity::Tones;
+use crate::distance::{PACKING, in_sites};
 use crate::engine::{Subject, Wanted};
 use crate::error::positive;
 use crate::frame::{Area, Frame};
@@ -24,6 +25,9 @@ const DOTS_IN_BLACK: f64 = 120_000.0;
 
 /// The lattice goes on over the mirrored image for this many sites, where its own edge does no harm.
 const APRON: i64 = 64;
+
+/// Under a least distance, a dot on a blank pixel may move this share of it to reach ink.
+const INK_LEEWAY: f64 = 0.06;
 
 /// The most sites along a side of the lattice, and in all.
 const MAX_SIDE: usize = 1 << 20;
@@ -157,7 +161,9 @@ impl Stipple {
             (0..classes).map(|class| survey.total(class).max(0.01 * ink).max(1e-9)).collect();
         // Quotas are also what corrects the tone, so relaxed stipples always have them.
         let balanced = settings.count == Count::Exact || settings.quality != Quality::Gibbs;
+        let pitch = [area.size[0] / f64::from(columns), area.size[1] / f64::from(rows)];
         let subject = Subject {
+            min_distance: self.kept_distance(&survey)?.map(|distance| in_sites(distance, pitch)),
             arena,
             shares,
             density: Wanted::Varying(Tones { tones, full, densest, coarseness, overprints }),
@@ -182,6 +188,7 @@ impl Stipple {
             keeps_radius: self.paper,
             dot_radius: (covered / (PI * count as f64)).sqrt(),
             has_blank: survey.has_blank(),
+            leeway: self.settings.min_distance.map(|distance| INK_LEEWAY * distance),
             // A dot that has not been relaxed finds ink within its own site.
             signature: (engine.recipe().revision > 1).then_some(Signature {
                 steps: 10i64.pow(frame.decimals),
@@ -215,6 +222,12 @@ impl Stipple {
         Ok(if corrects { tone.overlap(overlap(self.settings.quality)) } else { tone })
     }
 
+    /// The least distance, with room for two dots to move onto ink.
+    fn kept_distance(&self, survey: &Survey) -> Result<Option<f64>> {
+        let room = if survey.has_blank() { 1.0 + 2.0 * INK_LEEWAY } else { 1.0 };
+        Ok(self.settings.checked_min_distance()?.map(|distance| room * distance))
+    }
+
     /// Chooses the count, and a lattice on which the darkest part has the lattice density.
     fn layout(
         &self,
@@ -231,7 +244,15 @@ impl Stipple {
                 full_area * ink / (PI * positive("the dot radius", radius)? * radius)
             }
             (None, None) if self.paper => ink * VARYING_GIBBS_DENSITY / survey.darkest(0).max(1e-9),
-            (None, None) => DOTS_IN_BLACK * ink / pixels,
+            (None, None) => match self.kept_distance(survey)? {
+                // The darkest part just fits.
+                Some(distance) => {
+                    let darkest = survey.darkest((distance as u32).max(1).ilog2());
+                    (DOTS_IN_BLACK * ink / pixels)
+                        .min(PACKING * ink / (darkest * distance * distance))
+                }
+                None => DOTS_IN_BLACK * ink / pixels,
+            },
         };
         let count = count.round().clamp(1.0, MAX_POINTS);
         let per_tone = count / ink;

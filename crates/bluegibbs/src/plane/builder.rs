@@ -9,6 +9,7 @@ use bluegibbs_tile::TileGrid;
 
 use super::{CHUNK_RANGE, Field, Plane};
 use crate::activity::Tones;
+use crate::distance::{PACKING, in_sites};
 use crate::engine::{Subject, Wanted};
 use crate::error::positive;
 use crate::sample::equal_shares;
@@ -19,6 +20,7 @@ use crate::{Execution, Quality, Result, Settings};
 #[must_use]
 pub struct PlaneBuilder {
     spacing: f64,
+    min_distance: Option<f64>,
     field: Option<(Arc<Field>, RangeInclusive<f64>)>,
     shares: Vec<f64>,
     chunk_size: Option<f64>,
@@ -31,6 +33,7 @@ impl Plane {
     pub fn with_spacing(spacing: f64) -> PlaneBuilder {
         PlaneBuilder {
             spacing,
+            min_distance: None,
             field: None,
             shares: vec![1.0],
             chunk_size: None,
@@ -39,11 +42,20 @@ impl Plane {
         }
     }
 
+    /// An even pattern that is packed with no two points closer than `distance`.
+    pub fn with_min_distance(distance: f64) -> PlaneBuilder {
+        PlaneBuilder {
+            min_distance: Some(distance),
+            ..Self::with_spacing(distance / PACKING.sqrt())
+        }
+    }
+
     /// A pattern with `density(x, y)` points per square unit, and none where that is 0.
     ///
     /// Values above `range` count as its end. Below it points keep the least distance of its
     /// start, and so look more random. A query costs more the wider the range is. The function
-    /// must always give the same value at a place.
+    /// must always give the same value at a place. Under a [least distance](Settings::min_distance)
+    /// the range ends where points are packed.
     pub fn with_density(
         range: RangeInclusive<f64>,
         density: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
@@ -91,7 +103,15 @@ impl PlaneBuilder {
 
     /// Checks the parameters, and calibrates if no table holds for them.
     pub fn build(self) -> Result<Plane> {
-        let Self { spacing, field, shares, chunk_size, mut settings, execution } = self;
+        let Self {
+            mut spacing,
+            min_distance,
+            mut field,
+            shares,
+            chunk_size,
+            mut settings,
+            execution,
+        } = self;
         let machine = execution.open()?;
         if let Some((_, range)) = &field {
             let sparsest = positive("the least density", *range.start())?;
@@ -101,6 +121,22 @@ impl PlaneBuilder {
                 sparsest,
                 "at most the greatest",
             )?;
+        }
+        settings.min_distance = settings.min_distance.or(min_distance);
+        let min_distance = settings.checked_min_distance()?;
+        if let Some(distance) = min_distance {
+            let fitting = PACKING / (distance * distance);
+            match &mut field {
+                Some((_, range)) => {
+                    *range = range.start().min(fitting)..=range.end().min(fitting);
+                    spacing = 1.0 / range.end().sqrt();
+                }
+                None => {
+                    let least = distance / PACKING.sqrt();
+                    let expected = format_args!("at least {least:.4} for this least distance");
+                    require(1.0001 * spacing >= least, "the spacing", spacing, expected)?;
+                }
+            }
         }
         let density = settings.resolved_lattice_density(field.is_some(), shares.len())?;
         let pitch = positive("the spacing", spacing)? * density.sqrt();
@@ -133,6 +169,7 @@ impl PlaneBuilder {
             shares,
             density: wanted,
             quota: None,
+            min_distance: min_distance.map(|distance| in_sites(distance, [pitch; 2])),
             lattice_density: Some(density),
         };
         let (engine, settings) = subject.build(&settings, machine, &execution)?;

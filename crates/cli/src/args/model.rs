@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use bluegibbs::io::Style;
 use bluegibbs::{Boundary, Count, Quality, RelaxOptions, Settings, read_table};
 use clap::Args;
 
 use super::Optionally;
-use super::values::named;
+use super::values::{Radius, named, radius};
 
 pub(super) const MODEL: &str = "Model (the defaults suit nearly every use)";
 
@@ -84,6 +85,9 @@ pub(super) struct SettingsArgs {
         ("periodic-x", Boundary::PeriodicX), ("periodic-y", Boundary::PeriodicY),
     ]))]
     pub(super) boundary: Boundary,
+    /// No two points are closer than this, in the output's units; on a page, also 1.2mm
+    #[arg(long, value_name = "R", value_parser = radius)]
+    min_distance: Option<Radius>,
     #[command(flatten)]
     chain: ChainArgs,
     /// The activity α, or one for each class [default: calibrated]
@@ -110,6 +114,21 @@ pub(super) struct SettingsArgs {
 }
 
 impl SettingsArgs {
+    /// The least distance in the units of a picture of this size.
+    pub(super) fn min_distance(
+        &self,
+        style: &Style,
+        [width, height]: [f64; 2],
+    ) -> bluegibbs::Result<Option<f64>> {
+        let in_units = |distance| match distance {
+            Radius::Plain(distance) => Ok(distance),
+            Radius::OnPage(length) => style.in_units(length, width, height).ok_or_else(|| {
+                bluegibbs::Error::Invalid("a least distance with a unit needs a --page".into())
+            }),
+        };
+        self.min_distance.map(in_units).transpose()
+    }
+
     /// The settings, where `quality` and `count` apply unless they were given.
     pub(super) fn settings(
         &self,

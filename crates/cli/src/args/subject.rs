@@ -86,7 +86,12 @@ impl StippleArgs {
         } else {
             (Quality::default(), count)
         };
-        let settings = self.settings.settings(quality, count, self.detail)?;
+        let min_distance =
+            self.settings.min_distance(style, [image.width(), image.height()].map(f64::from))?;
+        let settings = self
+            .settings
+            .settings(quality, count, self.detail)?
+            .with(min_distance, Settings::min_distance);
         let tone = (Tone::new().invert(self.invert).linear(self.linear))
             .with(self.inks.clone(), Tone::inks)
             .with(self.range, |tone, [black, white]| tone.range(black, white))
@@ -134,7 +139,8 @@ impl ClassArgs {
 }
 
 #[derive(Args)]
-#[command(group(ArgGroup::new("amount").required(true)))]
+#[command(group(ArgGroup::new("amount")))]
+#[command(group(ArgGroup::new("how_many").required(true).multiple(true).args(["points", "spacing", "density", "min_distance"])))]
 pub(crate) struct SampleArgs {
     /// The rectangle's width and height
     #[arg(long, value_name = "WxH", value_parser = size)]
@@ -162,14 +168,19 @@ impl SampleArgs {
         self.settings.table.as_deref().into_iter().collect()
     }
 
-    pub(crate) fn sample(&self, count: Count) -> bluegibbs::Result<Sample> {
+    pub(crate) fn sample(&self, style: &Style, count: Count) -> bluegibbs::Result<Sample> {
+        let min_distance = self.settings.min_distance(style, self.size)?;
         let amounts = [
             self.points.map(Amount::Points),
             self.spacing.map(Amount::Spacing),
             self.density.map(Amount::Density),
+            min_distance.map(Amount::MinDistance),
         ];
         let amount = amounts.into_iter().flatten().next().expect("the grammar requires one");
-        let settings = self.settings.settings(Quality::default(), count, None)?;
+        let settings = self
+            .settings
+            .settings(Quality::default(), count, None)?
+            .with(min_distance, Settings::min_distance);
         Ok(Sample::new(self.size[0], self.size[1], amount)
             .origin(self.origin[0], self.origin[1])
             .boundary(self.settings.boundary)

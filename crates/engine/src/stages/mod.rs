@@ -3,12 +3,15 @@
 mod gibbs;
 mod quotas;
 mod relax;
+mod signing;
+mod space;
 
 use bluegibbs_tile::Receipt;
 
 pub(crate) use gibbs::Gibbs;
 pub(crate) use quotas::Quotas;
 pub(crate) use relax::Relax;
+pub(crate) use space::Space;
 
 use crate::extents::{Attempt, Extent};
 use crate::sizing::Demand;

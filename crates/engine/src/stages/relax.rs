@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use bluegibbs_dag::change_hash;
-use bluegibbs_model::{Density, FULL_TONE, Rect, Window};
-use bluegibbs_relax::{Moved, Relaxation, Relaxer, reference};
-use bluegibbs_tile::{Catchment, Halo, Receipt, Seams, Spread, Terrain, TileGrid};
+use bluegibbs_model::{Density, FULL_TONE, Rect};
+use bluegibbs_relax::{Relaxation, Relaxer, reference};
+use bluegibbs_tile::{Catchment, Halo, Receipt, Spread, Terrain, TileGrid};
 
+use super::signing::Signing;
 use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
 use crate::sizing::Demand;
-use crate::worker::Points;
 use crate::{Machine, Motion, Recipe, Result, Target, Worker};
 
 /// The stage of receipts that it signs; the lattice signs stage 0.
@@ -23,7 +22,7 @@ const BLIND_ATTEMPT: u32 = 3;
 const HEADROOM: f64 = 1.6;
 
 pub(crate) struct Relax {
-    relaxer: Relaxer,
+    pub(crate) relaxer: Relaxer,
     classes: usize,
     varies: bool,
     coarseness: u32,
@@ -94,32 +93,6 @@ impl Relax {
             densities.iter().filter_map(spacing).fold(0.0, f32::max)
         })?)
     }
-
-    /// Keeps the shifts, hashes what became of every point, and finds how far the core read.
-    fn sign(
-        &self,
-        (attempt, window): (&Attempt, &Window),
-        moves: impl Iterator<Item = Moved>,
-        points: &mut Points,
-        receipt: &mut Receipt,
-    ) -> Result<()> {
-        let [nearest, farthest] = self.relaxer.reaches();
-        let seams = Seams::new(&attempt.grid, attempt.tile, window, nearest, farthest)?;
-        let (mut digests, mut reads) = (vec![0u64; seams.bins().count()], attempt.own);
-        let (columns, rows) = (window.columns(), window.rows());
-        points.shifts.extend(points.sites.iter().zip(moves).map(|(point, moved)| {
-            let (column, row) = (usize::from(point.x), usize::from(point.y));
-            let (x, y) = (columns.world(column), rows.world(row));
-            let hash = change_hash(x, y ^ moved.history as i64, 0, 0, point.class + 1);
-            let digest = &mut digests[seams.bins().of(column, row)];
-            *digest = digest.wrapping_add(hash);
-            if attempt.own.contains(x, y) {
-                reads = reads.hull(&Rect::new(x, y, 1, 1).grown(moved.reach.into()));
-            }
-            moved.shift
-        }));
-        Ok(seams.sign(STAGE, &digests, reads, receipt)?)
-    }
 }
 
 impl Stage for Relax {
@@ -181,11 +154,12 @@ impl Stage for Relax {
         }
         points.crop(&attempt.grid, extent);
         let (window, tones) = (self.relaxer.domain().window(extent.sites)?, tones.get());
+        let signing = Signing { stage: STAGE, reaches: self.relaxer.reaches(), attempt, window };
         if self.is_reference {
             let moves = reference::relax(&self.relaxer, &window, &points.sites, tones)?;
-            return self.sign((attempt, &window), moves.into_iter(), points, receipt);
+            return signing.sign(moves.into_iter(), points, receipt);
         }
         let moves = self.relaxer.relax(&window, &points.sites, tones, workspace)?;
-        self.sign((attempt, &window), moves, points, receipt)
+        signing.sign(moves, points, receipt)
     }
 }

@@ -124,8 +124,13 @@ impl Style {
     /// The radius that this style gives every dot, in the units of a canvas of this size: the one
     /// that was set, or else the pen's.
     pub fn fixed_radius(&self, width: f64, height: f64) -> Option<f64> {
-        let on_page = || Some(self.dot_radius_on_page?.mm() / self.fit(width, height)?.1);
+        let on_page = || self.in_units(self.dot_radius_on_page?, width, height);
         self.dot_radius.or_else(on_page).or(self.pen_radius(width, height))
+    }
+
+    /// A length on the page in the units of a canvas of this size, if a page is set.
+    pub fn in_units(&self, length: Length, width: f64, height: f64) -> Option<f64> {
+        Some(length.mm() / self.fit(width, height)?.1)
     }
 
     /// The radius of the pen's dot, in the units of a canvas of this size, if pen and page are set.

@@ -6,7 +6,10 @@
 
 mod balance;
 mod relax;
+mod space;
 mod target;
 
 pub use balance::balance;
 pub use relax::relax;
+#[doc(hidden)]
+pub use space::space;

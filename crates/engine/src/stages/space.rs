@@ -1,0 +1,103 @@
+//! The least distance, which moves relaxed points a little and drops a few.
+
+use bluegibbs_model::{Domain, require};
+use bluegibbs_relax::{Moved, Relaxer, Spacer, reference};
+use bluegibbs_tile::{Halo, Receipt, Spread, TileGrid};
+
+use super::signing::Signing;
+use super::{Stage, Task};
+use crate::extents::{Attempt, Extent};
+use crate::sizing::Demand;
+use crate::{Machine, Motion, Recipe, Result, Worker};
+
+/// The stage of receipts that it signs.
+const STAGE: u8 = 2;
+
+/// The densest part may ask for this many points in a square of the least distance.
+const MOST_CROWDED: f64 = 25.0;
+
+pub(crate) struct Space {
+    spacer: Spacer,
+    arena: Domain,
+    unit: f64,
+    is_reference: bool,
+}
+
+impl Space {
+    pub(crate) fn new(
+        recipe: &Recipe,
+        distance: [f64; 2],
+        relaxer: &Relaxer,
+        machine: &Machine,
+    ) -> Result<Self> {
+        let crowding = recipe.densest() * distance[0] * distance[1];
+        let name = "the number of points that the darkest part asks for where one fits";
+        require(
+            crowding <= MOST_CROWDED,
+            name,
+            crowding.round(),
+            "at most 25 (ask for fewer points)",
+        )?;
+        Ok(Self {
+            spacer: Spacer::new(relaxer, distance)?,
+            arena: recipe.arena,
+            unit: relaxer.unit(),
+            is_reference: machine.simd.is_none(),
+        })
+    }
+
+    pub(crate) fn motion(&self) -> Motion {
+        Motion { unit: self.unit, roam: self.spacer.roam() }
+    }
+
+    /// How far a difference spreads, in least distances, beyond the band that a core reads.
+    fn spread() -> Spread {
+        Spread::new(9.0, 16.0)
+    }
+}
+
+impl Stage for Space {
+    fn reach(&self) -> usize {
+        self.spacer.reach()
+    }
+
+    fn demand(&self, density: f64) -> Demand {
+        Demand { halo: 0.0, bytes_per_site: 100.0 * density, work_per_site: 300.0 * density }
+    }
+
+    fn extent(&self, wanted: &Extent, attempt: &Attempt) -> Result<Extent> {
+        if wanted.sites.is_empty() {
+            return Ok(wanted.clone());
+        }
+        let width = match attempt.halo {
+            Halo::Fixed(sites) => (sites as u64).min(1 << 40) as usize,
+            Halo::Certified => self.spacer.cone_radius() + self.reach(),
+            _ => (attempt.hops(Self::spread()) * self.spacer.distance()) as usize + self.reach(),
+        };
+        let window = TileGrid::new(self.arena, 1, 1)?
+            .window(wanted.sites.grown(width as i64), self.reach())?;
+        Ok(Extent { sites: window.rect(), ..wanted.clone() })
+    }
+
+    fn run(&self, task: Task<'_>, worker: &mut Worker, receipt: &mut Receipt) -> Result<()> {
+        let (Task { attempt, extent, .. }, points) = (task, &mut worker.points);
+        if extent.sites.is_empty() {
+            return Ok(());
+        }
+        points.crop(&attempt.grid, extent);
+        let window = self.arena.window(extent.sites)?;
+        let outcomes = match self.is_reference {
+            true => reference::space(&self.spacer, &window, &points.sites, &points.shifts),
+            false => self.spacer.space(&window, &points.sites, &points.shifts),
+        };
+        let moves = outcomes.iter().map(|outcome| {
+            let mut moved: Moved = outcome.moved;
+            moved.reach = self.reach() as u16;
+            moved
+        });
+        let signing = Signing { stage: STAGE, reaches: [self.reach(); 2], attempt, window };
+        signing.sign(moves, points, receipt)?;
+        points.retain(|index, _| outcomes[index].is_kept);
+        Ok(())
+    }
+}
