@@ -1,6 +1,7 @@
 //! Speed and memory, as ratios from one run. Start it with `cargo xtask bench`.
 
 mod commands;
+mod darts;
 mod dense;
 mod ground;
 mod measure;
@@ -8,6 +9,7 @@ mod peers;
 mod pictures;
 mod ranking;
 mod solver;
+mod walking;
 
 use std::path::PathBuf;
 
@@ -27,6 +29,8 @@ enum Section {
     Scale,
     /// Progressive order and masks
     Ranking,
+    /// Small queries of the endless plane, and the least distance
+    Walking,
 }
 
 #[derive(Parser)]
@@ -69,6 +73,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wanted(Section::Ranking) {
         ranking::report()?;
+    }
+    if wanted(Section::Walking) {
+        walking::report()?;
     }
     Ok(())
 }

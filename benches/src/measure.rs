@@ -105,6 +105,11 @@ pub(crate) fn ratio(what: &str, ratio: f64, target: f64) {
     row(what, format_args!("{ratio:>7.2}×  target {target}×: {}", verdict(ratio >= target)));
 }
 
+/// A ratio beside the most that it should be.
+pub(crate) fn at_most(what: &str, ratio: f64, most: f64) {
+    row(what, format_args!("{ratio:>7.2}×  at most {most}×: {}", verdict(ratio <= most)));
+}
+
 pub(crate) fn verdict(met: bool) -> &'static str {
     if met { "met" } else { "MISSED" }
 }

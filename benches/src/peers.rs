@@ -2,6 +2,7 @@
 
 use anyhow::{Result, anyhow};
 
+use crate::darts;
 use crate::measure::{cpu_seconds, heading, row};
 
 /// The radius at which they give about that many.
@@ -18,12 +19,19 @@ pub(crate) fn unit() -> Result<f64> {
             .generate()
             .len())
     })?;
+    rate("Bridson, tuned", || Ok(darts::bridson(1).len()))?;
+    rate("darts on a ring, tuned", || Ok(darts::ring(1).len()))?;
     Ok(unit)
 }
 
 /// The unit from one more run, for measuring beside a job.
 pub(crate) fn unit_now() -> Result<f64> {
     Ok(measure(1, diskus)?.0)
+}
+
+/// The points per CPU second of the tuned Bridson sampler, for measuring beside a job.
+pub(crate) fn bridson_now() -> Result<f64> {
+    Ok(measure(2, || Ok(darts::bridson(1).len()))?.0)
 }
 
 fn diskus() -> Result<usize> {

@@ -4,25 +4,25 @@ use anyhow::Result;
 use bluegibbs::rank::{Mask, Progressive};
 use bluegibbs::{Amount, Sample};
 
-use crate::measure::{cpu_seconds, heading, ratio, row, verdict};
+use crate::measure::{at_most, cpu_seconds, heading, ratio};
 use crate::peers;
 
 /// How often the smaller jobs run. The larger ones run once.
 const ROUNDS: usize = 5;
 
 pub(crate) fn report() -> Result<()> {
-    heading("Ranking, in pixels or points per CPU second over the unit");
+    heading("Ranking, in pixels or points per CPU second over Bridson's");
     // A machine's speed drifts, so the peer and the jobs take turns, and each keeps its best.
     let (mut unit, mut pixels, mut points) = (0.0f64, 0.0f64, 0.0f64);
     for _ in 0..ROUNDS {
-        unit = unit.max(peers::unit_now()?);
+        unit = unit.max(peers::bridson_now()?);
         pixels = pixels.max(mask_rate(1024)?);
         points = points.max(order_rate(1_000_000)?);
     }
-    ratio("mask, 1024×1024", pixels / unit, 4.0);
-    growth("cost of a pixel at 4096×4096, over that", pixels / mask_rate(4096)?, 2.0);
-    ratio("sample and order, 1 million points", points / unit, 1.6);
-    growth("cost of a point at 10 million, over that", points / order_rate(10_000_000)?, 1.5);
+    ratio("mask, 1024×1024", pixels / unit, 1.0);
+    at_most("cost of a pixel at 4096×4096, over that", pixels / mask_rate(4096)?, 2.0);
+    ratio("sample and order, 1 million points", points / unit, 0.4);
+    at_most("cost of a point at 10 million, over that", points / order_rate(10_000_000)?, 1.5);
     Ok(())
 }
 
@@ -36,8 +36,4 @@ fn order_rate(count: u64) -> Result<f64> {
         Ok(Progressive::new(1.0, 1.0).order(points.iter().map(|point| [point.x(), point.y()]))?)
     })?;
     Ok(count as f64 / seconds)
-}
-
-fn growth(what: &str, growth: f64, most: f64) {
-    row(what, format_args!("{growth:>7.2}×  at most {most}×: {}", verdict(growth <= most)));
 }

@@ -1,9 +1,10 @@
 //! From settings and a subject to an engine. Every sample, stipple, plane and plan comes this way.
 
 use bluegibbs_engine::{Budget, Engine, Machine, Recipe, Target};
-use bluegibbs_model::{Domain, require};
+use bluegibbs_model::{Boundary, Domain, require};
 use bluegibbs_tile::TileGrid;
 
+#[cfg(feature = "files")]
 pub(crate) use bluegibbs_engine::Worker;
 
 use crate::activity::{Calibrating, Tones};
@@ -45,18 +46,25 @@ impl Subject {
             Wanted::Even(_) => (0, false),
         };
         let asked = settings.coarseness.unwrap_or(coarseness);
-        require(asked == coarseness, "the coarseness", asked, "0, except in a relaxed stipple")?;
+        require(
+            asked == coarseness,
+            "the coarseness",
+            asked,
+            "0, except where a varying density is relaxed",
+        )?;
         let is_moot = settings.overprint == Some(true) && !overprints && self.shares.len() > 1;
         require(!is_moot, "overprint", true, "false, except for the inks of a stipple")?;
         let regime = settings.regime(&self.shares, varies)?;
         let relaxation =
             settings.relaxation(varies, if overprints { 1 } else { self.shares.len() })?;
+        let is_endless = self.arena.boundary() == Boundary::Plane;
+        let has_local_quotas = varies && is_endless && settings.has_local_quotas()?;
         let calibrating = Calibrating {
             settings,
             regime: &regime,
             execution,
             backend: &*machine.backend,
-            has_quotas: self.quota.is_some(),
+            has_quotas: self.quota.is_some() || has_local_quotas,
         };
         let target = match self.density {
             Wanted::Even(density) => Target::Even(calibrating.even(density)?),
@@ -69,6 +77,7 @@ impl Subject {
             arena: self.arena,
             target,
             quota: self.quota,
+            has_local_quotas,
             relaxation,
             min_distance: self.min_distance,
         };

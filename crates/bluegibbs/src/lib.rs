@@ -46,7 +46,7 @@ pub use bluegibbs_tile::{Halo, Order, Proof};
 pub use error::{Error, Result};
 pub use execution::{Backend, Execution, Stage};
 pub use frame::Point;
-pub use plane::{Chunk, Plane, PlaneBuilder};
+pub use plane::{CacheReport, Chunk, Plane, PlaneBuilder};
 pub use relax_options::RelaxOptions;
 pub use run::Run;
 pub use sample::{Amount, Sample};

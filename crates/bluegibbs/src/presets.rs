@@ -45,8 +45,7 @@ pub(crate) fn lattice_density(quality: Quality, varies: bool, classes: usize) ->
     }
 }
 
-/// The least coarseness that leaves a relaxed stipple no more than about this many sites for a dot.
-#[cfg(feature = "files")]
+/// The least coarseness that leaves relaxed ground no more than about this many sites for a dot.
 pub(crate) fn coarseness(revision: u32, sites_per_dot: f64) -> u32 {
     let is_lean = |level: &u32| sites_per_dot <= 30.0 * f64::from(1u32 << (2 * level));
     if revision == 1 { 0 } else { (0..4).find(is_lean).unwrap_or(4) }
@@ -66,13 +65,13 @@ pub(crate) fn sigma_per_spacing(regime: &Regime) -> f64 {
 
 /// What the qualities share where the density varies, since revision 2.
 fn crisp() -> Result<Relaxation, Error> {
-    (Relaxation::good().with_detail(0.58)?.with_holding(1.0)?.with_taper(0.28)?)
-        .with_width(1.0)?
+    (Relaxation::good().with_detail(0.58)?.with_holding(1.0)?.with_taper(0.34)?)
+        .with_width(1.03)?
         .with_radius(2.5)?
         .with_rate(0.9)?
         .with_momentum(0.65)?
         .with_period(12)?
-        .with_gap(0.7)
+        .with_gap(0.76)
 }
 
 /// `None` is no relaxation.
@@ -81,17 +80,21 @@ pub(crate) fn relaxation(
     quality: Quality,
     varies: bool,
     classes: usize,
+    detail: Option<f64>,
 ) -> Result<Option<Relaxation>, Error> {
     let good = Relaxation::good();
     let preset = match (quality, varies) {
         (Quality::Gibbs, _) => return Ok(None),
         (Quality::Good, false) => good,
         (Quality::Best, false) => Relaxation::best(),
-        (Quality::Good, true) if revision > 1 => crisp()?.with_steps(15)?.with_cooling(3)?,
+        // Whoever asks for no detail wants true tones, which more steps give.
+        (Quality::Good, true) if revision > 1 => {
+            crisp()?.with_steps(if detail == Some(0.0) { 24 } else { 16 })?.with_cooling(2)?
+        }
         (Quality::Best, true) if revision > 1 => {
             (crisp()?.with_steps(39)?.with_cooling(6)?.with_width(0.9)?.with_wide_weight(0.58)?)
                 .with_detail(0.33)?
-                .with_gap(0.74)?
+                .with_taper(0.28)?
         }
         // At higher rates, dots on a thin line swing across it and never settle.
         (Quality::Good, true) => good

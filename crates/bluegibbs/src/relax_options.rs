@@ -97,6 +97,10 @@ impl RelaxOptions {
         Self::default()
     }
 
+    pub(crate) fn asked_detail(&self) -> Option<f64> {
+        self.detail
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         *self == Self::default()
     }

@@ -30,7 +30,8 @@ pub enum Quality {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Count {
-    /// Exactly, by adding or removing about one point in a hundred.
+    /// Exactly, by adding or removing about one point in a hundred. On a relaxed plane with a
+    /// density function, each cell of a few hundred points gets its number.
     #[default]
     Exact,
     /// On average over seeds.
@@ -189,8 +190,8 @@ impl Settings {
         Self { smoothing: Some(points), ..self }
     }
 
-    /// Draws the Gibbs sample of a relaxed stipple on squares of 2^`coarseness` sites, from 0 to 4.
-    /// The preset keeps its cost in step with the dots, however pale or empty the image is.
+    /// Draws the Gibbs sample under a relaxed, varying density on squares of 2^`coarseness` sites,
+    /// from 0 to 4. The preset keeps its cost in step with the points, however sparse the ground is.
     pub fn coarseness(self, coarseness: u32) -> Self {
         Self { coarseness: Some(coarseness), ..self }
     }
@@ -278,6 +279,12 @@ impl Settings {
         self.min_distance.map(|distance| positive("the least distance", distance)).transpose()
     }
 
+    /// Whether a varying density on the plane gets quotas.
+    pub(crate) fn has_local_quotas(&self) -> Result<bool> {
+        let is_wanted = self.quality != Quality::Gibbs && self.count == Count::Exact;
+        Ok(is_wanted && self.resolved_revision()? > 1)
+    }
+
     /// Whether this many inks overprint.
     #[cfg(feature = "files")]
     pub(crate) fn resolved_overprint(&self, inks: usize) -> Result<bool> {
@@ -318,7 +325,8 @@ impl Settings {
 
     /// `None` is no relaxation.
     pub(crate) fn relaxation(&self, varies: bool, classes: usize) -> Result<Option<Relaxation>> {
-        let preset = presets::relaxation(self.resolved_revision()?, self.quality, varies, classes)?;
+        let (revision, detail) = (self.resolved_revision()?, self.relax.asked_detail());
+        let preset = presets::relaxation(revision, self.quality, varies, classes, detail)?;
         if preset.is_none() && !self.relax.is_empty() {
             let refusal =
                 "the quality gibbs does not relax, so it takes no detail or relaxation options";

@@ -5,6 +5,8 @@ use std::marker::PhantomData;
 use bluegibbs_tile::{Error, Halo, Job, Mark, Marks, Receipt, Solved, TileGrid, TileId};
 
 use crate::extents::{Attempt, extents};
+use crate::plate::Plate;
+use crate::signature::Signature;
 use crate::{Engine, Result, Worker};
 
 /// Each plate has this many numbers for the stages of a receipt.
@@ -53,13 +55,19 @@ impl<'a, E> Tiled<'a, E> {
     }
 
     fn run(&self, worker: &mut Worker, attempt: &Attempt) -> Result<Solved> {
+        let mut solve = |plate: &Plate| -> Result<_> {
+            let mut signature = Signature::Tile(Receipt::default());
+            let marks = plate.solve(worker, attempt, &mut signature)?;
+            let Signature::Tile(receipt) = signature else { unreachable!("stages keep the kind") };
+            Ok((marks, receipt))
+        };
         if let [plate] = &self.engine.plates[..] {
-            let (marks, receipt) = plate.solve(worker, attempt)?;
+            let (marks, receipt) = solve(plate)?;
             return Ok(Solved::new(attempt.tile, marks, receipt));
         }
         let (core, mut all, mut receipts) = (attempt.core(), Vec::new(), Receipt::default());
         for (plate, class) in self.engine.plates.iter().zip(0..) {
-            let (marks, receipt) = plate.solve(worker, attempt)?;
+            let (marks, receipt) = solve(plate)?;
             all.extend(marks.rows(core, core.top..core.bottom).map(|mark| Mark { class, ..mark }));
             receipts.append(receipt, class * STAGES_PER_PLATE);
         }

@@ -17,6 +17,7 @@
 //!     arena: torus,
 //!     target: Target::Even(Even { density: 0.015, sigma: 6.0, activities: vec![5.9] }),
 //!     quota: Some(600),
+//!     has_local_quotas: false,
 //!     relaxation: Some(bluegibbs_relax::Relaxation::good()),
 //!     min_distance: None,
 //! };
@@ -30,18 +31,21 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod atlas;
 mod engine;
 mod extents;
 mod forecast;
 mod job;
 mod plate;
 mod recipe;
+mod signature;
 mod sizing;
 mod stages;
 mod worker;
 
 #[doc(hidden)]
 pub use {
+    atlas::{Atlas, Shelf},
     engine::{Engine, Machine, Motion},
     job::Tiled,
     recipe::{Even, Recipe, Target, Varying},

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use bluegibbs_calib::Regime;
 use bluegibbs_model::{BLOCK_SHIFT, Cached, Density, Error, Rect, require};
 use bluegibbs_relax::Balance;
-use bluegibbs_tile::{Mark, Marks, Receipt};
+use bluegibbs_tile::{Mark, Marks};
 
 use crate::extents::{Attempt, extents};
-use crate::sizing::{cached_sites, is_crowded};
+use crate::signature::Signature;
+use crate::sizing::{cached_sites, is_crowded, working_window};
 use crate::stages::{Gibbs, Quotas, Relax, Space, Stage, Task};
 use crate::{Machine, Motion, Recipe, Result, Target, Varying, Worker};
 
@@ -49,7 +50,7 @@ impl Plate {
 
     fn new(recipe: Recipe, machine: &Machine) -> Result<Self> {
         let relax = recipe.relaxation.map(|it| Relax::new(&recipe, it, machine)).transpose()?;
-        let quotas = recipe.quota.map(|count| Quotas::new(&recipe, count, machine)).transpose()?;
+        let quotas = Quotas::new(&recipe, machine)?;
         let gibbs = Gibbs::new(&recipe, quotas.as_ref().map_or(0, Quotas::longest_side))?;
         let is_relaxed = relax.is_some() || recipe.min_distance.is_none();
         require(is_relaxed, "the quality", "gibbs", "good or best for a least distance")?;
@@ -65,12 +66,17 @@ impl Plate {
         Ok(Self { recipe, stages, motion })
     }
 
-    pub(crate) fn solve(&self, worker: &mut Worker, attempt: &Attempt) -> Result<(Marks, Receipt)> {
-        let (Self { stages, recipe, .. }, mut receipt) = (self, Receipt::default());
+    pub(crate) fn solve(
+        &self,
+        worker: &mut Worker,
+        attempt: &Attempt,
+        signature: &mut Signature,
+    ) -> Result<Marks> {
+        let Self { stages, recipe, .. } = self;
         let extents = extents(stages, attempt)?;
         // A blank core reads nothing, so it claims nothing.
         if self.is_blank(extents[0].unsigned.hull(&attempt.core()))? {
-            return Ok((Marks::default(), receipt));
+            return Ok(Marks::default());
         }
         if let Some(tones) = recipe.tones() {
             let cache =
@@ -78,18 +84,15 @@ impl Plate {
             cache.switch(tones.clone());
             cache.load(cached_sites(recipe, &extents).unwrap_or_default())?;
         }
+        worker.window = working_window(recipe, &extents);
         let crowded = is_crowded(recipe, &extents);
         for (stage, pair) in stages.iter().zip(extents.windows(2)) {
             if crowded {
                 worker.release_stages()?;
             }
-            stage.run(
-                Task { attempt, extent: &pair[0], wanted: &pair[1] },
-                worker,
-                &mut receipt,
-            )?;
+            stage.run(Task { attempt, extent: &pair[0], wanted: &pair[1] }, worker, signature)?;
         }
-        Ok((self.marks(worker, attempt)?, receipt))
+        self.marks(worker, attempt)
     }
 
     /// Whether no site of `sites` can hold a point.

@@ -23,6 +23,8 @@ pub struct Recipe {
     pub target: Target,
     /// The exact number of points in the arena.
     pub quota: Option<u64>,
+    /// Whether each cell of a varying density on the plane gets the points that its tones ask for.
+    pub has_local_quotas: bool,
     /// What follows the lattice and the quotas.
     pub relaxation: Option<Relaxation>,
     /// The least distance between relaxed points, in sites along each axis.
@@ -69,7 +71,7 @@ pub struct Varying {
     /// σ and α follow the tones averaged over about this many points.
     pub smoothing: f64,
     /// The Gibbs sample is drawn on squares of 2 to this power sites, and the quotas seat its
-    /// points. Above 0 it needs a picture with quotas, whose sides are whole squares.
+    /// points. Above 0 it needs quotas, and an arena whose sides are whole squares.
     pub coarseness: u32,
     /// Whether each class is sampled alone, as inks are that print over each other.
     pub overprints: bool,

@@ -230,10 +230,14 @@ pub(crate) fn cached_sites(recipe: &Recipe, extents: &[Extent]) -> Option<Rect> 
         .then(|| sampled.grown(CACHE_MARGIN).intersection(&own.grown(WIDEST_CACHE)))
 }
 
+/// The window of the relaxation, or else of the last stage.
+pub(crate) fn working_window(recipe: &Recipe, extents: &[Extent]) -> Rect {
+    extents[extents.len() - 2 - usize::from(recipe.min_distance.is_some())].sites
+}
+
 /// Whether each stage of a tile with these extents must free its memory for the next.
 pub(crate) fn is_crowded(recipe: &Recipe, extents: &[Extent]) -> bool {
-    let relaxed = extents[extents.len() - 2 - usize::from(recipe.min_distance.is_some())].sites;
     recipe.varying().is_some()
         && recipe.relaxation.is_some()
-        && relaxed.area() >> (2 * recipe.coarseness()) > CROWDED
+        && working_window(recipe, extents).area() >> (2 * recipe.coarseness()) > CROWDED
 }

@@ -13,6 +13,8 @@ pub struct Worker {
     pub(crate) workspace: Workspace,
     pub(crate) tones: Tones,
     pub(crate) points: Points,
+    /// The last solve's [`working_window`](crate::sizing::working_window).
+    pub(crate) window: Rect,
 }
 
 /// The tones around the tile, where the density varies.
@@ -34,6 +36,7 @@ impl Worker {
             workspace: Workspace::default(),
             tones: Tones(None),
             points: Points::default(),
+            window: Rect::default(),
         })
     }
 

@@ -2,9 +2,12 @@
 //!
 //! The cells are the leaves of k-d trees over a grid of roots. A cell's quota is the difference of
 //! two rounded running totals of the target, so the quotas add up to the count exactly, and each
-//! is known without sampling anything.
+//! is known without sampling anything. On the endless plane each root has a running total of its
+//! own, which starts at a random fraction of a point.
 
-use bluegibbs_model::{BLOCK_SHIFT, Density, Domain, Error, Rect, require};
+use bluegibbs_model::{BLOCK_SHIFT, Boundary, Density, Domain, Error, Rect, require};
+
+use crate::setup::scramble;
 
 /// A root is 2 to this power sites wide. The last of a row or column takes the remainder, since a
 /// sliver would leave a new point no room.
@@ -16,6 +19,9 @@ const MOST_POINTS: u64 = 320;
 /// The most roots of a varying density, whose running totals are kept in memory.
 const MAX_ROOTS: usize = 1 << 24;
 
+/// The mass whose points stand for the density on the endless plane.
+const ENDLESS_MASS: u64 = 1 << 52;
+
 /// Adds and removes the few points that give every cell of a domain its share of a count.
 #[derive(Clone, Debug)]
 pub struct Balance {
@@ -24,6 +30,8 @@ pub struct Balance {
     /// For each class, the mass before each root and then the whole. Empty for an even density,
     /// where a site has mass 1.
     running: Vec<Vec<u64>>,
+    /// Whether `counts` are those of an [`ENDLESS_MASS`], and not of the domain.
+    is_endless: bool,
     coarseness: u32,
     seed: u64,
 }
@@ -64,7 +72,20 @@ impl Balance {
             total,
             "at most half the number of sites",
         )?;
-        Ok(Self { domain, counts: counts.to_vec(), running: Vec::new(), coarseness: 0, seed: 0 })
+        Ok(Self::new(domain, counts.to_vec()))
+    }
+
+    fn new(domain: Domain, counts: Vec<u64>) -> Self {
+        Self { domain, counts, running: Vec::new(), is_endless: false, coarseness: 0, seed: 0 }
+    }
+
+    /// Gives each class on the endless plane `density_per_tone` points for each unit of its tone.
+    #[doc(hidden)]
+    pub fn endless(classes: usize, density_per_tone: f64) -> Result<Self, Error> {
+        let plane = Domain::new(Rect::default().grown(1 << 56), Boundary::Plane)?;
+        let counts = vec![(density_per_tone * ENDLESS_MASS as f64) as u64; classes];
+        let running = vec![vec![ENDLESS_MASS]; classes];
+        Ok(Self { running, is_endless: true, ..Self::new(plane, counts) })
     }
 
     /// Spreads `count` points over `domain` and the classes in proportion to `density`, or none
@@ -83,8 +104,7 @@ impl Balance {
             format_args!("({}, {})", rect.left, rect.top),
             "a multiple of 16",
         )?;
-        let mut balance =
-            Self { domain, counts: Vec::new(), running: Vec::new(), coarseness: 0, seed: 0 };
+        let mut balance = Self::new(domain, Vec::new());
         let roots = balance.roots(rect);
         require(roots.area() <= MAX_ROOTS, "the number of sites", rect.area(), "at most 2^40")?;
         let mut sums = Vec::new();
@@ -126,7 +146,7 @@ impl Balance {
     /// [`CELL_SIDE`](Self::CELL_SIDE).
     pub fn longest_side(&self) -> usize {
         if !self.running.is_empty() {
-            return Self::CELL_SIDE;
+            return if self.is_endless { 1 << ROOT_SHIFT } else { Self::CELL_SIDE };
         }
         let (roots, total) = (self.roots(self.domain.rect()), self.counts.iter().sum());
         let corners = [0, roots.right - 1].map(|x| [0, roots.bottom - 1].map(|y| self.root(x, y)));
@@ -174,7 +194,7 @@ impl Balance {
     fn roots(&self, sites: Rect) -> Rect {
         let rect = self.domain.rect();
         let roots = sites.shifted(-rect.left, -rect.top).coarsened(ROOT_SHIFT);
-        let [columns, rows] = [rect.width(), rect.height()].map(root_count);
+        let [columns, rows] = [rect.right - rect.left, rect.bottom - rect.top].map(root_count);
         Rect {
             left: roots.left.min(columns - 1),
             top: roots.top.min(rows - 1),
@@ -187,8 +207,16 @@ impl Balance {
         let rect = self.domain.rect();
         let square = Rect::new(column, row, 1, 1).refined(ROOT_SHIFT).shifted(rect.left, rect.top);
         Rect {
-            right: if column + 1 == root_count(rect.width()) { rect.right } else { square.right },
-            bottom: if row + 1 == root_count(rect.height()) { rect.bottom } else { square.bottom },
+            right: if column + 1 == root_count(rect.right - rect.left) {
+                rect.right
+            } else {
+                square.right
+            },
+            bottom: if row + 1 == root_count(rect.bottom - rect.top) {
+                rect.bottom
+            } else {
+                square.bottom
+            },
             ..square
         }
     }
@@ -197,6 +225,22 @@ impl Balance {
         self.running
             .get(class)
             .map_or(self.domain.rect().area() as u64, |running| running[running.len() - 1])
+    }
+
+    /// Where the running total of a class stands at the start of a root.
+    fn mass_before(&self, class: usize, column: i64, row: i64) -> u64 {
+        let (rect, root) = (self.domain.rect(), self.root(column, row));
+        match self.running.get(class) {
+            Some(_) if self.is_endless => {
+                let key = scramble(self.seed as i64, class as i64) as i64;
+                scramble(scramble(column, row) as i64, key) / (u64::MAX / ENDLESS_MASS + 1)
+            }
+            Some(running) => running[self.roots(rect).index(column, row)],
+            None => {
+                let above = (root.top - rect.top) * rect.width() as i64;
+                (above + (root.left - rect.left) * root.height() as i64) as u64
+            }
+        }
     }
 
     fn split_root(
@@ -210,17 +254,12 @@ impl Balance {
         let (rect, root) = (self.domain.rect(), self.root(column, row));
         let (blocks, classes) = (root.coarsened(BLOCK_SHIFT), self.counts.len());
         let mut sums = vec![Vec::new(); classes];
-        let mut before = vec![
-            ((root.top - rect.top) * rect.width() as i64
-                + (root.left - rect.left) * root.height() as i64)
-                as u64;
-            classes
-        ];
+        let mut before: Vec<u64> =
+            (0..classes).map(|class| self.mass_before(class, column, row)).collect();
         if let Some(density) = density {
-            for class in 0..classes {
-                sums[class].resize(blocks.area(), 0);
-                density.read_blocks(class, blocks, rect, &mut sums[class])?;
-                before[class] = self.running[class][self.roots(rect).index(column, row)];
+            for (class, sums) in sums.iter_mut().enumerate() {
+                sums.resize(blocks.area(), 0);
+                density.read_blocks(class, blocks, rect, sums)?;
             }
         }
 
@@ -254,8 +293,8 @@ impl Balance {
     }
 }
 
-fn root_count(sites: usize) -> i64 {
-    ((sites + (1 << (ROOT_SHIFT - 1))) >> ROOT_SHIFT).max(1) as i64
+fn root_count(sites: i64) -> i64 {
+    ((sites + (1 << (ROOT_SHIFT - 1))) >> ROOT_SHIFT).max(1)
 }
 
 /// Cuts the longer side near its middle, between blocks and on a large power of two.
@@ -308,8 +347,6 @@ pub fn apportion(count: u64, weights: &[u64]) -> Vec<u64> {
 
 #[cfg(test)]
 mod tests {
-    use bluegibbs_model::Boundary;
-
     use super::*;
 
     #[test]

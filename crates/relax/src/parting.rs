@@ -48,6 +48,17 @@ impl Contact {
     }
 }
 
+/// What a point stands on, from worst to best.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Footing {
+    /// A blank site, or one beyond a wall.
+    Nothing,
+    /// A faint site beside a blank one. Its ink may be a sliver, onto which the point would be moved
+    /// later without regard for its neighbours.
+    Fringe,
+    Ink,
+}
+
 /// The points of one window.
 pub(crate) struct Parting<'a> {
     pub(crate) relaxer: &'a Relaxer,
@@ -90,13 +101,19 @@ impl Parting<'_> {
     /// Takes each point that has left the ink back towards its site, until it is on ink again.
     pub(crate) fn recall(&self, moved: &mut [Moved]) -> Result<(), Error> {
         for (point, moved) in moved.iter_mut().enumerate().filter(|_| self.target.is_some()) {
+            let mut best = (Footing::Nothing, moved.shift);
             for eighths in (0..=8).rev() {
                 let shift = moved.shift.map(|shift| (i32::from(shift) * eighths / 8) as i16);
-                if self.allows(point, shift)? {
-                    moved.go_to(shift, ROUNDS);
-                    break;
+                match self.footing(point, shift)? {
+                    Footing::Ink => {
+                        best.1 = shift;
+                        break;
+                    }
+                    footing if footing > best.0 => best = (footing, shift),
+                    _ => {}
                 }
             }
+            moved.go_to(best.1, ROUNDS);
         }
         Ok(())
     }
@@ -122,7 +139,7 @@ impl Parting<'_> {
                 {
                     let (from, by) = (moved[point].shift, [push[0] * x / 2, push[1] * y / 2]);
                     let to = [0, 1].map(|i| (i64::from(from[i]) + by[i]).clamp(-roam, roam) as i16);
-                    if to != from && self.allows(point, to)? {
+                    if to != from && self.allows(point, [from, to])? {
                         moves.push((point, to));
                         break;
                     }
@@ -150,16 +167,29 @@ impl Parting<'_> {
         direction.map(|part| (part / length(direction) * overlap * SHARE) as i64)
     }
 
-    /// Whether a point may go to this shift: not through a wall, and not from ink onto a blank site.
-    fn allows(&self, point: usize, shift: [i16; 2]) -> Result<bool, Error> {
+    /// Whether a point may move between these shifts: not off the ink, and not onto its fringe.
+    fn allows(&self, point: usize, [from, to]: [[i16; 2]; 2]) -> Result<bool, Error> {
+        Ok(match self.footing(point, to)? {
+            Footing::Nothing => false,
+            Footing::Fringe => self.footing(point, from)? < Footing::Ink,
+            Footing::Ink => true,
+        })
+    }
+
+    fn footing(&self, point: usize, shift: [i16; 2]) -> Result<Footing, Error> {
         let ((x, y), domain) = (self.site(point, shift), self.window.domain());
         let (Rect { left, top, right, bottom }, walls) = (domain.rect(), domain.boundary().walls());
         let is_inside =
             (!walls[0] || (left..right).contains(&x)) && (!walls[1] || (top..bottom).contains(&y));
-        let mut tone = [u16::from(is_inside)];
-        if let Some(target) = self.target.filter(|_| tone[0] > 0) {
-            target.read(self.points[point].class.into(), Rect::new(x, y, 1, 1), &mut tone)?;
+        let mut tones = [u16::from(is_inside); 9];
+        if let Some(target) = self.target.filter(|_| is_inside) {
+            target.read(self.points[point].class.into(), Rect::new(x - 1, y - 1, 3, 3), &mut tones)?;
         }
-        Ok(tone[0] > 0)
+        let is_faint = tones.iter().any(|&other| tones[4] < other / 2);
+        Ok(match tones[4] {
+            0 => Footing::Nothing,
+            _ if is_faint && tones.contains(&0) => Footing::Fringe,
+            _ => Footing::Ink,
+        })
     }
 }

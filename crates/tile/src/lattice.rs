@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bluegibbs_dag::{Backend, Chain, Problem, Solution, Solver};
+use bluegibbs_dag::{Backend, Bins, Chain, Problem, Solution, Solver};
 use bluegibbs_model::{
     Boundary, Density, Domain, FieldMap, FieldScratch, Fields, Rect, Window, require,
 };
@@ -174,9 +174,22 @@ impl Lattice {
         receipt: &mut Receipt,
     ) -> Result<(), Error> {
         let seams = Seams::new(grid, tile, window, self.chain.rule().reach_at(0), self.reach())?;
-        self.solve_with(worker, window, cached, Some(&seams))?;
-        let reads = self.reads(&worker.fields, window.rect(), grid.core(tile)).hull(&also_read);
-        Ok(seams.sign(STAGE, worker.solution.digests(), reads, receipt)?)
+        let (digests, reads) =
+            self.solve_hashed(worker, (window, cached), seams.bins(), grid.core(tile))?;
+        Ok(seams.sign(STAGE, digests, reads.hull(&also_read), receipt)?)
+    }
+
+    /// Like [`solve`](Self::solve). Returns the digest of each bin, and the sites that `core` read.
+    #[doc(hidden)]
+    pub fn solve_hashed<'w>(
+        &self,
+        worker: &'w mut LatticeWorker,
+        (window, cached): (&Window, Option<&dyn Density>),
+        bins: &Bins,
+        core: Rect,
+    ) -> Result<(&'w [u64], Rect), Error> {
+        self.solve_with(worker, window, cached, Some(bins))?;
+        Ok((worker.solution.digests(), self.reads(&worker.fields, window.rect(), core)))
     }
 
     fn solve_with(
@@ -184,7 +197,7 @@ impl Lattice {
         worker: &mut LatticeWorker,
         window: &Window,
         cached: Option<&dyn Density>,
-        seams: Option<&Seams>,
+        bins: Option<&Bins>,
     ) -> Result<(), Error> {
         match &self.source {
             Source::Uniform(fields) => worker.fields.clone_from(fields),
@@ -198,8 +211,8 @@ impl Lattice {
             }
         }
         let mut problem = Problem::new(&self.chain, *window, &worker.fields)?;
-        if let Some(seams) = seams {
-            problem = problem.with_bins(seams.bins())?;
+        if let Some(bins) = bins {
+            problem = problem.with_bins(bins)?;
         }
         Ok(worker.solver.solve(&problem, &mut worker.solution)?)
     }

@@ -69,21 +69,51 @@ impl Marks {
         self.columns.len()
     }
 
+    /// The bytes that they take.
+    #[doc(hidden)]
+    pub fn bytes(&self) -> usize {
+        let optional = 4 * self.shifts.len() + self.classes.len() + self.lightnesses.len();
+        4 * self.row_ends.capacity() + 2 * self.count() + optional
+    }
+
     /// The marks in the world rows `rows` of `core`.
     pub fn rows(&self, core: Rect, rows: Range<i64>) -> impl Iterator<Item = Mark> {
-        let end_of = move |y: i64| match usize::try_from(y - core.top) {
+        rows.flat_map(move |y| self.row(core, y).map(move |index| self.mark(core, y, index)))
+    }
+
+    /// The marks of `core` that lie on `sites`. Each row must have come from left to right.
+    #[doc(hidden)]
+    pub fn within(&self, core: Rect, sites: Rect) -> impl Iterator<Item = Mark> {
+        let sites = sites.intersection(&core);
+        (sites.top..sites.bottom).flat_map(move |y| {
+            let row = self.row(core, y);
+            let [first, end] = [sites.left, sites.right].map(|edge| {
+                let is_before = |&column: &u16| core.left + i64::from(column) < edge;
+                row.start + self.columns[row.clone()].partition_point(is_before)
+            });
+            (first..end).map(move |index| self.mark(core, y, index))
+        })
+    }
+
+    /// The indices of a world row's marks.
+    #[inline]
+    fn row(&self, core: Rect, y: i64) -> Range<usize> {
+        let end_of = |y: i64| match usize::try_from(y - core.top) {
             Ok(row) => self.row_ends.get(row).map_or(self.count(), |&end| end as usize),
             Err(_) => 0,
         };
-        rows.flat_map(move |y| {
-            (end_of(y - 1)..end_of(y)).map(move |index| Mark {
-                x: core.left + i64::from(self.columns[index]),
-                y,
-                shift: self.shifts.get(index).copied().unwrap_or_default(),
-                class: self.classes.get(index).copied().unwrap_or_default(),
-                lightness: self.lightnesses.get(index).copied().unwrap_or_default(),
-            })
-        })
+        end_of(y - 1)..end_of(y)
+    }
+
+    #[inline]
+    fn mark(&self, core: Rect, y: i64, index: usize) -> Mark {
+        Mark {
+            x: core.left + i64::from(self.columns[index]),
+            y,
+            shift: self.shifts.get(index).copied().unwrap_or_default(),
+            class: self.classes.get(index).copied().unwrap_or_default(),
+            lightness: self.lightnesses.get(index).copied().unwrap_or_default(),
+        }
     }
 
     /// Whether these marks, read from a file, can be those of `core`.

@@ -6,13 +6,16 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use bluegibbs_model::{BLOCK_SHIFT, Density, Domain, Error, Rect};
+use bluegibbs_model::{BLOCK_SHIFT, Boundary, Density, Domain, Error, Rect};
 
 /// The time to travel one hop.
 const HOP: u32 = 4096;
 
 /// Receipts round the distance read up to a rung, and blocks only estimate it.
 const READ_SLACK: f64 = 1.25;
+
+/// On the plane the density is read as the front comes to it, in squares of 2 to this power blocks.
+const PATCH_SHIFT: u32 = 2;
 
 /// A density as seen by travelling differences.
 #[derive(Clone, Copy)]
@@ -74,8 +77,8 @@ impl<'a> Terrain<'a> {
         longest: usize,
         hop_length: impl Fn(&[f32]) -> f32,
     ) -> Result<Catchment, Error> {
-        let (limit, all) =
-            (core.grown(((reads + hops) * longest as f64).ceil() as i64), self.extent.rect());
+        let limit = core.grown(((reads + hops) * longest as f64).ceil() as i64);
+        let all = if self.is_endless() { limit } else { self.extent.rect() };
         let beyond = if self.extent.boundary().wraps().contains(&true) {
             all.width().max(all.height())
         } else {
@@ -83,19 +86,13 @@ impl<'a> Terrain<'a> {
         };
         let blocks =
             limit.intersection(&all.hull(&core).grown(beyond as i64)).coarsened(BLOCK_SHIFT);
-        let (planes, mut around) = (self.densities(blocks.grown(1))?, vec![0.0; self.classes]);
-        let mut hop_at = |(x, y): (i64, i64)| {
-            for (mean, plane) in around.iter_mut().zip(&planes) {
-                let row = |y| plane[blocks.grown(1).index(x - 1, y)..][..3].iter().sum::<f32>();
-                *mean = (row(y - 1) + row(y) + row(y + 1)) / 9.0;
-            }
-            hop_length(&around)
-        };
+        let mut means = Means::new(*self, blocks.grown(1))?;
+        let mut hop_at = |block| means.around(block).map(&hop_length);
         let sites = |(x, y): (i64, i64)| Rect::new(x, y, 1, 1).refined(BLOCK_SHIFT);
 
         let mut reached = core;
         for block in core.coarsened(BLOCK_SHIFT).sites() {
-            let read = (f64::from(hop_at(block)) * reads * READ_SLACK).ceil() as i64;
+            let read = (f64::from(hop_at(block)?) * reads * READ_SLACK).ceil() as i64;
             reached = reached.hull(&sites(block).intersection(&core).grown(read));
         }
 
@@ -111,7 +108,7 @@ impl<'a> Terrain<'a> {
         let mut catchment = Catchment { rect: reached, blocks, inside: entered.clone() };
         let side = 1 << BLOCK_SHIFT;
         while let Some(Reverse((time, (x, y), gap, last_hop))) = front.pop() {
-            let (hop, gap) = match hop_at((x, y)) {
+            let (hop, gap) = match hop_at((x, y))? {
                 0.0 if gap <= 0 => continue,
                 0.0 => (last_hop, gap - side),
                 hop => {
@@ -138,10 +135,16 @@ impl<'a> Terrain<'a> {
         Ok(Catchment { rect: catchment.rect.intersection(&limit), ..catchment })
     }
 
+    fn is_endless(&self) -> bool {
+        self.extent.boundary() == Boundary::Plane
+    }
+
     /// The mean density of each class in each block. Beyond the extent, blocks repeat on a torus
     /// and are otherwise like the nearest inside.
     fn densities(&self, blocks: Rect) -> Result<Vec<Vec<f32>>, Error> {
-        let (within, wraps) = (self.extent.rect(), self.extent.boundary().wraps());
+        let within =
+            if self.is_endless() { blocks.refined(BLOCK_SHIFT) } else { self.extent.rect() };
+        let wraps = self.extent.boundary().wraps();
         let all = within.coarsened(BLOCK_SHIFT);
         let fold = |axis: usize, c: i64, first: i64, end: i64| {
             if wraps[axis] {
@@ -176,10 +179,56 @@ impl<'a> Terrain<'a> {
     }
 }
 
+/// The mean density of each class in each of some blocks.
+struct Means<'a> {
+    terrain: Terrain<'a>,
+    blocks: Rect,
+    planes: Vec<Vec<f32>>,
+    /// For each patch, whether it is still to be read. Empty if none is.
+    unread: Vec<bool>,
+    around: Vec<f32>,
+}
+
+impl<'a> Means<'a> {
+    fn new(terrain: Terrain<'a>, blocks: Rect) -> Result<Self, Error> {
+        let (planes, unread) = if terrain.is_endless() {
+            let planes = (0..terrain.classes).map(|_| vec![0.0; blocks.area()]).collect();
+            (planes, vec![true; blocks.coarsened(PATCH_SHIFT).area()])
+        } else {
+            (terrain.densities(blocks)?, Vec::new())
+        };
+        Ok(Self { terrain, blocks, planes, unread, around: vec![0.0; terrain.classes] })
+    }
+
+    /// The means over the nine blocks around one.
+    fn around(&mut self, (x, y): (i64, i64)) -> Result<&[f32], Error> {
+        if !self.unread.is_empty() {
+            let patches = Rect::new(x - 1, y - 1, 3, 3).coarsened(PATCH_SHIFT);
+            patches.sites().try_for_each(|patch| self.read(patch))?;
+        }
+        for (mean, plane) in self.around.iter_mut().zip(&self.planes) {
+            let row = |y| plane[self.blocks.index(x - 1, y)..][..3].iter().sum::<f32>();
+            *mean = (row(y - 1) + row(y) + row(y + 1)) / 9.0;
+        }
+        Ok(&self.around)
+    }
+
+    fn read(&mut self, (x, y): (i64, i64)) -> Result<(), Error> {
+        if std::mem::take(&mut self.unread[self.blocks.coarsened(PATCH_SHIFT).index(x, y)]) {
+            let patch = Rect::new(x, y, 1, 1).refined(PATCH_SHIFT).intersection(&self.blocks);
+            for (plane, read) in self.planes.iter_mut().zip(self.terrain.densities(patch)?) {
+                patch
+                    .sites()
+                    .zip(read)
+                    .for_each(|((x, y), mean)| plane[self.blocks.index(x, y)] = mean);
+            }
+        }
+        Ok(())
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use bluegibbs_model::Boundary;
-
     use super::*;
 
     #[test]

@@ -3,6 +3,7 @@
 mod backends;
 mod calibration;
 mod counts;
+mod distance;
 mod first_release;
 mod gaps;
 mod ground;
@@ -18,3 +19,4 @@ mod stability;
 mod stored;
 mod tiling;
 mod tone;
+mod walking;

@@ -88,11 +88,13 @@ fn compare(subject: &Subject, tile: usize) -> Result<usize> {
     Ok(verdicts.iter().filter(|(_, same)| !same).count())
 }
 
-const BOUNDARIES: [(&str, Boundary); 4] = [
+const BOUNDARIES: [(&str, Boundary); 6] = [
     ("plane", Boundary::Plane),
     ("periodic", Boundary::Periodic),
     ("vacuum", Boundary::Vacuum),
     ("bath", Boundary::Bath),
+    ("periodic-x", Boundary::PeriodicX),
+    ("periodic-y", Boundary::PeriodicY),
 ];
 
 const QUALITIES: [(&str, Quality); 3] =

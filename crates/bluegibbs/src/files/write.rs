@@ -75,6 +75,7 @@ impl Run {
         let canvas = Canvas::new(x, y, width, height)
             .classes(self.engine.classes())
             .decimals(self.frame.decimals)
+            .exact(self.settings.min_distance.is_some())
             .expected_count(self.expected as u64)
             .lattice(columns, rows);
         match &self.drawing {

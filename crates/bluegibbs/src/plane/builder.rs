@@ -1,19 +1,23 @@
 //! From a spacing or a density function to a [`Plane`].
 
 use std::ops::RangeInclusive;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use bluegibbs_calib::Table;
-use bluegibbs_model::{Boundary, Density, Domain, FULL_TONE, Rect, SCALE_PER_SPACING, require};
+use bluegibbs_engine::Atlas;
+use bluegibbs_model::{Boundary, Domain, Rect, SCALE_PER_SPACING, require};
 use bluegibbs_tile::TileGrid;
 
-use super::{CHUNK_RANGE, Field, Plane};
+use super::field::{Checked, Field};
+use super::{CHUNK_RANGE, Plane};
 use crate::activity::Tones;
 use crate::distance::{PACKING, in_sites};
 use crate::engine::{Subject, Wanted};
 use crate::error::positive;
 use crate::sample::equal_shares;
-use crate::{Execution, Quality, Result, Settings};
+use crate::{Execution, Quality, Result, Settings, presets};
+
+const CACHE_BYTES: u64 = 64 << 20;
 
 /// Builds a [`Plane`].
 #[derive(Clone)]
@@ -21,9 +25,10 @@ use crate::{Execution, Quality, Result, Settings};
 pub struct PlaneBuilder {
     spacing: f64,
     min_distance: Option<f64>,
-    field: Option<(Arc<Field>, RangeInclusive<f64>)>,
+    density: Option<Checked>,
     shares: Vec<f64>,
     chunk_size: Option<f64>,
+    cache_bytes: u64,
     settings: Settings,
     execution: Execution,
 }
@@ -34,9 +39,10 @@ impl Plane {
         PlaneBuilder {
             spacing,
             min_distance: None,
-            field: None,
+            density: None,
             shares: vec![1.0],
             chunk_size: None,
+            cache_bytes: CACHE_BYTES,
             settings: Settings::new(),
             execution: Execution::new().threads(1),
         }
@@ -53,15 +59,21 @@ impl Plane {
     /// A pattern with `density(x, y)` points per square unit, and none where that is 0.
     ///
     /// Values above `range` count as its end. Below it points keep the least distance of its
-    /// start, and so look more random. A query costs more the wider the range is. The function
-    /// must always give the same value at a place. Under a [least distance](Settings::min_distance)
-    /// the range ends where points are packed.
+    /// start, and so look more random. A [strict range](PlaneBuilder::strict_range) makes both an
+    /// error, as NaN always is. Under a [least distance](Settings::min_distance) the range ends
+    /// where points are packed.
+    ///
+    /// The function must always give the same value at a place. It is called about once for each
+    /// 0.8 of the smallest spacing or more often, also well outside a query. If it panics, the panic
+    /// passes through the query and the plane stays usable.
     pub fn with_density(
         range: RangeInclusive<f64>,
         density: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
     ) -> PlaneBuilder {
         let spacing = 1.0 / range.end().sqrt();
-        PlaneBuilder { field: Some((Arc::new(density), range)), ..Self::with_spacing(spacing) }
+        let function = Arc::new(density);
+        let density = Some(Checked { function, range, refuses_nan: true, is_strict: false });
+        PlaneBuilder { density, ..Self::with_spacing(spacing) }
     }
 }
 
@@ -96,74 +108,70 @@ impl PlaneBuilder {
         Self { chunk_size: Some(side), ..self }
     }
 
+    /// Sets the most bytes that are kept from one query to the next. The default is 64 MiB, and 0
+    /// keeps nothing. It changes no point.
+    pub fn cache_bytes(self, cache_bytes: u64) -> Self {
+        Self { cache_bytes, ..self }
+    }
+
+    /// Makes a query fail if the density function returns a value, other than 0, outside its range.
+    pub fn strict_range(self) -> Self {
+        Self { density: self.density.map(|it| Checked { is_strict: true, ..it }), ..self }
+    }
+
     /// Sets how queries are computed. The default is the CPU, on the calling thread.
     pub fn execution(self, execution: Execution) -> Self {
         Self { execution, ..self }
     }
 
     /// Checks the parameters, and calibrates if no table holds for them.
-    pub fn build(self) -> Result<Plane> {
-        let Self {
-            mut spacing,
-            min_distance,
-            mut field,
-            shares,
-            chunk_size,
-            mut settings,
-            execution,
-        } = self;
-        let machine = execution.open()?;
-        if let Some((_, range)) = &field {
-            let sparsest = positive("the least density", *range.start())?;
-            require(
-                sparsest <= positive("the greatest density", *range.end())?,
-                "the least density",
-                sparsest,
-                "at most the greatest",
-            )?;
-        }
-        settings.min_distance = settings.min_distance.or(min_distance);
-        let min_distance = settings.checked_min_distance()?;
-        if let Some(distance) = min_distance {
-            let fitting = PACKING / (distance * distance);
-            match &mut field {
-                Some((_, range)) => {
-                    *range = range.start().min(fitting)..=range.end().min(fitting);
-                    spacing = 1.0 / range.end().sqrt();
-                }
-                None => {
-                    let least = distance / PACKING.sqrt();
-                    let expected = format_args!("at least {least:.4} for this least distance");
-                    require(1.0001 * spacing >= least, "the spacing", spacing, expected)?;
-                }
-            }
-        }
-        let density = settings.resolved_lattice_density(field.is_some(), shares.len())?;
+    pub fn build(mut self) -> Result<Plane> {
+        let machine = self.execution.open()?;
+        self.settings.min_distance = self.settings.min_distance.or(self.min_distance);
+        let (min_distance, range) = (self.settings.checked_min_distance()?, self.fitting_range()?);
+        let spacing = range.as_ref().map_or(self.spacing, |range| 1.0 / range.end().sqrt());
+        let Self { density: function, shares, mut settings, execution, .. } = self;
+        let density = settings.resolved_lattice_density(function.is_some(), shares.len())?;
         let pitch = positive("the spacing", spacing)? * density.sqrt();
 
-        let side = (positive("the chunk size", chunk_size.unwrap_or(64.0 * spacing))? / pitch)
-            .round()
-            .clamp(1.0, 1e9) as i64;
-        let domain =
-            Domain::new(Rect::new(0, 0, 0, 0).grown(CHUNK_RANGE / side * side), Boundary::Plane)?;
-        let chunks = TileGrid::new(domain, side as usize, side as usize)?;
-
-        let mut wanted = Wanted::Even(density);
-        if let Some((field, range)) = &field {
-            let sparsest = density * range.start() / range.end();
+        let mut capacity = usize::try_from(self.cache_bytes).unwrap_or(usize::MAX);
+        let (mut wanted, mut field, mut coarseness) = (Wanted::Even(density), None, 0);
+        if let Some((function, range)) = function.zip(range) {
+            let (revision, sparsest) =
+                (settings.resolved_revision()?, density * range.start() / range.end());
             let cap =
                 (SCALE_PER_SPACING / sparsest.min(0.99 * density).sqrt()).min(Table::BUILT_IN_CAP);
             settings.sigma_max.get_or_insert(cap.max(settings.sigma.unwrap_or(0.0)));
-            let shares = settings.regime(&shares, true)?.shares().to_vec();
-            let tones = tones(field.clone(), *range.end(), pitch, shares);
+            if settings.has_local_quotas()? {
+                let preset = presets::coarseness(revision, 1.0 / (density * sparsest).sqrt());
+                coarseness = settings.coarseness.unwrap_or(preset);
+                require(coarseness <= 4, "the coarseness", coarseness, "from 0 to 4")?;
+            }
+            capacity /= 2;
+            let tones = field.insert(Arc::new(Field {
+                density: Checked { refuses_nan: revision > 1, ..function },
+                greatest: *range.end(),
+                pitch,
+                shares: settings.regime(&shares, true)?.shares().to_vec(),
+                interpolates: coarseness > 0,
+                capacity,
+                blocks: Default::default(),
+            }));
+            let (tones, overprints) = (tones.clone(), false);
             wanted = Wanted::Varying(Tones {
                 tones,
                 full: density,
                 densest: density,
-                coarseness: 0,
-                overprints: false,
+                coarseness,
+                overprints,
             });
         }
+
+        let side = positive("the chunk size", self.chunk_size.unwrap_or(64.0 * spacing))? / pitch;
+        let side = (side.round().clamp(1.0, 1e9) as usize).next_multiple_of(1 << coarseness);
+        let all = Rect::default().grown(CHUNK_RANGE / side as i64 * side as i64);
+        let domain = Domain::new(all, Boundary::Plane)?;
+        let chunks = TileGrid::new(domain, side, side)?;
         let subject = Subject {
             arena: domain,
             shares,
@@ -173,25 +181,24 @@ impl PlaneBuilder {
             lattice_density: Some(density),
         };
         let (engine, settings) = subject.build(&settings, machine, &execution)?;
-        let field = field.map(|(field, _)| field);
-        Ok(Plane {
-            engine,
-            execution,
-            settings,
-            pitch,
-            density,
-            field,
-            chunks,
-            idle: Mutex::default(),
-        })
+        let atlas = Atlas::new(engine, execution.halo, capacity);
+        Ok(Plane { atlas, execution, settings, pitch, density, field, chunks })
     }
-}
 
-/// A field as the tones of classes at the centres of sites. NaN counts as 0.
-fn tones(field: Arc<Field>, greatest: f64, pitch: f64, shares: Vec<f64>) -> Arc<dyn Density> {
-    Arc::new(move |class: usize, x: i64, y: i64| {
-        let share =
-            (field((x as f64 + 0.5) * pitch, (y as f64 + 0.5) * pitch) / greatest).clamp(0.0, 1.0);
-        (share * shares[class] * f64::from(FULL_TONE) + 0.5) as u16
-    })
+    /// The range of the density function, cut to what the least distance has room for.
+    fn fitting_range(&self) -> Result<Option<RangeInclusive<f64>>> {
+        let distance = self.settings.min_distance;
+        let Some(Checked { range, .. }) = &self.density else {
+            let least = distance.map_or(0.0, |distance| distance / PACKING.sqrt());
+            let fits = 1.0001 * positive("the spacing", self.spacing)? >= least;
+            let expected = format_args!("at least {least:.4} for this least distance");
+            require(fits, "the spacing", self.spacing, expected)?;
+            return Ok(None);
+        };
+        let sparsest = positive("the least density", *range.start())?;
+        let densest = positive("the greatest density", *range.end())?;
+        require(sparsest <= densest, "the least density", sparsest, "at most the greatest")?;
+        let fitting = distance.map_or(densest, |distance| PACKING / (distance * distance));
+        Ok(Some(sparsest.min(fitting)..=densest.min(fitting)))
+    }
 }

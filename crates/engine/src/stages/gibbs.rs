@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use bluegibbs_model::{Coarse, Domain, FieldMap, Fields, Point, Rect, Scales, Window, require};
-use bluegibbs_tile::{Lattice, Receipt, Seams, Spread};
+use bluegibbs_tile::{Lattice, Seams, Spread};
 
 use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
+use crate::signature::{SQUARE_SHIFT, Signature, Squares};
 use crate::sizing::Demand;
 use crate::{Recipe, Result, Target, Varying, Worker};
 
@@ -125,7 +126,7 @@ impl Stage for Gibbs {
 
     /// Only the piece around the core and its cells is signed. The others matter to the core
     /// through the relaxation alone, whose own receipt covers them.
-    fn run(&self, task: Task<'_>, worker: &mut Worker, receipt: &mut Receipt) -> Result<()> {
+    fn run(&self, task: Task<'_>, worker: &mut Worker, signature: &mut Signature) -> Result<()> {
         let (Task { extent, wanted, .. }, attempt) = (task, &self.own(task.attempt)?);
         let whole = attempt.grid.domain().window(self.coarse(extent.sites))?;
         let (Worker { lattice, tones, points, .. }, level) = (worker, self.coarseness);
@@ -134,11 +135,30 @@ impl Stage for Gibbs {
         points.sites.clear();
         points.shifts.clear();
         for (index, (piece, window)) in self.pieces(wanted, whole, attempt)?.iter().enumerate() {
-            if index == 0 {
-                let (tile, signed) = ((&attempt.grid, attempt.tile), self.coarse(wanted.unsigned));
-                self.lattice.solve_signed(lattice, (window, cached), tile, signed, receipt)?;
-            } else {
-                self.lattice.solve(lattice, window, cached)?;
+            let (tile, also_read) = ((&attempt.grid, attempt.tile), self.coarse(wanted.unsigned));
+            match &mut *signature {
+                _ if index > 0 => self.lattice.solve(lattice, window, cached)?,
+                Signature::Tile(receipt) => {
+                    self.lattice.solve_signed(
+                        lattice,
+                        (window, cached),
+                        tile,
+                        also_read,
+                        receipt,
+                    )?;
+                }
+                Signature::Region(signed) => {
+                    let (shift, core) = (SQUARE_SHIFT - level, attempt.core());
+                    let bins = Squares::bins(window, shift)?;
+                    let (digests, reads) =
+                        self.lattice.solve_hashed(lattice, (window, cached), &bins, core)?;
+                    signed.push(Squares::new(
+                        window,
+                        shift,
+                        digests,
+                        [core, reads.hull(&also_read)],
+                    ));
+                }
             }
             points.sites.extend(lattice.marks(window).filter_map(|mark| {
                 let (x, y) = attempt.grid.locate(&area, mark.x, mark.y)?;

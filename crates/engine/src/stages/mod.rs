@@ -6,14 +6,13 @@ mod relax;
 mod signing;
 mod space;
 
-use bluegibbs_tile::Receipt;
-
 pub(crate) use gibbs::Gibbs;
 pub(crate) use quotas::Quotas;
 pub(crate) use relax::Relax;
 pub(crate) use space::Space;
 
 use crate::extents::{Attempt, Extent};
+use crate::signature::Signature;
 use crate::sizing::Demand;
 use crate::{Result, Worker};
 
@@ -29,7 +28,7 @@ pub(crate) trait Stage: Send + Sync {
     fn extent(&self, wanted: &Extent, attempt: &Attempt) -> Result<Extent>;
 
     /// Turns the worker's points into this stage's, and signs what the core read and offers.
-    fn run(&self, task: Task<'_>, worker: &mut Worker, receipt: &mut Receipt) -> Result<()>;
+    fn run(&self, task: Task<'_>, worker: &mut Worker, signature: &mut Signature) -> Result<()>;
 }
 
 /// A stage's share of an attempt.

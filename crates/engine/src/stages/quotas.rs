@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use bluegibbs_model::{Density, Domain, Rect};
+use bluegibbs_model::{Density, Domain, FULL_TONE, Rect};
 use bluegibbs_relax::{Balance, Cell, apportion, reference};
-use bluegibbs_tile::Receipt;
 
 use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
+use crate::signature::Signature;
 use crate::sizing::Demand;
 use crate::{Machine, Recipe, Result, Worker};
 
@@ -20,17 +20,27 @@ pub(crate) struct Quotas {
 }
 
 impl Quotas {
-    pub(crate) fn new(recipe: &Recipe, count: u64, machine: &Machine) -> Result<Self> {
-        let balance = match recipe.tones() {
-            Some(tones) => Balance::adaptive(recipe.arena, &**tones, recipe.classes(), count)?
-                .with_coarseness(recipe.coarseness(), recipe.seed),
-            None => {
+    /// `None` if the recipe has no quotas.
+    pub(crate) fn new(recipe: &Recipe, machine: &Machine) -> Result<Option<Self>> {
+        let balance = match (recipe.varying(), recipe.quota) {
+            (Some(varying), Some(count)) => {
+                Balance::adaptive(recipe.arena, &*varying.tones, recipe.classes(), count)?
+            }
+            (None, Some(count)) => {
                 let weight = |share: &f64| (share * 1e15) as u64;
                 let weights: Vec<u64> = recipe.regime.shares().iter().map(weight).collect();
                 Balance::uniform(recipe.arena, &apportion(count, &weights))?
             }
+            (Some(varying), None) if recipe.has_local_quotas => {
+                Balance::endless(recipe.classes(), varying.full / f64::from(FULL_TONE))?
+            }
+            (_, None) => return Ok(None),
         };
-        Ok(Self { balance, tones: recipe.tones().cloned(), is_reference: machine.simd.is_none() })
+        Ok(Some(Self {
+            balance: balance.with_coarseness(recipe.coarseness(), recipe.seed),
+            tones: recipe.tones().cloned(),
+            is_reference: machine.simd.is_none(),
+        }))
     }
 
     pub(crate) fn longest_side(&self) -> usize {
@@ -71,7 +81,7 @@ impl Stage for Quotas {
         &self,
         Task { extent, .. }: Task<'_>,
         worker: &mut Worker,
-        _: &mut Receipt,
+        _: &mut Signature,
     ) -> Result<()> {
         let (tones, points) = (worker.tones.get(), &mut worker.points.sites);
         Ok(match self.is_reference {

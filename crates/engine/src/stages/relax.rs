@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use bluegibbs_model::{Density, FULL_TONE, Rect};
+use bluegibbs_model::{Boundary, Density, FULL_TONE, Rect};
 use bluegibbs_relax::{Relaxation, Relaxer, reference};
-use bluegibbs_tile::{Catchment, Halo, Receipt, Spread, Terrain, TileGrid};
+use bluegibbs_tile::{Catchment, Halo, Spread, Terrain, TileGrid};
 
 use super::signing::Signing;
 use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
+use crate::signature::Signature;
 use crate::sizing::Demand;
 use crate::{Machine, Motion, Recipe, Result, Target, Worker};
 
@@ -27,14 +28,14 @@ pub(crate) struct Relax {
     varies: bool,
     coarseness: u32,
     densest: f64,
-    /// A picture's tones and the points per site of a tone of 1, for halos to follow.
-    picture: Option<(Arc<dyn Density>, f64)>,
+    /// The tones and the points per site of a tone of 1, for halos to follow.
+    ground: Option<(Arc<dyn Density>, f64)>,
     is_reference: bool,
 }
 
 impl Relax {
     pub(crate) fn new(recipe: &Recipe, relaxation: Relaxation, machine: &Machine) -> Result<Self> {
-        let (classes, mut picture) = (recipe.classes(), None);
+        let (classes, mut ground) = (recipe.classes(), None);
         let relaxer = match &recipe.target {
             Target::Even(even) => {
                 Relaxer::uniform(relaxation, recipe.arena, &even.densities(&recipe.regime))?
@@ -42,8 +43,8 @@ impl Relax {
             Target::Varying(varying) => {
                 let (capped, densest) = (varying.table.law().capped_below(), varying.densest);
                 let per_tone = varying.full / f64::from(FULL_TONE);
+                ground = Some((varying.tones.clone(), per_tone));
                 let range = if recipe.picture().is_some() {
-                    picture = Some((varying.tones.clone(), per_tone));
                     [capped.clamp(1e-4, densest.max(1e-4)), (HEADROOM * densest).clamp(1e-4, 1.0)]
                 } else {
                     [(capped / classes as f64).min(densest), densest]
@@ -58,7 +59,7 @@ impl Relax {
             varies: recipe.varying().is_some(),
             coarseness: recipe.coarseness(),
             densest: recipe.densest(),
-            picture,
+            ground,
             is_reference: machine.simd.is_none(),
         })
     }
@@ -77,12 +78,18 @@ impl Relax {
         Spread::new(usual.min(cone), (1.2 * usual + 6.0).min(cone))
     }
 
+    fn is_endless(&self) -> bool {
+        self.relaxer.domain().boundary() == Boundary::Plane
+    }
+
     /// The ground from which a difference travels `hops` local spacings to `own`.
     fn catchment(&self, terrain: Terrain<'_>, own: Rect, hops: f64) -> Result<Catchment> {
         let (longest, widening) = (self.relaxer.largest_spacing(), self.relaxer.widening() as f32);
         let (taper, densest) = (self.relaxer.settings().taper() as f32, self.densest as f32);
+        // On the plane no receipt may come in time, so only blank ground counts as a barrier.
+        let barrier = if self.is_endless() { 0.0 } else { 0.1 };
         let spacing = |density: &f32| {
-            let passes_on = density * (longest * longest) as f32 > 0.1;
+            let passes_on = density * (longest * longest) as f32 > barrier;
             // Kernels narrow over the two octaves of density below the densest.
             let sparseness = ((densest / density).sqrt() - 1.0).clamp(0.0, 1.0);
             let hop = widening * (1.0 - taper * sparseness) / density.sqrt();
@@ -126,13 +133,13 @@ impl Stage for Relax {
             return Ok(wanted.clone());
         }
         let (arena, hops) = (*self.relaxer.domain(), attempt.hops(self.spread()));
-        let mut catchment = None;
-        let sites = match (attempt.halo, &self.picture) {
+        let (mut catchment, may_follow) = (None, self.is_endless() || !attempt.exposed);
+        let sites = match (attempt.halo, &self.ground) {
             (Halo::Fixed(sites), _) => wanted.sites.grown((sites as u64).min(1 << 40) as i64),
             (Halo::Certified, _) => {
                 wanted.sites.grown((self.relaxer.cone_radius() + self.reach()) as i64)
             }
-            (_, Some((tones, per_tone))) if !attempt.exposed && attempt.number < BLIND_ATTEMPT => {
+            (_, Some((tones, per_tone))) if may_follow && attempt.number < BLIND_ATTEMPT => {
                 let terrain = Terrain::new(&**tones, arena, self.classes, *per_tone);
                 catchment.insert(self.catchment(terrain, wanted.sites, hops)?).rect()
             }
@@ -146,7 +153,7 @@ impl Stage for Relax {
         })
     }
 
-    fn run(&self, task: Task<'_>, worker: &mut Worker, receipt: &mut Receipt) -> Result<()> {
+    fn run(&self, task: Task<'_>, worker: &mut Worker, signature: &mut Signature) -> Result<()> {
         let (Task { attempt, extent, .. }, Worker { workspace, tones, points, .. }) =
             (task, worker);
         if extent.sites.is_empty() {
@@ -157,9 +164,9 @@ impl Stage for Relax {
         let signing = Signing { stage: STAGE, reaches: self.relaxer.reaches(), attempt, window };
         if self.is_reference {
             let moves = reference::relax(&self.relaxer, &window, &points.sites, tones)?;
-            return signing.sign(moves.into_iter(), points, receipt);
+            return signing.sign(moves.into_iter(), points, signature);
         }
         let moves = self.relaxer.relax(&window, &points.sites, tones, workspace)?;
-        signing.sign(moves, points, receipt)
+        signing.sign(moves, points, signature)
     }
 }

@@ -1,12 +1,13 @@
 //! The receipt of a stage that moves points.
 
-use bluegibbs_dag::change_hash;
+use bluegibbs_dag::{Bins, change_hash};
 use bluegibbs_model::{Rect, Window};
 use bluegibbs_relax::Moved;
-use bluegibbs_tile::{Receipt, Seams};
+use bluegibbs_tile::Seams;
 
 use crate::Result;
 use crate::extents::Attempt;
+use crate::signature::{SQUARE_SHIFT, Signature, Squares};
 use crate::worker::Points;
 
 /// One stage's part of one tile's receipt.
@@ -19,29 +20,50 @@ pub(super) struct Signing<'a> {
 }
 
 impl Signing<'_> {
-    /// Keeps the shifts, hashes what became of every point, and finds how far the core read.
+    /// Keeps the shifts, and signs what became of the points.
     pub(super) fn sign(
         &self,
         moves: impl Iterator<Item = Moved>,
         points: &mut Points,
-        receipt: &mut Receipt,
+        signature: &mut Signature,
     ) -> Result<()> {
         let Self { stage, reaches: [nearest, farthest], attempt, ref window } = *self;
-        let seams = Seams::new(&attempt.grid, attempt.tile, window, nearest, farthest)?;
-        let (mut digests, mut reads) = (vec![0u64; seams.bins().count()], attempt.own);
-        let (columns, rows) = (window.columns(), window.rows());
+        match signature {
+            Signature::Tile(receipt) => {
+                let seams = Seams::new(&attempt.grid, attempt.tile, window, nearest, farthest)?;
+                let (digests, reads) = self.hash(seams.bins(), moves, points);
+                seams.sign(stage, &digests, reads, receipt)?;
+            }
+            Signature::Region(signed) => {
+                let (digests, reads) =
+                    self.hash(&Squares::bins(window, SQUARE_SHIFT)?, moves, points);
+                signed.push(Squares::new(window, SQUARE_SHIFT, &digests, [attempt.own, reads]));
+            }
+        }
+        Ok(())
+    }
+
+    /// The digest of each bin, and the sites that the core read.
+    fn hash(
+        &self,
+        bins: &Bins,
+        moves: impl Iterator<Item = Moved>,
+        points: &mut Points,
+    ) -> (Vec<u64>, Rect) {
+        let (own, columns, rows) = (self.attempt.own, self.window.columns(), self.window.rows());
+        let (mut digests, mut reads) = (vec![0u64; bins.count()], own);
         points.shifts.clear();
         points.shifts.extend(points.sites.iter().zip(moves).map(|(point, moved)| {
             let (column, row) = (usize::from(point.x), usize::from(point.y));
             let (x, y) = (columns.world(column), rows.world(row));
             let hash = change_hash(x, y ^ moved.history as i64, 0, 0, point.class + 1);
-            let digest = &mut digests[seams.bins().of(column, row)];
+            let digest = &mut digests[bins.of(column, row)];
             *digest = digest.wrapping_add(hash);
-            if attempt.own.contains(x, y) {
+            if own.contains(x, y) {
                 reads = reads.hull(&Rect::new(x, y, 1, 1).grown(moved.reach.into()));
             }
             moved.shift
         }));
-        Ok(seams.sign(stage, &digests, reads, receipt)?)
+        (digests, reads)
     }
 }

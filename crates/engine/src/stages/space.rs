@@ -2,11 +2,12 @@
 
 use bluegibbs_model::{Domain, require};
 use bluegibbs_relax::{Moved, Relaxer, Spacer, reference};
-use bluegibbs_tile::{Halo, Receipt, Spread, TileGrid};
+use bluegibbs_tile::{Halo, Spread, TileGrid};
 
 use super::signing::Signing;
 use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
+use crate::signature::Signature;
 use crate::sizing::Demand;
 use crate::{Machine, Motion, Recipe, Result, Worker};
 
@@ -79,7 +80,7 @@ impl Stage for Space {
         Ok(Extent { sites: window.rect(), ..wanted.clone() })
     }
 
-    fn run(&self, task: Task<'_>, worker: &mut Worker, receipt: &mut Receipt) -> Result<()> {
+    fn run(&self, task: Task<'_>, worker: &mut Worker, signature: &mut Signature) -> Result<()> {
         let (Task { attempt, extent, .. }, points) = (task, &mut worker.points);
         if extent.sites.is_empty() {
             return Ok(());
@@ -96,7 +97,7 @@ impl Stage for Space {
             moved
         });
         let signing = Signing { stage: STAGE, reaches: [self.reach(); 2], attempt, window };
-        signing.sign(moves, points, receipt)?;
+        signing.sign(moves, points, signature)?;
         points.retain(|index, _| outcomes[index].is_kept);
         Ok(())
     }

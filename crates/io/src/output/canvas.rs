@@ -51,6 +51,7 @@ pub struct Canvas {
     pub(super) height: f64,
     pub(super) classes: usize,
     pub(super) decimals: u32,
+    pub(super) is_exact: bool,
     pub(super) lattice: Option<(u64, u64)>,
     pub(super) inks: Vec<Color>,
     pub(super) light_on_dark: bool,
@@ -69,6 +70,7 @@ impl Canvas {
             height,
             classes: 1,
             decimals: 3,
+            is_exact: false,
             lattice: None,
             inks: Vec::new(),
             light_on_dark: false,
@@ -86,6 +88,11 @@ impl Canvas {
     /// The most decimals that text formats print, up to 15. The default is 3.
     pub fn decimals(self, decimals: u32) -> Self {
         Self { decimals, ..self }
+    }
+
+    /// Makes drawings place dots as finely as the [`decimals`](Self::decimals) do, at any scale.
+    pub fn exact(self, is_exact: bool) -> Self {
+        Self { is_exact, ..self }
     }
 
     /// The radius of a dot in canvas units, unless the style sets another.

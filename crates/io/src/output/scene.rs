@@ -50,6 +50,8 @@ pub(super) struct Scene {
     origin: [f64; 2],
     corner: [f64; 2],
     zoom: f64,
+    /// The decimals of canvas units that positions must keep.
+    kept_decimals: Option<u32>,
     growth: f64,
 }
 
@@ -90,6 +92,7 @@ impl Scene {
             origin: [canvas.x, canvas.y],
             corner: [(size[0] - width * zoom) / 2.0, (size[1] - height * zoom) / 2.0],
             zoom,
+            kept_decimals: canvas.is_exact.then_some(canvas.decimals),
             growth: style.growth,
         }
     }
@@ -136,6 +139,8 @@ impl Scene {
     pub(super) fn decimals(&self) -> u32 {
         // A line gets more, so that rounding does not carry one part of it over another.
         let least = if self.line_width.is_some() { 3.0 } else { 2.0 };
-        (least - libm::floor(libm::log10(self.radius))).clamp(2.0, 15.0) as u32
+        let kept = |decimals| f64::from(decimals) - libm::floor(libm::log10(self.zoom));
+        let for_dots = least - libm::floor(libm::log10(self.radius));
+        for_dots.max(self.kept_decimals.map_or(0.0, kept)).clamp(2.0, 15.0) as u32
     }
 }
