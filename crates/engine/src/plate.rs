@@ -51,7 +51,8 @@ impl Plate {
     fn new(recipe: Recipe, machine: &Machine) -> Result<Self> {
         let relax = recipe.relaxation.map(|it| Relax::new(&recipe, it, machine)).transpose()?;
         let quotas = Quotas::new(&recipe, machine)?;
-        let gibbs = Gibbs::new(&recipe, quotas.as_ref().map_or(0, Quotas::longest_side))?;
+        let overhang = quotas.as_ref().map_or(0, Quotas::longest_side);
+        let gibbs = (!recipe.is_stratified()).then(|| Gibbs::new(&recipe, overhang)).transpose()?;
         let is_relaxed = relax.is_some() || recipe.min_distance.is_none();
         require(is_relaxed, "the quality", "gibbs", "good or best for a least distance")?;
         let space =
@@ -59,7 +60,7 @@ impl Plate {
         let space = recipe.min_distance.zip(relax.as_ref()).map(space).transpose()?;
         let motion = space.as_ref().map(Space::motion).or(relax.as_ref().map(Relax::motion));
 
-        let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(gibbs)];
+        let mut stages: Vec<Box<dyn Stage>> = Vec::from_iter(gibbs.map(|stage| Box::new(stage) as _));
         stages.extend(quotas.map(|stage| Box::new(stage) as _));
         stages.extend(relax.map(|stage| Box::new(stage) as _));
         stages.extend(space.map(|stage| Box::new(stage) as _));

@@ -106,6 +106,12 @@ impl Recipe {
         self.varying().map_or(0, |varying| varying.coarseness)
     }
 
+    /// Whether the quotas place all points, with no Gibbs sample before them. On the plane the
+    /// coarse lattice would put too many on sparse ground, and add a halo as wide as any.
+    pub(crate) fn is_stratified(&self) -> bool {
+        self.has_local_quotas && self.coarseness() > 0
+    }
+
     pub(crate) fn tones(&self) -> Option<&Arc<dyn Density>> {
         self.varying().map(|varying| &varying.tones)
     }

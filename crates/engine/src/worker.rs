@@ -61,6 +61,13 @@ impl Tones {
 }
 
 impl Points {
+    /// Starts again, with no points in `rect`.
+    pub(crate) fn clear(&mut self, rect: Rect) {
+        self.rect = rect;
+        self.sites.clear();
+        self.shifts.clear();
+    }
+
     /// Keeps the points that matter to `extent`, in its coordinates.
     pub(crate) fn crop(&mut self, grid: &TileGrid, extent: &Extent) {
         let from = std::mem::replace(&mut self.rect, extent.sites);

@@ -2,6 +2,7 @@
 
 mod drawing;
 mod plan;
+mod room;
 mod shard;
 mod stipple;
 mod store;

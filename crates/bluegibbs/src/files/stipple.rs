@@ -10,6 +10,7 @@ use bluegibbs_model::{
 use bluegibbs_relax::Balance;
 use serde::{Deserialize, Serialize};
 
+use super::room::with_room;
 use super::drawing::{Drawing, Signature, Sites, overlap};
 use crate::activity::Tones;
 use crate::distance::{PACKING, in_sites};
@@ -162,12 +163,14 @@ impl Stipple {
         // Quotas are also what corrects the tone, so relaxed stipples always have them.
         let balanced = settings.count == Count::Exact || settings.quality != Quality::Gibbs;
         let pitch = [area.size[0] / f64::from(columns), area.size[1] / f64::from(rows)];
+        let min_distance = self.kept_distance(&survey)?.map(|distance| in_sites(distance, pitch));
+        let (tones, kept) = with_room((tones, classes), picture, full, min_distance)?;
         let subject = Subject {
-            min_distance: self.kept_distance(&survey)?.map(|distance| in_sites(distance, pitch)),
+            min_distance,
             arena,
             shares,
             density: Wanted::Varying(Tones { tones, full, densest, coarseness, overprints }),
-            quota: balanced.then_some(count),
+            quota: balanced.then_some(((count as f64 * kept).round() as u64).max(1)),
             lattice_density,
         };
         let (engine, settings) = subject.build(&settings, machine, execution)?;

@@ -131,9 +131,7 @@ impl Stage for Gibbs {
         let whole = attempt.grid.domain().window(self.coarse(extent.sites))?;
         let (Worker { lattice, tones, points, .. }, level) = (worker, self.coarseness);
         let (area, cached) = (self.coarse(wanted.sites), tones.get().filter(|_| level == 0));
-        points.rect = wanted.sites;
-        points.sites.clear();
-        points.shifts.clear();
+        points.clear(wanted.sites);
         for (index, (piece, window)) in self.pieces(wanted, whole, attempt)?.iter().enumerate() {
             let (tile, also_read) = ((&attempt.grid, attempt.tile), self.coarse(wanted.unsigned));
             match &mut *signature {

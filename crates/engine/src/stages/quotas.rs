@@ -16,6 +16,7 @@ use crate::{Machine, Recipe, Result, Worker};
 pub(crate) struct Quotas {
     balance: Balance,
     tones: Option<Arc<dyn Density>>,
+    is_first: bool,
     is_reference: bool,
 }
 
@@ -39,6 +40,7 @@ impl Quotas {
         Ok(Some(Self {
             balance: balance.with_coarseness(recipe.coarseness(), recipe.seed),
             tones: recipe.tones().cloned(),
+            is_first: recipe.is_stratified(),
             is_reference: machine.simd.is_none(),
         }))
     }
@@ -83,6 +85,9 @@ impl Stage for Quotas {
         worker: &mut Worker,
         _: &mut Signature,
     ) -> Result<()> {
+        if self.is_first {
+            worker.points.clear(extent.sites);
+        }
         let (tones, points) = (worker.tones.get(), &mut worker.points.sites);
         Ok(match self.is_reference {
             true => reference::balance(&extent.cells, extent.sites, tones, points),
