@@ -8,6 +8,7 @@ mod peers;
 mod pictures;
 mod ranking;
 mod solver;
+mod vectors;
 
 use std::path::PathBuf;
 
@@ -19,6 +20,8 @@ enum Section {
     Solver,
     /// Whole commands against their targets
     Commands,
+    /// The 128-bit path against AVX2
+    Vectors,
     /// Logos, star fields, pale paper and maps against a photograph
     Ground,
     /// The paper's 14557×8418 case: memory, threads, one site per pixel
@@ -57,6 +60,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wanted(Section::Commands) {
         bench.targets(&photo)?;
+    }
+    if wanted(Section::Vectors) {
+        bench.vectors(&photo)?;
     }
     if wanted(Section::Ground) {
         bench.ground(&photo)?;

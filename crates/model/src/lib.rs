@@ -34,6 +34,8 @@ mod scales;
 mod simd;
 mod stencil;
 pub mod units;
+#[doc(hidden)]
+pub mod vector;
 
 pub use density::{BLOCK_SHIFT, Density, Extended, FULL_TONE};
 pub use domain::{Axis, Boundary, Domain, Window};

@@ -12,12 +12,16 @@ pub enum Simd {
     Avx2,
     /// x86-64 with AVX-512 F, BW, DQ and VL.
     Avx512,
+    /// Vectors of 128 bits: NEON, SSE4.2, or WebAssembly built with `simd128`.
+    Vector128,
 }
 
 impl Simd {
     /// The sets that this processor runs, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        [Self::Portable, Self::Avx2, Self::Avx512].into_iter().filter(|simd| simd.is_available())
+        [Self::Portable, Self::Vector128, Self::Avx2, Self::Avx512]
+            .into_iter()
+            .filter(|simd| simd.is_available())
     }
 
     /// The fastest set that this processor runs.
@@ -28,20 +32,20 @@ impl Simd {
     /// Whether this processor runs it.
     pub fn is_available(self) -> bool {
         #[cfg(target_arch = "x86_64")]
-        {
-            use std::arch::is_x86_feature_detected as has;
-            let avx2 = has!("avx2") && has!("bmi1") && has!("bmi2") && has!("popcnt");
-            let avx512 =
-                has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl");
-            match self {
-                Self::Portable => true,
-                Self::Avx2 => avx2,
-                Self::Avx512 => avx2 && avx512,
+        use std::arch::is_x86_feature_detected as has;
+        match self {
+            Self::Portable => true,
+            Self::Vector128 => crate::vector::detect().is_some(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => has!("avx2") && has!("bmi1") && has!("bmi2") && has!("popcnt"),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => {
+                let avx512 =
+                    has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl");
+                avx512 && Self::Avx2.is_available()
             }
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        {
-            self == Self::Portable
+            #[cfg(not(target_arch = "x86_64"))]
+            Self::Avx2 | Self::Avx512 => false,
         }
     }
 
@@ -56,6 +60,7 @@ impl fmt::Display for Simd {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(match self {
             Self::Portable => "portable",
+            Self::Vector128 => "vector128",
             Self::Avx2 => "avx2",
             Self::Avx512 => "avx512",
         })

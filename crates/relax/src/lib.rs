@@ -54,6 +54,8 @@ mod setup;
 mod spacer;
 mod step;
 mod target;
+#[allow(unsafe_code)]
+mod vector;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod x86;

@@ -3,8 +3,11 @@
 //! A position is two wrapping 16-bit coordinates in one word, so one read fetches a neighbour and
 //! one subtraction gives the offset. Sums are integers, so their order does not matter.
 
+use bluegibbs_model::Simd;
+
 use crate::buckets::Search;
 use crate::lists::Rows;
+use crate::step::Stepper;
 use crate::target::weigh;
 
 /// Points in a block: one for each SIMD lane.
@@ -75,6 +78,18 @@ pub(crate) trait Isa: Copy {
             );
         }
         taken
+    }
+}
+
+/// Runs the steps with `simd`, or portably if the processor lacks that.
+pub(crate) fn dispatch(simd: Simd, stepper: &mut Stepper<'_>) {
+    #[cfg(target_arch = "x86_64")]
+    if crate::x86::run(simd, stepper) {
+        return;
+    }
+    match bluegibbs_model::vector::detect() {
+        Some(token) if simd == Simd::Vector128 => crate::vector::run(token, stepper),
+        _ => stepper.run(Portable),
     }
 }
 

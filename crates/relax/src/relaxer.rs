@@ -10,7 +10,7 @@ use crate::edges::{Ends, Ghost, haunt};
 use crate::grade::{Common, Grade};
 use crate::grading::{Choice, Grading, Ladder, Scratch};
 use crate::listing::Listing;
-use crate::pairs::{LANES, Portable};
+use crate::pairs::LANES;
 use crate::parting::{Parting, ROUNDS};
 use crate::step::{Block, Kind, Stepper, Term, rounded};
 use crate::target::Patches;
@@ -336,13 +336,7 @@ impl Relaxer {
             relaxation: &self.relaxation,
             bits: self.bits,
         };
-        #[cfg(target_arch = "x86_64")]
-        let done = crate::x86::run(self.simd, &mut stepper);
-        #[cfg(not(target_arch = "x86_64"))]
-        let done = self.simd != Simd::Portable;
-        if !done {
-            stepper.run(Portable);
-        }
+        crate::pairs::dispatch(self.simd, &mut stepper);
 
         workspace.moved.clear();
         if self.relaxation.gap > 0.0 {

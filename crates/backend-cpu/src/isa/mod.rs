@@ -3,6 +3,7 @@
 //! Everything else is plain Rust on chunks of [`LANES`] sites. It is inlined into one function per
 //! instruction set by [`dispatch`], and vectorised there.
 
+mod vector;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod x86;
@@ -21,6 +22,16 @@ pub(crate) const GATHER: usize = 8;
 
 /// Columns in one batch of Philox blocks.
 pub(crate) const BATCH: usize = 32;
+
+/// The two multipliers of a Philox round, and what each round adds to the two words of the key.
+const PHILOX_FACTORS: [u32; 2] = [0xD251_1F53, 0xCD9E_8D57];
+const PHILOX_KEY_STEPS: [u32; 2] = [0x9E37_79B9, 0xBB67_AE85];
+
+/// Whether the blocks of a batch share the high word of their column.
+#[inline(always)]
+fn shares_high_word(column: i64) -> bool {
+    column >> 32 == (column + BATCH as i64 / 2 - 1) >> 32
+}
 
 /// An instruction set. The provided methods are the portable definitions.
 pub(crate) trait Isa: Copy {
@@ -147,6 +158,15 @@ pub(crate) fn dispatch<T: Task>(simd: Simd, task: T) -> T::Output {
         Ok(output) => return output,
         Err(task) => task,
     };
-    let _ = simd;
-    task.run(Portable)
+    match bluegibbs_model::vector::detect() {
+        Some(token) if simd == Simd::Vector128 => run_apart(vector::Vector128(token), task),
+        _ => task.run(Portable),
+    }
+}
+
+fn run_apart<T: Task>(isa: impl Isa, task: T) -> T::Output {
+    isa.apart(
+        #[inline(always)]
+        || task.run(isa),
+    )
 }

@@ -8,7 +8,10 @@ use bluegibbs_dag::random::RandomField;
 use bluegibbs_model::units::LOGISTIC;
 use bluegibbs_model::{SET_BITS, Simd};
 
-use super::{BATCH, GATHER, Isa, LANES, Portable, Task, lanes};
+use super::{
+    BATCH, GATHER, Isa, LANES, PHILOX_FACTORS, PHILOX_KEY_STEPS, Portable, Task, lanes, run_apart,
+    shares_high_word,
+};
 use crate::layout::{STRIP, Site};
 
 /// Runs `task`, or hands it back if `simd` is not an available x86 set.
@@ -20,19 +23,13 @@ pub(super) fn dispatch<T: Task>(simd: Simd, task: T) -> Result<T::Output, T> {
     }
 }
 
-fn run_apart<T: Task>(isa: impl Isa, task: T) -> T::Output {
-    isa.apart(
-        #[inline(always)]
-        || task.run(isa),
-    )
-}
-
 /// Ten Philox rounds on `$state`, an array of counters whose words are vectors with one block in
 /// the low half of each 64-bit lane. The multiplication ignores the junk in the high halves.
 macro_rules! philox_rounds {
     ($state:ident, $key:expr, $splat:ident, $mul:ident, $shift:ident, $xor:ident) => {
         let [mut key0, mut key1] = $key;
-        let (factor0, factor1) = ($splat(0xD251_1F53_u32 as i32), $splat(0xCD9E_8D57_u32 as i32));
+        let (factor0, factor1) =
+            ($splat(PHILOX_FACTORS[0] as i32), $splat(PHILOX_FACTORS[1] as i32));
         for _ in 0..10 {
             for [a, b, c, d] in &mut $state {
                 let (first, second) = ($mul(*a, factor0), $mul(*c, factor1));
@@ -40,8 +37,8 @@ macro_rules! philox_rounds {
                 *c = $xor($shift::<32>(first), $xor(*d, $splat(key1 as i32)));
                 (*b, *d) = (second, first);
             }
-            key0 = key0.wrapping_add(0x9E37_79B9);
-            key1 = key1.wrapping_add(0xBB67_AE85);
+            key0 = key0.wrapping_add(PHILOX_KEY_STEPS[0]);
+            key1 = key1.wrapping_add(PHILOX_KEY_STEPS[1]);
         }
     };
 }
@@ -82,14 +79,8 @@ macro_rules! logistic {
     }};
 }
 
-/// Whether the blocks of a batch share the high word of their column.
 #[inline(always)]
-fn shares_high_word(column: i64) -> bool {
-    column >> 32 == (column + BATCH as i64 / 2 - 1) >> 32
-}
-
-#[inline(always)]
-fn prefetch<T>(values: &[T], index: usize) {
+pub(super) fn prefetch<T>(values: &[T], index: usize) {
     // SAFETY: every x86-64 has the instruction, and it reads nothing, whatever the address.
     unsafe { _mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(index).cast()) }
 }

@@ -73,7 +73,8 @@ pub(crate) struct MachineArgs {
     device: u32,
     /// The instruction set [default: the fastest here]
     #[arg(long, help_heading = WORK, value_parser = named(&[
-        ("portable", Simd::Portable), ("avx2", Simd::Avx2), ("avx512", Simd::Avx512),
+        ("portable", Simd::Portable), ("vector128", Simd::Vector128), ("avx2", Simd::Avx2),
+        ("avx512", Simd::Avx512),
     ]))]
     simd: Option<Simd>,
     #[command(flatten)]
