@@ -26,6 +26,9 @@ pub enum Error {
     /// A stored plan, table or part is missing, damaged or does not belong.
     #[error("{0}")]
     Stored(String),
+    /// [`Execution::cancel_when`](crate::Execution::cancel_when) stopped the run.
+    #[error("the run was cancelled")]
+    Cancelled,
     /// The caller's own sink failed.
     #[error(transparent)]
     Sink(Box<dyn std::error::Error + Send + Sync>),
@@ -44,6 +47,11 @@ impl From<bluegibbs_dag::Error> for Error {
     fn from(error: bluegibbs_dag::Error) -> Self {
         match error {
             bluegibbs_dag::Error::Model(error) => error.into(),
+            bluegibbs_dag::Error::Device(cause)
+                if matches!(cause.downcast_ref(), Some(Self::Cancelled)) =>
+            {
+                Self::Cancelled
+            }
             other => Self::Device(other.into()),
         }
     }

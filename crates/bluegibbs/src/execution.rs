@@ -9,10 +9,14 @@ use bluegibbs_dag::Reference;
 use bluegibbs_engine::Machine;
 use bluegibbs_model::require;
 
+use crate::cancel::{Asking, Question};
 use crate::{Error, Halo, Order, Result, Simd};
 
 /// The most threads.
 const MAX_THREADS: usize = 1024;
+
+/// WebAssembly cannot start threads, so there the calling thread does all the work.
+const HAS_THREADS: bool = cfg!(not(target_family = "wasm"));
 
 /// What does the work.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,6 +59,7 @@ pub struct Execution {
     pub(crate) halo: Halo,
     pub(crate) order: Order,
     observer: Option<Arc<Observer>>,
+    is_cancelled: Option<Question>,
 }
 
 impl Execution {
@@ -104,6 +109,35 @@ impl Execution {
         Self { observer: Some(Arc::new(observer)), ..self }
     }
 
+    /// Fails with [`Error::Cancelled`] once `is_cancelled` says so. It is asked from any thread:
+    /// while an image is read, before each tile and each patch of a calibration, and for each batch
+    /// of points. Files are then left as they were.
+    ///
+    /// ```
+    /// use std::sync::{Arc, atomic::{AtomicBool, Ordering::Relaxed}};
+    /// use bluegibbs::{Amount, Error, Execution, Sample};
+    ///
+    /// let stop = Arc::new(AtomicBool::new(false));
+    /// let flag = stop.clone();
+    /// let execution = Execution::new().cancel_when(move || flag.load(Relaxed));
+    /// let run = Sample::new(1.0, 1.0, Amount::Points(1000)).prepare(&execution)?;
+    /// stop.store(true, Relaxed);
+    /// assert!(matches!(run.collect(), Err(Error::Cancelled)));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn cancel_when(self, is_cancelled: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { is_cancelled: Some(Arc::new(is_cancelled)), ..self }
+    }
+
+    /// Fails if the run has been cancelled.
+    pub(crate) fn go_on(&self) -> Result<()> {
+        if self.is_cancelled.as_ref().is_some_and(|ask| ask()) {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
+    }
+
     pub(crate) fn report(&self, stage: Stage, done: f64) {
         if let Some(observer) = &self.observer {
             observer(stage, done);
@@ -111,7 +145,8 @@ impl Execution {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        if HAS_THREADS { self.threads.unwrap_or_else(cores) } else { 1 }
     }
 
     /// Checks the values and opens the backend.
@@ -128,18 +163,24 @@ impl Execution {
         }
         let simd = self.simd.unwrap_or_else(Simd::best);
         let cpu = Cpu::new().with_simd(simd)?;
-        let backend: Arc<dyn bluegibbs_dag::Backend> = match self.backend {
+        let mut backend: Arc<dyn bluegibbs_dag::Backend> = match self.backend {
             Backend::Cpu => Arc::new(cpu),
             Backend::Reference => Arc::new(Reference::default()),
             Backend::Cuda(device) => {
                 Arc::new(Cuda::new(device).map_err(|error| Error::Device(error.into()))?)
             }
         };
+        if let Some(is_cancelled) = self.is_cancelled.clone() {
+            backend = Arc::new(Asking { inner: backend, is_cancelled });
+        }
         Ok(Machine { backend, simd: (self.backend != Backend::Reference).then_some(simd) })
     }
 
     /// Runs `work` with this many threads in rayon's current pool.
     pub(crate) fn on_pool<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        if !HAS_THREADS {
+            return work();
+        }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.thread_count()).build();
         pool.map_err(|error| bluegibbs_tile::Error::Threads(error.to_string()))?.install(work)
     }

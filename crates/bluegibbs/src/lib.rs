@@ -21,6 +21,7 @@
 //! [`Settings`] decide which points come out. [`Execution`] decides only how they are computed.
 
 mod activity;
+mod cancel;
 mod distance;
 mod engine;
 mod error;

@@ -49,6 +49,7 @@ impl Run {
             other => Error::Device(other.into()),
         })?;
         order.chunks(BATCH).try_for_each(|batch| {
+            self.execution.go_on()?;
             consumer.take(&Vec::from_iter(batch.iter().map(|&number| points[number as usize])))
         })
     }

@@ -237,6 +237,7 @@ struct Relay<'a> {
 
 impl Sink<Error> for Relay<'_> {
     fn marks(&mut self, marks: &[Mark]) -> Result<()> {
+        self.run.execution.go_on()?;
         self.points.clear();
         self.points.extend(marks.iter().filter_map(|&mark| self.run.frame.place(mark)));
         #[cfg(feature = "files")]

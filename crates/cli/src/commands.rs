@@ -7,67 +7,47 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use bluegibbs::io::{AtomicFile, Output};
+use bluegibbs::io::{AtomicFile, Output, Style};
 use bluegibbs::{Calibration, Count, Execution, Plan, Settings, Summary};
 use clap::{Args, CommandFactory};
 use serde_json::json;
 
 use crate::args::{
-    CalibrateArgs, Command, Direct, JobArgs, MachineArgs, Optionally, OutputArgs, PlanCommand,
-    Planned, WorkArgs,
+    CalibrateArgs, Command, Direct, JobArgs, MergeArgs, Optionally, OutputArgs, PlanCommand,
+    Planned, ReportArgs, WorkArgs,
 };
 use crate::report::{Reporter, counted, print};
 
 pub(crate) fn run(command: Command) -> Result<()> {
     match command {
-        Command::Stipple(Direct { subject, output, cut, machine }) => write(
-            &output,
-            &subject.inputs(),
-            &machine,
-            Reporter::watch_image,
-            |outputs, execution| {
-                let image = subject.open()?;
-                let stipple = subject.stipple(
-                    &image,
-                    &output.pen.style(),
-                    output.pen.dot_radius,
-                    Count::Exact,
-                )?;
-                stipple.prepare(&image, &cut.apply(execution))?.write(outputs)
-            },
-        ),
-        Command::Sample(Direct { subject, output, cut, machine }) => {
-            write(&output, &subject.inputs(), &machine, Reporter::watch, |outputs, execution| {
-                subject
-                    .sample(&output.pen.style(), Count::Exact)?
-                    .prepare(&cut.apply(execution))?
-                    .write(outputs)
+        Command::Stipple { input, args: Direct { options, output, report } } => {
+            let inputs: Vec<&Path> =
+                [&*input.image].into_iter().chain(options.subject.table()).collect();
+            write(&output, &options.style()?, &inputs, report, |outputs, reporter| {
+                let execution = reporter.watch_image(options.execution());
+                options.prepare(&input.open()?, &execution)?.write(outputs)
             })
         }
-        Command::Merge(args) => {
-            let (plan, own) = (open(&args.job)?, args.job.job.join("plan.json"));
+        Command::Sample(Direct { options, output, report }) => {
+            let table = options.subject.table();
+            write(&output, &options.style()?, table.as_slice(), report, |outputs, reporter| {
+                options.prepare(&reporter.watch(options.execution()))?.write(outputs)
+            })
+        }
+        Command::Merge(MergeArgs { job, output, look, machine, report }) => {
+            let (plan, own) = (open(&job)?, job.job.join("plan.json"));
             let inputs: Vec<&Path> = plan.image().into_iter().chain([&*own]).collect();
-            write(&args.output, &inputs, &args.machine, Reporter::watch, |outputs, execution| {
-                plan.merge(outputs, &execution)
+            write(&output, &look.style()?, &inputs, report, |outputs, reporter| {
+                plan.merge(outputs, &reporter.watch(machine.execution().order(look.order())))
             })
         }
-        Command::Plan(PlanCommand::Stipple(args)) => plan(&args, |execution| {
-            let style = args.pen.style();
-            style.validate()?;
-            let stipple = args.subject.stipple(
-                &args.subject.open()?,
-                &style,
-                args.pen.dot_radius,
-                Count::Expected,
-            )?;
-            Plan::stipple(&args.dir, &stipple, &args.subject.image, execution)
+        Command::Plan(PlanCommand::Stipple { input, args }) => plan(&args, |execution| {
+            args.pen.style().validate()?;
+            let stipple = args.subject.stipple(&input.open()?, &args.pen, Count::Expected)?;
+            Plan::stipple(&args.dir, &stipple, &input.image, execution)
         }),
         Command::Plan(PlanCommand::Sample(args)) => plan(&args, |execution| {
-            Plan::sample(
-                &args.dir,
-                &args.subject.sample(&args.pen.style(), Count::Expected)?,
-                execution,
-            )
+            Plan::sample(&args.dir, &args.subject.sample(&args.pen, Count::Expected)?, execution)
         }),
         Command::Mask(args) => mask::run(&args),
         Command::Work(args) => work(&args),
@@ -83,14 +63,13 @@ pub(crate) fn run(command: Command) -> Result<()> {
 
 fn write(
     output: &OutputArgs,
+    style: &Style,
     inputs: &[&Path],
-    machine: &MachineArgs,
-    watch: fn(&Reporter, Execution) -> Execution,
-    produce: impl FnOnce(Vec<Output>, Execution) -> bluegibbs::Result<Summary>,
+    report: ReportArgs,
+    produce: impl FnOnce(Vec<Output>, &Reporter) -> bluegibbs::Result<Summary>,
 ) -> Result<()> {
-    let reporter = Reporter::new(machine.report);
-    let outputs = output.create(inputs, machine.report.json)?;
-    match produce(outputs, watch(&reporter, machine.execution().order(output.order()))) {
+    let reporter = Reporter::new(report);
+    match produce(output.create(style, inputs, report.json)?, &reporter) {
         // The reader has all that it wants, and no file was promised.
         Err(bluegibbs::Error::Io(error)) if error.is_broken_pipe() && output.paths().len() == 1 => {
             Ok(())
@@ -103,7 +82,7 @@ fn plan<Subject: Args>(
     args: &Planned<Subject>,
     make: impl FnOnce(&Execution) -> bluegibbs::Result<Plan>,
 ) -> Result<()> {
-    let reporter = Reporter::new(args.machine.report);
+    let reporter = Reporter::new(args.report);
     let plan = make(&reporter.watch(args.cut.apply(args.machine.execution())))?;
     let line =
         format!("{}: planned {}", args.dir.display(), counted(plan.tiles(), "tile", "tiles"));
@@ -115,7 +94,7 @@ fn open(args: &JobArgs) -> Result<Plan> {
 }
 
 fn work(args: &WorkArgs) -> Result<()> {
-    let reporter = Reporter::new(args.machine.report);
+    let reporter = Reporter::new(args.report);
     let shard =
         args.shard.map_or_else(|| crate::cluster::shard(|name| std::env::var(name).ok()), Ok)?;
     let work = open(&args.job)?.work(shard, &reporter.watch(args.machine.execution()))?;
@@ -131,7 +110,7 @@ fn work(args: &WorkArgs) -> Result<()> {
 }
 
 fn calibrate(args: &CalibrateArgs) -> Result<()> {
-    let (reporter, file) = (Reporter::new(args.machine.report), AtomicFile::create(&args.output)?);
+    let (reporter, file) = (Reporter::new(args.report), AtomicFile::create(&args.output)?);
     let table =
         Calibration::new(args.chain.settings().with(args.classes.gamma, Settings::coupling))
             .shares(args.classes.shares()?)

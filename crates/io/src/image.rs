@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use crate::decode::{self, Header, ImageFormat, Opened, Range};
+use crate::decode::{self, Header, ImageFormat, Opened, PixelSample, Range, Raw};
 use crate::error::{Fault, require};
 use crate::store::Store;
 use crate::{Error, Result};
@@ -17,6 +17,8 @@ pub struct Image {
     name: String,
     source: Store,
     format: ImageFormat,
+    /// Set if `source` holds bare samples.
+    raw: Option<Raw>,
     opened: Arc<Opened>,
 }
 
@@ -60,6 +62,38 @@ impl Image {
         Self::from_store(store, name)
     }
 
+    /// Takes the bytes of a file, recognising the format by its content. `name` stands for it in
+    /// messages.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>, name: impl Into<String>) -> Result<Self> {
+        Self::from_store(Store::Memory(bytes.into()), name.into())
+    }
+
+    /// Copies sRGB pixels, row by row from the top. With 1 to 4 `channels` they are grey, grey and
+    /// alpha, RGB or RGBA, not premultiplied. It counts as a PNM image.
+    ///
+    /// ```
+    /// let red_and_clear = [255u8, 0, 0, 255, 0, 0, 0, 0];
+    /// assert_eq!(bluegibbs_io::Image::from_pixels(2, 1, 4, &red_and_clear)?.width(), 2);
+    /// # Ok::<(), bluegibbs_io::Error>(())
+    /// ```
+    pub fn from_pixels<S: PixelSample>(
+        width: u32,
+        height: u32,
+        channels: usize,
+        samples: &[S],
+    ) -> Result<Self> {
+        require!((1..=4).contains(&channels), "a pixel has 1 to 4 channels, not {channels}");
+        let expected = (u64::from(width) * u64::from(height)).saturating_mul(channels as u64);
+        require!(
+            !samples.is_empty() && samples.len() as u64 == expected,
+            "{} values do not make an image of {width}x{height} pixels with {channels} each",
+            samples.len()
+        );
+        let ((raw, source), name) = (Raw::store([width, height], channels, samples), "the image");
+        let opened = Arc::new(raw.open(None).map_err(|fault| fault.reading(name))?);
+        Ok(Self { name: name.into(), source, format: ImageFormat::Pnm, raw: Some(raw), opened })
+    }
+
     /// Wraps row-major grey values, from 0 for black to 65535 for white. It counts as a PNM image.
     pub fn from_gray(width: u32, height: u32, pixels: Vec<u16>) -> Result<Self> {
         require!(
@@ -74,7 +108,7 @@ impl Image {
 
     fn from_store(source: Store, name: String) -> Result<Self> {
         let (format, opened) = decode::open(&source, None).map_err(|fault| fault.reading(&name))?;
-        Ok(Self { name, source, format, opened: Arc::new(opened) })
+        Ok(Self { name, source, format, raw: None, opened: Arc::new(opened) })
     }
 
     /// The width in pixels, once the image is turned upright.
@@ -110,8 +144,11 @@ impl Image {
         let opened = match range {
             None => Arc::clone(&self.opened),
             Some(_) => {
-                let opened = decode::open(&self.source, range);
-                Arc::new(opened.map_err(|fault| fault.reading(&self.name))?.1)
+                let opened = match self.raw {
+                    Some(raw) => raw.open(range),
+                    None => decode::open(&self.source, range).map(|(_, opened)| opened),
+                };
+                Arc::new(opened.map_err(|fault| fault.reading(&self.name))?)
             }
         };
         Ok(Pixels { image: self, opened })

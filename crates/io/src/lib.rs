@@ -43,10 +43,12 @@ mod tone;
 
 pub use atomic::{AtomicFile, refuse_overwriting, remove_temporary_files};
 pub use color::{Color, Inks};
-pub use decode::ImageFormat;
+pub use decode::{ImageFormat, PixelSample};
 pub use error::{Error, Result};
 pub use image::Image;
-pub use output::{Canvas, Dot, Finished, Length, Output, OutputFormat, Page, Style, Writer};
+pub use output::{
+    Buffer, Canvas, Dot, Finished, Length, Output, OutputFormat, Page, Style, Writer,
+};
 pub use overlap::Overlap;
 pub use raster::{Raster, Surroundings};
 pub use survey::Survey;

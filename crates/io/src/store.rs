@@ -21,7 +21,11 @@ impl Store {
         }
     }
 
+    /// An unlinked file, or memory on a system without files.
     pub(crate) fn scratch() -> Result<Self> {
+        if cfg!(not(any(unix, windows))) {
+            return Ok(Self::Memory(Vec::new()));
+        }
         Ok(Self::File { file: tempfile::tempfile().map_err(Error::Scratch)?, len: 0 })
     }
 
@@ -92,6 +96,13 @@ impl Read for Cursor<'_> {
             #[cfg(windows)]
             Store::File { file, .. } => {
                 std::os::windows::fs::FileExt::seek_read(file, out, self.position)?
+            }
+            // Such a system has one thread, so nothing moves the position in between.
+            #[cfg(not(any(unix, windows)))]
+            Store::File { file, .. } => {
+                let mut file: &File = file;
+                file.seek(SeekFrom::Start(self.position))?;
+                file.read(out)?
             }
         };
         self.position += count as u64;

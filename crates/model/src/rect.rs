@@ -21,12 +21,12 @@ impl Rect {
 
     /// The number of columns.
     pub fn width(&self) -> usize {
-        self.right.saturating_sub(self.left).max(0) as usize
+        length(self.left, self.right)
     }
 
     /// The number of rows.
     pub fn height(&self) -> usize {
-        self.bottom.saturating_sub(self.top).max(0) as usize
+        length(self.top, self.bottom)
     }
 
     /// The number of sites, saturating.
@@ -68,7 +68,8 @@ impl Rect {
     /// This rectangle moved by whole sites.
     #[must_use]
     pub fn shifted(&self, dx: i64, dy: i64) -> Self {
-        Self::new(self.left + dx, self.top + dy, self.width(), self.height())
+        let (right, bottom) = (self.right.max(self.left) + dx, self.bottom.max(self.top) + dy);
+        Self { left: self.left + dx, top: self.top + dy, right, bottom }
     }
 
     /// The sites in both rectangles.
@@ -117,6 +118,12 @@ impl Rect {
             bottom: self.bottom << shift,
         }
     }
+}
+
+/// Saturates where a `usize` has 32 bits, so that a limit on the length still refuses it.
+#[inline]
+fn length(start: i64, end: i64) -> usize {
+    usize::try_from(end.saturating_sub(start).max(0)).unwrap_or(usize::MAX)
 }
 
 #[cfg(test)]

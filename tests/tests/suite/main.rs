@@ -2,6 +2,7 @@
 
 mod backends;
 mod calibration;
+mod cancelling;
 mod counts;
 mod first_release;
 mod gaps;

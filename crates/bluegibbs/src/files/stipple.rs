@@ -18,7 +18,7 @@ use crate::error::positive;
 use crate::frame::{Area, Frame};
 use crate::presets::{self, VARYING_GIBBS_DENSITY};
 use crate::run::MAX_POINTS;
-use crate::{Boundary, Count, Execution, Point, Quality, Result, Run, Settings, Stage};
+use crate::{Boundary, Count, Error, Execution, Point, Quality, Result, Run, Settings, Stage};
 
 /// With no count or dot size given, an all-black image gets this many dots.
 const DOTS_IN_BLACK: f64 = 120_000.0;
@@ -121,24 +121,32 @@ impl Stipple {
         let reading = |pass: f64| {
             move |done: f64| {
                 execution.report(Stage::Reading, (pass + done) / 2.0);
-                true
+                execution.go_on().is_ok()
             }
         };
+        let stopped = |error| match error {
+            bluegibbs_io::Error::Aborted => Error::Cancelled,
+            other => Error::from(other),
+        };
         let threads = execution.thread_count();
-        let survey = Survey::of_with_progress(image, &tone, threads, &reading(0.0))?;
+        let survey =
+            Survey::of_with_progress(image, &tone, threads, &reading(0.0)).map_err(stopped)?;
         let area = Area::new([0.0; 2], [image.width().into(), image.height().into()])?;
         let Layout { count, ink, picture, densest, lattice_density, coarseness } =
             self.layout(area, &survey, tone.full_area(), overprints)?;
         let (columns, rows) = (picture.width() as u32, picture.height() as u32);
-        let raster = Arc::new(Raster::build_with_progress(
-            image,
-            &tone,
-            &survey,
-            columns,
-            rows,
-            threads,
-            &reading(1.0),
-        )?);
+        let raster = Arc::new(
+            Raster::build_with_progress(
+                image,
+                &tone,
+                &survey,
+                columns,
+                rows,
+                threads,
+                &reading(1.0),
+            )
+            .map_err(stopped)?,
+        );
 
         let (beyond, wraps) = (self.boundary.of_lattice(), self.boundary.of_lattice().wraps());
         let tones: Arc<dyn Density> =

@@ -1,21 +1,19 @@
 //! The command line's grammar.
 
-mod model;
+mod input;
 mod output;
-mod subject;
-mod values;
-mod work;
 
 use std::path::PathBuf;
 
 use bluegibbs::Shard;
+use bluegibbs_options::{
+    ChainArgs, ClassArgs, CutArgs, LookArgs, MachineArgs, Options, PenArgs, SampleArgs, StippleArgs,
+};
 use clap::{Args, Parser, Subcommand};
 
-pub(crate) use model::ChainArgs;
-pub(crate) use output::{OutputArgs, PenArgs};
-pub(crate) use subject::{ClassArgs, SampleArgs, StippleArgs};
-pub(crate) use values::{origin, range, size};
-pub(crate) use work::{CutArgs, MachineArgs, ReportArgs};
+pub(crate) use bluegibbs_options::{Optionally, origin, range, size};
+pub(crate) use input::ImageArgs;
+pub(crate) use output::OutputArgs;
 
 const LAYOUT: &str = "{about}\n\n{before-help}{usage-heading} {usage}\n\n{all-args}";
 
@@ -60,7 +58,12 @@ Example:
 pub(crate) enum Command {
     /// Draw an image with dots
     #[command(help_template = LAYOUT, before_help = STIPPLE_EXAMPLES, allow_negative_numbers = true)]
-    Stipple(Direct<StippleArgs>),
+    Stipple {
+        #[command(flatten)]
+        input: ImageArgs,
+        #[command(flatten)]
+        args: Direct<StippleArgs>,
+    },
     /// Fill a rectangle with even points
     #[command(help_template = LAYOUT, before_help = SAMPLE_EXAMPLES, allow_negative_numbers = true)]
     Sample(Direct<SampleArgs>),
@@ -91,13 +94,11 @@ pub(crate) enum Command {
 #[group(skip)]
 pub(crate) struct Direct<Subject: Args> {
     #[command(flatten)]
-    pub(crate) subject: Subject,
+    pub(crate) options: Options<Subject>,
     #[command(flatten)]
     pub(crate) output: OutputArgs,
     #[command(flatten)]
-    pub(crate) cut: CutArgs,
-    #[command(flatten)]
-    pub(crate) machine: MachineArgs,
+    pub(crate) report: ReportArgs,
 }
 
 #[derive(Subcommand)]
@@ -105,7 +106,12 @@ pub(crate) struct Direct<Subject: Args> {
 pub(crate) enum PlanCommand {
     /// Plan a stipple
     #[command(allow_negative_numbers = true)]
-    Stipple(Planned<StippleArgs>),
+    Stipple {
+        #[command(flatten)]
+        input: ImageArgs,
+        #[command(flatten)]
+        args: Planned<StippleArgs>,
+    },
     /// Plan a sample
     #[command(allow_negative_numbers = true)]
     Sample(Planned<SampleArgs>),
@@ -125,6 +131,8 @@ pub(crate) struct Planned<Subject: Args> {
     pub(crate) cut: CutArgs,
     #[command(flatten)]
     pub(crate) machine: MachineArgs,
+    #[command(flatten)]
+    pub(crate) report: ReportArgs,
 }
 
 #[derive(Args)]
@@ -145,6 +153,8 @@ pub(crate) struct WorkArgs {
     pub(crate) shard: Option<Shard>,
     #[command(flatten)]
     pub(crate) machine: MachineArgs,
+    #[command(flatten)]
+    pub(crate) report: ReportArgs,
 }
 
 #[derive(Args)]
@@ -154,7 +164,11 @@ pub(crate) struct MergeArgs {
     #[command(flatten)]
     pub(crate) output: OutputArgs,
     #[command(flatten)]
+    pub(crate) look: LookArgs,
+    #[command(flatten)]
     pub(crate) machine: MachineArgs,
+    #[command(flatten)]
+    pub(crate) report: ReportArgs,
 }
 
 #[derive(Args)]
@@ -174,19 +188,19 @@ pub(crate) struct CalibrateArgs {
     pub(crate) chain: ChainArgs,
     #[command(flatten)]
     pub(crate) machine: MachineArgs,
+    #[command(flatten)]
+    pub(crate) report: ReportArgs,
 }
 
-/// Applies a builder method if its option was given.
-pub(crate) trait Optionally: Sized {
-    fn with<V>(self, value: Option<V>, set: impl FnOnce(Self, V) -> Self) -> Self {
-        match value {
-            Some(value) => set(self, value),
-            None => self,
-        }
-    }
+#[derive(Args, Clone, Copy)]
+pub(crate) struct ReportArgs {
+    /// Print the summary as JSON on standard output, with every parameter explicit
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Show no progress and no summary line
+    #[arg(short, long)]
+    pub(crate) quiet: bool,
 }
-
-impl<T> Optionally for T {}
 
 #[cfg(test)]
 mod tests {

@@ -10,6 +10,7 @@ mod orientation;
 mod png;
 mod pnm;
 mod range;
+mod raw;
 mod samples;
 mod tiff;
 mod webp;
@@ -20,6 +21,8 @@ use crate::store::Store;
 pub use format::ImageFormat;
 use orientation::Orientation;
 pub(crate) use range::Range;
+pub use raw::PixelSample;
+pub(crate) use raw::Raw;
 
 type Result<T> = std::result::Result<T, Fault>;
 
@@ -30,7 +33,7 @@ const MAX_SIDE: u32 = 1 << 20;
 /// With this limit, sums of 16-bit tones are exact in an `f64`.
 const MAX_PIXELS: u64 = 1 << 34;
 /// The most that a format which cannot stream may decode at once.
-const MAX_HELD_BYTES: u64 = 1 << 31;
+const MAX_HELD_BYTES: u64 = if usize::BITS > 32 { 1 << 31 } else { 1 << 30 };
 /// Rows that must be reordered wait in memory up to this size, and in a scratch file beyond it.
 const REORDER_BUDGET: usize = 2 << 20;
 /// The most bytes that one compressed byte can stand for.

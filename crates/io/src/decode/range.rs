@@ -6,11 +6,16 @@ use crate::error::Fault;
 use crate::fixed::{FULL, to_fixed};
 use crate::store::Store;
 
+/// Resampling and colour conversion push a picture's floats about this far past 0 and 1.
+const OVERSHOOT: f64 = 0.1;
+
 /// The values of black and of white. Either may be the larger.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Range(pub [f64; 2]);
 
 impl Range {
+    pub(super) const UNIT: Self = Self([0.0, 1.0]);
+
     /// The brightness of `value`, clipped to the range.
     #[inline]
     pub(super) fn level(self, value: f64) -> u16 {
@@ -34,6 +39,12 @@ impl Extremes {
         if value.is_finite() {
             (self.least, self.greatest) = (self.least.min(value), self.greatest.max(value));
         }
+    }
+
+    /// Refuses floats that the range from 0 to 1 would clip.
+    pub(super) fn require_unit_range(self) -> Result<()> {
+        let is_clipped = self.least < -OVERSHOOT || self.greatest > 1.0 + OVERSHOOT;
+        if is_clipped { Err(self.ask_for_range("not from 0 to 1")) } else { Ok(()) }
     }
 
     /// The refusal of values that `problem` keeps from being read without a range.

@@ -1,5 +1,6 @@
 //! Points and pictures out. An [`Output`] becomes a [`Writer`], then [`Finished`], then a file.
 
+mod buffer;
 mod canvas;
 mod decimal;
 mod dxf;
@@ -19,13 +20,14 @@ mod svg;
 mod tour;
 mod watch;
 
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::atomic::is_stream;
 use crate::error::{Fault, require};
 use crate::{AtomicFile, Error};
+pub use buffer::Buffer;
 pub(crate) use canvas::MOST_CLASSES;
 pub use canvas::{Canvas, Dot};
 use layers::Layers;
@@ -38,6 +40,11 @@ use watch::{Listener, Watch};
 
 type Result<T> = std::result::Result<T, Fault>;
 type Stream = Box<dyn Write + Send>;
+
+/// A file, or memory that stands for one.
+trait Handle: Write + Seek + Send {}
+
+impl<T: Write + Seek + Send> Handle for T {}
 
 /// Encoders write in pieces of about this size.
 const BUFFER_BYTES: usize = 1 << 16;
@@ -111,8 +118,9 @@ pub struct Output {
     style: Style,
     /// Set if each class gets a file.
     pattern: Option<PathBuf>,
-    /// None stands for standard output.
+    /// None stands for `memory`, or else for standard output.
     files: Vec<AtomicFile>,
+    memory: Option<buffer::Shared>,
     listener: Option<Listener>,
 }
 
@@ -134,13 +142,30 @@ impl Output {
             )
         };
         let pattern = first.map(|_| path.to_owned());
-        let output = Self { name, format, style: style.clone(), pattern, files, listener: None };
+        let style = style.clone();
+        let output = Self { name, format, style, pattern, files, memory: None, listener: None };
         require!(
             format != OutputFormat::Npy || output.can_restart(),
             "{} is a stream, and a .npy needs a file: it starts with the count",
             output.name
         );
         Ok(output)
+    }
+
+    /// An output that touches no file, and the buffer that gets its bytes.
+    pub fn in_memory(format: OutputFormat, style: &Style) -> crate::Result<(Self, Buffer)> {
+        style.validate()?;
+        let shared = buffer::Shared::default();
+        let output = Self {
+            name: "the output".to_owned(),
+            format,
+            style: style.clone(),
+            pattern: None,
+            files: Vec::new(),
+            memory: Some(shared.clone()),
+            listener: None,
+        };
+        Ok((output, Buffer(shared)))
     }
 
     /// Has `listener` told, when the output is finished, of what may surprise its user: that there
@@ -166,7 +191,8 @@ impl Output {
 
     /// Whether [`Writer::restart`] can work. A pipe or standard output cannot take anything back.
     pub fn can_restart(&self) -> bool {
-        !self.files.is_empty() && self.files.iter().all(AtomicFile::can_rewind)
+        self.memory.is_some()
+            || (!self.files.is_empty() && self.files.iter().all(AtomicFile::can_rewind))
     }
 
     /// Starts writing. This refuses a picture that would be absurdly large.
@@ -217,14 +243,17 @@ impl Output {
     ) -> Result<Box<dyn Encoder>> {
         let style = &self.style;
         let columns = Columns::new(canvas, style.millimetres.then(|| scene.clone()));
-        let Some(file) = file else {
-            return Ok(Box::new(points::Text::csv(Box::new(io::stdout()), columns)));
+        let out: Box<dyn Handle> = match (file, &self.memory) {
+            (Some(file), _) => Box::new(file.handle()?),
+            (None, Some(memory)) => Box::new(memory.clone()),
+            (None, None) => {
+                return Ok(Box::new(points::Text::csv(Box::new(io::stdout()), columns)));
+            }
         };
-        let out = Box::new(file.handle()?);
         Ok(match self.format {
             OutputFormat::Csv => Box::new(points::Text::csv(out, columns)),
             OutputFormat::Json => Box::new(points::Text::json(out, columns, canvas)),
-            OutputFormat::Npy => Box::new(points::Npy::new(*out, columns)),
+            OutputFormat::Npy => Box::new(points::Npy::new(out, columns)),
             OutputFormat::Png => Box::new(png::Png::new(out, scene, style)?),
             OutputFormat::Pbm => Box::new(pbm::Pbm::new(out, canvas)?),
             OutputFormat::Svg => Box::new(Layers::new(svg::Svg::new(out, scene, style, canvas)?)?),
@@ -277,6 +306,7 @@ impl Writer {
         );
         self.encoder = None;
         let output = &mut self.output;
+        drop(output.memory.as_ref().map(buffer::Shared::take));
         let rewound = output.files.iter_mut().try_for_each(AtomicFile::rewind).map_err(Fault::Io);
         let encoder = rewound.and_then(|()| output.encoder(&self.canvas));
         self.encoder = Some(encoder.map_err(|fault| fault.writing(&output.name))?);

@@ -1,11 +1,10 @@
 //! Point files: CSV, JSON and NumPy.
 
-use std::fs::File;
 use std::io::{Seek, Write};
 
 use super::decimal::{Decimal, push_whole};
 use super::scene::Scene;
-use super::{BUFFER_BYTES, Canvas, Dot, Encoder, Result, Stream};
+use super::{BUFFER_BYTES, Canvas, Dot, Encoder, Handle, Result, Stream};
 
 /// Writes out a buffer that has grown full.
 #[inline]
@@ -126,14 +125,14 @@ impl Encoder for Text {
 
 /// An array of `f64` with a row for each dot. The header is written again once the count is known.
 pub(super) struct Npy {
-    file: File,
+    file: Box<dyn Handle>,
     buffer: Vec<u8>,
     columns: Columns,
     count: u64,
 }
 
 impl Npy {
-    pub(super) fn new(file: File, columns: Columns) -> Self {
+    pub(super) fn new(file: Box<dyn Handle>, columns: Columns) -> Self {
         Self { file, buffer: npy_header(0, &columns), columns, count: 0 }
     }
 }

@@ -4,6 +4,7 @@ mod encode;
 mod files;
 mod formats;
 mod machines;
+mod memory;
 mod pictures;
 mod points;
 mod raster;

@@ -6,9 +6,6 @@ use crate::decode::range::Extremes;
 use crate::decode::samples::{Kind, Sample};
 use crate::decode::{Range, Result};
 
-/// Resampling and colour conversion push a picture's floats about this far past 0 and 1.
-const OVERSHOOT: f64 = 0.1;
-
 /// Numbers this large only stand in for "the least" or "the greatest" single-precision float.
 const HUGE: f64 = 3.4e38;
 
@@ -58,9 +55,7 @@ impl Scale {
     pub(super) fn check(&self, found: Extremes) -> Result<()> {
         match self.sample.kind {
             _ if self.range.is_some() => Ok(()),
-            Kind::Float if found.least < -OVERSHOOT || found.greatest > 1.0 + OVERSHOOT => {
-                Err(found.ask_for_range("not from 0 to 1"))
-            }
+            Kind::Float => found.require_unit_range(),
             Kind::Signed if found.least < 0.0 => Err(found.ask_for_range("not from 0 up")),
             _ => Ok(()),
         }

@@ -4,7 +4,7 @@ use bluegibbs::io::{Length, Page, Style};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 /// One of a few names, each standing for a value.
-pub(super) fn named<T: Copy + Send + Sync + 'static>(
+pub(crate) fn named<T: Copy + Send + Sync + 'static>(
     names: &'static [(&'static str, T)],
 ) -> impl TypedValueParser<Value = T> {
     let value = |name: String| {
@@ -18,7 +18,7 @@ pub(super) fn named<T: Copy + Send + Sync + 'static>(
 }
 
 /// A positive whole number, also as `20k`, `1.2M`, `1e6` or `20_000`.
-pub(super) fn count(text: &str) -> Result<u64, String> {
+pub(crate) fn count(text: &str) -> Result<u64, String> {
     let text = text.trim().replace('_', "");
     let scaled = |suffixes: [char; 2], zeros: &str| {
         text.strip_suffix(suffixes).map(|number| format!("{number}e{zeros}"))
@@ -36,7 +36,7 @@ pub(super) fn count(text: &str) -> Result<u64, String> {
 }
 
 /// `WxH`, or one side of a square.
-pub(crate) fn size(text: &str) -> Result<[f64; 2], String> {
+pub fn size(text: &str) -> Result<[f64; 2], String> {
     let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
     pair(width, height)
         .filter(|sides| sides.iter().all(|&side| side > 0.0))
@@ -44,19 +44,19 @@ pub(crate) fn size(text: &str) -> Result<[f64; 2], String> {
 }
 
 /// `X,Y`.
-pub(crate) fn origin(text: &str) -> Result<[f64; 2], String> {
+pub fn origin(text: &str) -> Result<[f64; 2], String> {
     text.split_once(',')
         .and_then(|(x, y)| pair(x, y))
         .ok_or_else(|| "expected two numbers, such as -100,250".into())
 }
 
 /// `LOW,HIGH`.
-pub(crate) fn range(text: &str) -> Result<[f64; 2], &'static str> {
+pub fn range(text: &str) -> Result<[f64; 2], &'static str> {
     origin(text).map_err(|_| "expected the values of black and white, such as 0,255")
 }
 
 /// A brightness as a share or a percentage.
-pub(super) fn level(text: &str) -> Result<f64, &'static str> {
+pub(crate) fn level(text: &str) -> Result<f64, &'static str> {
     // Shifting the exponent makes 95% the very number that 0.95 is.
     let text = text.trim();
     let number =
@@ -72,7 +72,7 @@ pub(crate) enum Radius {
 }
 
 impl Radius {
-    pub(super) fn set(self, style: Style) -> Style {
+    pub(crate) fn set(self, style: Style) -> Style {
         match self {
             Self::Plain(radius) => style.dot_radius(radius),
             Self::OnPage(radius) => style.dot_radius_on_page(radius),
@@ -80,12 +80,12 @@ impl Radius {
     }
 }
 
-pub(super) fn radius(text: &str) -> bluegibbs::io::Result<Radius> {
+pub(crate) fn radius(text: &str) -> bluegibbs::io::Result<Radius> {
     text.trim().parse().map(Radius::Plain).or_else(|_| text.parse().map(Radius::OnPage))
 }
 
 /// A page. Bare numbers are millimetres, unless they look like inches or centimetres.
-pub(super) fn page(text: &str) -> Result<Page, String> {
+pub(crate) fn page(text: &str) -> Result<Page, String> {
     const LEAST_BARE_MM: f64 = 50.0;
     match size(text) {
         Ok([width, height]) if width.max(height) < LEAST_BARE_MM => Err(format!(

@@ -1,15 +1,16 @@
-//! How the work is cut, what does it, and what is said about it.
+//! How the work is cut, and what does it.
 
 use bluegibbs::{Backend, Execution, Halo, Simd};
 use clap::Args;
 
-use super::Optionally;
-use super::values::named;
+use crate::Optionally;
+use crate::values::named;
 
 const WORK: &str = "Work (these change no point, except --halo N)";
 
-#[derive(Args)]
-pub(crate) struct CutArgs {
+/// How the work is cut into tiles.
+#[derive(Args, Clone)]
+pub struct CutArgs {
     /// The side of a tile in lattice sites
     #[arg(long, value_name = "N", help_heading = WORK)]
     tile: Option<usize>,
@@ -50,7 +51,8 @@ fn halo(text: &str) -> Result<Halo, &'static str> {
 }
 
 impl CutArgs {
-    pub(crate) fn apply(&self, execution: Execution) -> Execution {
+    /// Sets the tiles and halos of `execution`.
+    pub fn apply(&self, execution: Execution) -> Execution {
         execution
             .with(self.tile, Execution::tile)
             .with(self.memory, Execution::memory)
@@ -58,8 +60,9 @@ impl CutArgs {
     }
 }
 
-#[derive(Args)]
-pub(crate) struct MachineArgs {
+/// What does the work.
+#[derive(Args, Clone)]
+pub struct MachineArgs {
     /// The number of threads [default: all cores]
     #[arg(long, value_name = "N", help_heading = WORK)]
     threads: Option<usize>,
@@ -76,12 +79,11 @@ pub(crate) struct MachineArgs {
         ("portable", Simd::Portable), ("avx2", Simd::Avx2), ("avx512", Simd::Avx512),
     ]))]
     simd: Option<Simd>,
-    #[command(flatten)]
-    pub(crate) report: ReportArgs,
 }
 
 impl MachineArgs {
-    pub(crate) fn execution(&self) -> Execution {
+    /// The backend and the threads.
+    pub fn execution(&self) -> Execution {
         let backend = if let Backend::Cuda(_) = self.backend {
             Backend::Cuda(self.device)
         } else {
@@ -92,14 +94,4 @@ impl MachineArgs {
             .with(self.threads, Execution::threads)
             .with(self.simd, Execution::simd)
     }
-}
-
-#[derive(Args, Clone, Copy)]
-pub(crate) struct ReportArgs {
-    /// Print the summary as JSON on standard output, with every parameter explicit
-    #[arg(long)]
-    pub(crate) json: bool,
-    /// Show no progress and no summary line
-    #[arg(short, long)]
-    pub(crate) quiet: bool,
 }

@@ -1,21 +1,20 @@
 //! What to draw: an image, or an even rectangle.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use bluegibbs::io::{Image, Inks, Style, Tone};
+use bluegibbs::io::{Image, Inks, Tone};
 use bluegibbs::{Amount, Count, Quality, Sample, Settings, Stipple};
 use clap::{ArgGroup, Args};
 
-use super::Optionally;
-use super::model::{MODEL, SettingsArgs};
-use super::values::{Radius, count, level, origin, range, size};
+use crate::model::{MODEL, SettingsArgs};
+use crate::values::{count, level, origin, range, size};
+use crate::{Optionally, PenArgs};
 
 const TONE: &str = "Tone";
 
-#[derive(Args)]
-pub(crate) struct StippleArgs {
-    /// A PNG, JPEG, TIFF, WebP, BMP, GIF, PNM or .npy file; - is standard input
-    pub(crate) image: PathBuf,
+/// How an image becomes dots.
+#[derive(Args, Clone)]
+pub struct StippleArgs {
     /// The number of dots [default: from the pen or the dot radius, else about 60,000 for a photo]
     #[arg(long, value_name = "N", value_parser = count)]
     points: Option<u64>,
@@ -57,30 +56,20 @@ pub(crate) struct StippleArgs {
 }
 
 impl StippleArgs {
-    pub(crate) fn inputs(&self) -> Vec<&Path> {
-        [Some(&self.image), self.settings.table.as_ref()]
-            .into_iter()
-            .flatten()
-            .map(PathBuf::as_path)
-            .collect()
+    /// The calibration table, if one is named.
+    pub fn table(&self) -> Option<&Path> {
+        self.settings.table.as_deref()
     }
 
-    pub(crate) fn open(&self) -> bluegibbs::io::Result<Image> {
-        if self.image == Path::new("-") {
-            Image::from_reader(std::io::stdin().lock(), "standard input")
-        } else {
-            Image::open(&self.image)
-        }
-    }
-
-    /// `radius`, or else the style's pen, sets the count if that was not given.
-    pub(crate) fn stipple(
+    /// The dots' radius, or else the pen, sets the count if that was not given. `count` applies
+    /// unless it was.
+    pub fn stipple(
         &self,
         image: &Image,
-        style: &Style,
-        radius: Option<Radius>,
+        pen: &PenArgs,
         count: Count,
     ) -> bluegibbs::Result<Stipple> {
+        let style = &pen.style();
         let (quality, count) = if self.paper {
             (Quality::Gibbs, Count::Expected)
         } else {
@@ -98,7 +87,6 @@ impl StippleArgs {
             .with(self.gamma, Tone::gamma)
             .with(self.black, Tone::black)
             .with(self.white, Tone::white);
-        let style = style.clone().with(radius, |style, radius| radius.set(style));
         Ok((Stipple::new().tone(tone).boundary(self.settings.boundary).paper(self.paper))
             .with(self.points, Stipple::count)
             .with(
@@ -113,8 +101,9 @@ impl StippleArgs {
     }
 }
 
-#[derive(Args)]
-pub(crate) struct ClassArgs {
+/// How points are split into classes.
+#[derive(Args, Clone)]
+pub struct ClassArgs {
     /// Split the points into this many equal classes, each of them blue noise
     #[arg(long, value_name = "Q", value_parser = clap::value_parser!(u8).range(1..=32))]
     classes: Option<u8>,
@@ -123,11 +112,12 @@ pub(crate) struct ClassArgs {
     shares: Vec<f64>,
     /// The share γ of the repulsion that points of different classes feel [default: 0.4]
     #[arg(long, alias = "coupling", value_name = "G", help_heading = MODEL)]
-    pub(crate) gamma: Option<f64>,
+    pub gamma: Option<f64>,
 }
 
 impl ClassArgs {
-    pub(crate) fn shares(&self) -> bluegibbs::Result<Vec<f64>> {
+    /// One proportion for each class.
+    pub fn shares(&self) -> bluegibbs::Result<Vec<f64>> {
         match (self.classes.map(usize::from), self.shares.len()) {
             (classes, 0) => Ok(vec![1.0; classes.unwrap_or(1)]),
             (Some(classes), shares) if classes != shares => Err(bluegibbs::Error::Invalid(
@@ -138,10 +128,11 @@ impl ClassArgs {
     }
 }
 
-#[derive(Args)]
+/// A rectangle, and how many points fill it.
+#[derive(Args, Clone)]
 #[command(group(ArgGroup::new("amount")))]
 #[command(group(ArgGroup::new("how_many").required(true).multiple(true).args(["points", "spacing", "density", "min_distance"])))]
-pub(crate) struct SampleArgs {
+pub struct SampleArgs {
     /// The rectangle's width and height
     #[arg(long, value_name = "WxH", value_parser = size)]
     size: [f64; 2],
@@ -164,12 +155,14 @@ pub(crate) struct SampleArgs {
 }
 
 impl SampleArgs {
-    pub(crate) fn inputs(&self) -> Vec<&Path> {
-        self.settings.table.as_deref().into_iter().collect()
+    /// The calibration table, if one is named.
+    pub fn table(&self) -> Option<&Path> {
+        self.settings.table.as_deref()
     }
 
-    pub(crate) fn sample(&self, style: &Style, count: Count) -> bluegibbs::Result<Sample> {
-        let min_distance = self.settings.min_distance(style, self.size)?;
+    /// `count` applies unless it was given.
+    pub fn sample(&self, pen: &PenArgs, count: Count) -> bluegibbs::Result<Sample> {
+        let min_distance = self.settings.min_distance(&pen.style(), self.size)?;
         let amounts = [
             self.points.map(Amount::Points),
             self.spacing.map(Amount::Spacing),

@@ -6,13 +6,14 @@ use bluegibbs::io::Style;
 use bluegibbs::{Boundary, Count, Quality, RelaxOptions, Settings, read_table};
 use clap::Args;
 
-use super::Optionally;
-use super::values::{Radius, named, radius};
+use crate::Optionally;
+use crate::values::{Radius, named, radius};
 
-pub(super) const MODEL: &str = "Model (the defaults suit nearly every use)";
+pub(crate) const MODEL: &str = "Model (the defaults suit nearly every use)";
 
-#[derive(Args)]
-pub(crate) struct ChainArgs {
+/// The seed, the kernel and the truncations.
+#[derive(Args, Clone)]
+pub struct ChainArgs {
     /// The random seed
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -56,7 +57,8 @@ fn iterations(text: &str) -> Result<Iterations, &'static str> {
 }
 
 impl ChainArgs {
-    pub(crate) fn settings(&self) -> Settings {
+    /// The settings that these alone give.
+    pub fn settings(&self) -> Settings {
         Settings::new()
             .seed(self.seed)
             .with(self.sigma, Settings::scale)
@@ -71,8 +73,8 @@ impl ChainArgs {
 }
 
 /// What `stipple` and `sample` share.
-#[derive(Args)]
-pub(super) struct SettingsArgs {
+#[derive(Args, Clone)]
+pub(crate) struct SettingsArgs {
     /// gibbs is the pure ensemble on the lattice; the others relax it [default: good]
     #[arg(long, value_parser = named(&[("gibbs", Quality::Gibbs), ("good", Quality::Good), ("best", Quality::Best)]))]
     quality: Option<Quality>,
@@ -84,7 +86,7 @@ pub(super) struct SettingsArgs {
         ("plane", Boundary::Plane), ("periodic", Boundary::Periodic), ("vacuum", Boundary::Vacuum), ("bath", Boundary::Bath),
         ("periodic-x", Boundary::PeriodicX), ("periodic-y", Boundary::PeriodicY),
     ]))]
-    pub(super) boundary: Boundary,
+    pub(crate) boundary: Boundary,
     /// No two points are closer than this, in the output's units; on a page, also 1.2mm
     #[arg(long, value_name = "R", value_parser = radius)]
     min_distance: Option<Radius>,
@@ -95,7 +97,7 @@ pub(super) struct SettingsArgs {
     alpha: Vec<f64>,
     /// Take α from a table that `bluegibbs calibrate` made
     #[arg(long, help_heading = MODEL)]
-    pub(super) table: Option<PathBuf>,
+    pub(crate) table: Option<PathBuf>,
     /// Use the presets of an earlier release; --json shows the number [default: the latest]
     #[arg(long, value_name = "N", help_heading = MODEL)]
     revision: Option<u32>,
@@ -115,7 +117,7 @@ pub(super) struct SettingsArgs {
 
 impl SettingsArgs {
     /// The least distance in the units of a picture of this size.
-    pub(super) fn min_distance(
+    pub(crate) fn min_distance(
         &self,
         style: &Style,
         [width, height]: [f64; 2],
@@ -130,7 +132,7 @@ impl SettingsArgs {
     }
 
     /// The settings, where `quality` and `count` apply unless they were given.
-    pub(super) fn settings(
+    pub(crate) fn settings(
         &self,
         quality: Quality,
         count: Count,
