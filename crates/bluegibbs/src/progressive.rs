@@ -42,10 +42,14 @@ impl Run {
             .wrap(across, down)
             .seed(recipe.seed)
             .classes(&classes);
-        let progress = |done| self.execution.report(Stage::Ranking, done);
-        let order = ranker.order_with_progress(points.iter().map(|point| point.position), progress);
+        let progress = |done| {
+            self.execution.report(Stage::Ranking, done);
+            self.execution.go_on().is_ok()
+        };
+        let order = ranker.order_while(points.iter().map(|point| point.position), progress);
         let order = order.map_err(|error| match error {
             bluegibbs_rank::Error::Invalid(cause) => Error::Invalid(cause),
+            bluegibbs_rank::Error::Cancelled => Error::Cancelled,
             other => Error::Device(other.into()),
         })?;
         order.chunks(BATCH).try_for_each(|batch| {

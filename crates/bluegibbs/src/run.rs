@@ -119,11 +119,17 @@ impl Run {
 
     /// All the points, in memory, and the summary.
     pub fn collect(&self) -> Result<(Vec<Point>, Summary)> {
-        let advice = "at most 2e8 to be held in memory (stream them instead)";
-        require(self.expected <= MAX_COLLECTED, "the number of points", self.expected, advice)?;
+        self.check_room_to_collect()?;
         let mut points = Vec::new();
         let summary = self.feed(&mut points, |tiled| tiled)?;
         Ok((points, summary))
+    }
+
+    /// Fails if the points are too many to be held in memory.
+    #[doc(hidden)]
+    pub fn check_room_to_collect(&self) -> Result<()> {
+        let advice = "at most 2e8 to be held in memory (stream them instead)";
+        Ok(require(self.expected <= MAX_COLLECTED, "the number of points", self.expected, advice)?)
     }
 
     /// Hands the points to `sink` in batches, in constant memory. They are proven once this

@@ -1,7 +1,6 @@
 //! What each command does.
 
 pub(crate) mod mask;
-pub(crate) mod read_mask;
 
 use std::io::Write;
 use std::path::Path;
@@ -131,7 +130,7 @@ fn calibrate(args: &CalibrateArgs) -> Result<()> {
     reporter.finish(&line, json!({ "knots": knots }))
 }
 
-pub(crate) fn save(mut file: AtomicFile, path: &Path, bytes: &[u8]) -> Result<()> {
+fn save(mut file: AtomicFile, path: &Path, bytes: &[u8]) -> Result<()> {
     file.write_all(bytes).with_context(|| format!("cannot write {}", path.display()))?;
     Ok(file.commit()?)
 }

@@ -102,11 +102,8 @@ impl Reporter {
             counted(proof.retries(), "retry", "retries"),
         );
         self.finish(&line, details)?;
-        if proof.disagreements() > 0 {
-            let (bad, all) = (proof.disagreements(), proof.seams());
-            let advice = "the points depend on the tiles; use --halo auto or a wider halo";
-            let _ =
-                writeln!(std::io::stderr(), "warning: {bad} of {all} seams disagree, so {advice}");
+        if let Some(warning) = bluegibbs_options::seam_warning(summary) {
+            let _ = writeln!(std::io::stderr(), "warning: {warning}");
         }
         Ok(())
     }

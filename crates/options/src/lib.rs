@@ -12,23 +12,34 @@
 //! # Ok::<(), bluegibbs::Error>(())
 //! ```
 
+#[cfg(feature = "tools")]
+mod analyze;
 mod flags;
 mod look;
+#[cfg(feature = "tools")]
+mod mask;
 mod model;
+mod outputs;
 mod plane;
 mod run;
 mod subject;
 mod values;
 mod work;
 
+#[cfg(feature = "tools")]
+#[doc(hidden)]
+pub use {
+    analyze::{AnalyzeOptions, Inputs, Measured, Sheet},
+    mask::MaskOptions,
+};
 #[doc(hidden)]
 pub use {
     flags::{Flags, Optionally},
     look::{LookArgs, PenArgs},
     model::ChainArgs,
+    outputs::{create_outputs, seam_warning},
     plane::PlaneOptions,
     run::{Options, SampleOptions, StippleOptions},
     subject::{ClassArgs, SampleArgs, StippleArgs},
-    values::{origin, range, size},
     work::{CutArgs, MachineArgs},
 };

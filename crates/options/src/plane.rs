@@ -32,6 +32,11 @@ impl PlaneOptions {
         self.cut.apply(self.machine.execution())
     }
 
+    /// The number of classes.
+    pub fn classes(&self) -> Result<usize> {
+        Ok(self.classes.shares()?.len())
+    }
+
     /// The plane, ready to be built.
     pub fn builder(&self, execution: Execution) -> Result<PlaneBuilder> {
         if self.settings.boundary != Boundary::Plane {

@@ -36,7 +36,7 @@ pub(crate) fn count(text: &str) -> Result<u64, String> {
 }
 
 /// `WxH`, or one side of a square.
-pub fn size(text: &str) -> Result<[f64; 2], String> {
+pub(crate) fn size(text: &str) -> Result<[f64; 2], String> {
     let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
     pair(width, height)
         .filter(|sides| sides.iter().all(|&side| side > 0.0))
@@ -44,14 +44,14 @@ pub fn size(text: &str) -> Result<[f64; 2], String> {
 }
 
 /// `X,Y`.
-pub fn origin(text: &str) -> Result<[f64; 2], String> {
+pub(crate) fn origin(text: &str) -> Result<[f64; 2], String> {
     text.split_once(',')
         .and_then(|(x, y)| pair(x, y))
         .ok_or_else(|| "expected two numbers, such as -100,250".into())
 }
 
 /// `LOW,HIGH`.
-pub fn range(text: &str) -> Result<[f64; 2], &'static str> {
+pub(crate) fn range(text: &str) -> Result<[f64; 2], &'static str> {
     origin(text).map_err(|_| "expected the values of black and white, such as 0,255")
 }
 

@@ -13,6 +13,9 @@ pub enum Error {
         /// The size of the refused request.
         bytes: u64,
     },
+    /// The caller asked to stop.
+    #[error("the ranking was cancelled")]
+    Cancelled,
 }
 
 /// Returns [`Error::Invalid`] with a formatted message unless the condition holds.

@@ -43,11 +43,12 @@ pub(crate) fn key(energy: u32, candidate: u32) -> u64 {
 }
 
 /// Hands `visit` every candidate with its rank, and `progress` the share of the work that is done.
+/// It stops once `progress` returns false.
 pub(crate) fn rank<F: Field>(
     field: &mut F,
     stages: &[Stage],
     mut visit: impl FnMut(u32, u32),
-    mut progress: impl FnMut(f64),
+    mut progress: impl FnMut(f64) -> bool,
 ) -> Result<(), Error> {
     let floors = filled(0, field.blocks())?;
     let mut sweep = Sweep { field, floors, chain: Vec::new(), near: Vec::new(), taken: Vec::new() };
@@ -58,10 +59,11 @@ pub(crate) fn rank<F: Field>(
         // Part of the cost comes with each stage, and the rest with each candidate.
         let mut report = |ranked: u32| {
             let staged = (index + 1) as f64 / stages.len() as f64;
-            progress((staged + 3.0 * f64::from(ranked.min(stage.end)) / f64::from(count)) / 4.0);
+            let done = (staged + 3.0 * f64::from(ranked.min(stage.end)) / f64::from(count)) / 4.0;
+            if progress(done) { Ok(()) } else { Err(Error::Cancelled) }
         };
         while ranked < stage.end {
-            sweep.round(span, |taken| report(ranked + taken as u32));
+            sweep.round(span, |taken| report(ranked + taken as u32))?;
             let wanted = sweep.taken.len().min((stage.end - ranked) as usize);
             let (kept, surplus) = sweep.taken.split_at(wanted);
             kept.iter().zip(ranked..).for_each(|(&key, rank)| visit(key as u32, rank));
@@ -72,7 +74,7 @@ pub(crate) fn rank<F: Field>(
             let fitted = (span * aim / (wanted as u64 + 1)).min(3 * span);
             span = fitted.clamp(1, F::LONGEST_ROUND.into());
         }
-        report(ranked);
+        report(ranked)?;
     }
     Ok(())
 }
@@ -105,7 +107,11 @@ impl<F: Field> Sweep<'_, F> {
     }
 
     /// Takes all that goes within `span` of the least energy, and leaves it in order in `taken`.
-    fn round(&mut self, span: u64, mut report: impl FnMut(usize)) {
+    fn round(
+        &mut self,
+        span: u64,
+        mut report: impl FnMut(usize) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         self.taken.clear();
         let lowest = self.floors.iter().copied().fold(u64::MAX, u64::min);
         let (limit, mut reported) = (lowest.saturating_add(span << 32), 0);
@@ -115,10 +121,11 @@ impl<F: Field> Sweep<'_, F> {
             }
             if self.taken.len() >= reported + REPORT_EVERY {
                 reported = self.taken.len();
-                report(reported);
+                report(reported)?;
             }
         }
         self.taken.sort_unstable();
+        Ok(())
     }
 
     /// Whether a block's least key is under `limit`. If so, its floor is that key.

@@ -63,6 +63,8 @@ mod x86;
 pub use bluegibbs_model::{Boundary, Error};
 pub use cells::{Balance, Cell, apportion};
 pub use loose::relax;
+#[doc(hidden)]
+pub use loose::relax_while;
 pub use relaxation::Relaxation;
 pub use relaxer::{Moved, Relaxer, Workspace};
 #[doc(hidden)]

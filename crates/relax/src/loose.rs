@@ -33,6 +33,17 @@ pub fn relax(
     boundary: Boundary,
     relaxation: Relaxation,
 ) -> Result<Vec<[f64; 2]>, Error> {
+    relax_while(points, size, boundary, relaxation, || true)
+}
+
+/// Like [`relax`], but once `goes_on` returns false it begins no further pass.
+pub fn relax_while(
+    points: &[[f64; 2]],
+    size: [f64; 2],
+    boundary: Boundary,
+    relaxation: Relaxation,
+    goes_on: impl Fn() -> bool,
+) -> Result<Vec<[f64; 2]>, Error> {
     check(points, size)?;
     if points.is_empty() {
         return Ok(Vec::new());
@@ -61,7 +72,7 @@ pub fn relax(
     let mut places: Vec<[f64; 2]> = points.iter().map(in_sites).collect();
 
     let (mut order, mut workspace) = (Vec::from_iter(0..points.len()), Workspace::default());
-    for pass in 0..MOST_PASSES {
+    for pass in (0..MOST_PASSES).take_while(|_| goes_on()) {
         for (place, number) in places.iter_mut().zip(0..) {
             let nudge = |axis| jitter(number, pass, axis) * NUDGE / libm::sqrt(density);
             *place = [0, 1].map(|axis| inside(place[axis] + nudge(axis), axis));

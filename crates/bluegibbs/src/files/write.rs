@@ -63,6 +63,7 @@ impl Run {
         let summary = self.feed(&mut writers, wrap)?;
         let finished: Vec<_> =
             writers.writers.into_iter().map(Writer::finish).collect::<Result<_, _>>()?;
+        self.execution.go_on()?;
         finished.into_iter().try_for_each(|file| file.commit())?;
         Ok(summary)
     }

@@ -11,7 +11,7 @@ use bluegibbs_options::{
 };
 use clap::{Args, Parser, Subcommand};
 
-pub(crate) use bluegibbs_options::{Optionally, origin, range, size};
+pub(crate) use bluegibbs_options::Optionally;
 pub(crate) use input::ImageArgs;
 pub(crate) use output::OutputArgs;
 

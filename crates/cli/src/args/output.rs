@@ -5,7 +5,8 @@ use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bluegibbs::io::{Output, Style, refuse_overwriting};
+use bluegibbs::io::{Output, Style};
+use bluegibbs_options::create_outputs;
 use clap::Args;
 
 use crate::Usage;
@@ -30,19 +31,11 @@ impl OutputArgs {
         inputs: &[&Path],
         json: bool,
     ) -> anyhow::Result<Vec<Output>> {
-        for (index, path) in self.outputs.iter().enumerate() {
-            if self.outputs[..index].contains(path) {
-                return Err(Usage(format!("{} is named as an output twice", path.display())).into());
-            }
-            if path != Path::new("-") {
-                inputs.iter().try_for_each(|input| refuse_overwriting(input, path))?;
-            } else if json {
-                return Err(Usage("--json and -o - both want standard output".into()).into());
-            }
+        if json && self.outputs.iter().any(|path| path == Path::new("-")) {
+            return Err(Usage("--json and -o - both want standard output".into()).into());
         }
-        let warn = warner();
-        let create = |path| Ok(Output::create(path, style)?.on_warning(warn.clone()));
-        self.outputs.iter().map(create).collect()
+        let (outputs, warn) = (create_outputs(&self.outputs, style, inputs)?, warner());
+        Ok(outputs.into_iter().map(|output| output.on_warning(warn.clone())).collect())
     }
 }
 

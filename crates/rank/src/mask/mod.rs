@@ -119,7 +119,16 @@ impl MaskBuilder {
     ///
     /// # Errors
     /// As for [`build`](Self::build).
-    pub fn build_with_progress(&self, progress: impl FnMut(f64) + Send) -> Result<Mask, Error> {
+    pub fn build_with_progress(&self, mut progress: impl FnMut(f64) + Send) -> Result<Mask, Error> {
+        self.build_while(|done| {
+            progress(done);
+            true
+        })
+    }
+
+    /// Like [`build_with_progress`](Self::build_with_progress), until `progress` returns false.
+    #[doc(hidden)]
+    pub fn build_while(&self, progress: impl FnMut(f64) -> bool + Send) -> Result<Mask, Error> {
         let Self { width, height, channels, .. } = *self;
         let (longest, most) = (Mask::MAX_SIDE, Mask::MAX_CHANNELS);
         require!(
@@ -139,12 +148,12 @@ impl MaskBuilder {
     }
 
     /// Shares the channels among the threads.
-    fn planes(&self, progress: impl FnMut(f64) + Send) -> Result<Vec<Vec<u32>>, Error> {
+    fn planes(&self, progress: impl FnMut(f64) -> bool + Send) -> Result<Vec<Vec<u32>>, Error> {
         let watch = Mutex::new((vec![0.0; self.channels], progress));
         let report = |channel: usize, done: f64| {
             let (shares, progress) = &mut *watch.lock().unwrap_or_else(PoisonError::into_inner);
             shares[channel] = done;
-            progress(shares.iter().sum::<f64>() / self.channels as f64);
+            progress(shares.iter().sum::<f64>() / self.channels as f64)
         };
         let (next, planes) = (AtomicUsize::new(0), vec![OnceLock::new(); self.channels]);
         let work = || {
@@ -164,7 +173,7 @@ impl MaskBuilder {
         planes.into_iter().filter_map(OnceLock::into_inner).collect()
     }
 
-    fn plane(&self, channel: usize, progress: impl FnMut(f64)) -> Result<Vec<u32>, Error> {
+    fn plane(&self, channel: usize, progress: impl FnMut(f64) -> bool) -> Result<Vec<u32>, Error> {
         let size = [self.width as usize, self.height as usize];
         let mut ranks = filled(0, size[0] * size[1])?;
         let mut pixels = Pixels::new(size, draw(self.seed, channel as u64))?;

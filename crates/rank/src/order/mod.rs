@@ -95,7 +95,20 @@ impl<'a> Progressive<'a> {
     pub fn order_with_progress(
         &self,
         points: impl IntoIterator<Item = [f64; 2], IntoIter: ExactSizeIterator>,
-        progress: impl FnMut(f64),
+        mut progress: impl FnMut(f64),
+    ) -> Result<Vec<u32>, Error> {
+        self.order_while(points, |done| {
+            progress(done);
+            true
+        })
+    }
+
+    /// Like [`order_with_progress`](Self::order_with_progress), until `progress` returns false.
+    #[doc(hidden)]
+    pub fn order_while(
+        &self,
+        points: impl IntoIterator<Item = [f64; 2], IntoIter: ExactSizeIterator>,
+        progress: impl FnMut(f64) -> bool,
     ) -> Result<Vec<u32>, Error> {
         let mut sites = self.sites(points.into_iter())?;
         if sites.is_empty() {
@@ -118,7 +131,7 @@ impl<'a> Progressive<'a> {
     pub(crate) fn turns(
         &self,
         sites: &mut [Site],
-        progress: impl FnMut(f64),
+        progress: impl FnMut(f64) -> bool,
     ) -> Result<Vec<u32>, Error> {
         let (tree, shares) = (self.tree(sites)?, self.shares(sites.len()));
         let mut field = Points::new(&tree, sites, |site| self.class_of(site), &shares, self.seed)?;

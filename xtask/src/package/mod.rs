@@ -1,5 +1,7 @@
 //! `cargo xtask verify-package`.
 
+mod python;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -22,7 +24,7 @@ const UNWANTED: [&str; 8] = [
     "bluegibbs-analysis",
 ];
 
-/// Install the workspace from git and from its packages, and use single crates
+/// Install the workspace from git and from its packages, use single crates, and install the Python package
 #[derive(clap::Args)]
 pub(crate) struct VerifyPackage {}
 
@@ -47,7 +49,8 @@ pub(crate) fn run(_: VerifyPackage) -> Result<()> {
 
     use_single_crates(scratch, &packages, &patches)?;
     println!("model, dag and backend-cpu build and sample without codecs or the command line");
-    Ok(())
+
+    python::verify(scratch, &url)
 }
 
 /// A repository with the working tree as its one commit. The checkout itself may be shallow or
@@ -69,7 +72,11 @@ fn snapshot(scratch: &Path) -> Result<PathBuf> {
 
 /// Cargo in `folder`, outside the checkout. The builds are unoptimised and share their artefacts.
 fn outside(folder: &Path) -> Command {
-    let mut command = cargo();
+    building_outside(cargo(), folder)
+}
+
+/// Has every Cargo that `command` starts build as [`outside`] does.
+fn building_outside(mut command: Command, folder: &Path) -> Command {
     command.current_dir(folder).env("CARGO_TARGET_DIR", shell::target().join("verify-package"));
     command
         .env("CARGO_PROFILE_DEV_OPT_LEVEL", "0")

@@ -1,0 +1,54 @@
+"""Spells keyword arguments as the command's flags, which the native module then reads."""
+
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ._types import Path, Paths
+
+# Options whose two numbers are written WxH.
+_SIZES = frozenset({"size", "page"})
+
+# Options that take `true` or `false`, where others are given or left out.
+_TRUTHS = frozenset({"overprint"})
+
+
+def flags(options: Mapping[str, object]) -> list[str]:
+    """Return a word for each option. ``None`` leaves one at its default."""
+    words = []
+    for name, value in options.items():
+        flag = "--" + name.replace("_", "-")
+        if isinstance(value, bool | np.bool_) and name not in _TRUTHS:
+            words += [flag] if value else []
+        elif value is not None:
+            words.append(f"{flag}={_spell(name, value)}")
+    return words
+
+
+def _spell(name: str, value: object) -> str:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str | bytes | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, numbers.Integral):
+        return str(int(value))
+    if isinstance(value, numbers.Real):
+        # A count may be written 1e6, which Python would spell with a point.
+        return repr(float(value)).removesuffix(".0")
+    if isinstance(value, Mapping):
+        return ",".join(f"{key}={_spell(name, each)}" for key, each in value.items())
+    if isinstance(value, Iterable):
+        return ("x" if name in _SIZES else ",").join(_spell(name, each) for each in value)
+    raise ValueError(f"{name} takes numbers or text, not {type(value).__name__}")
+
+
+def paths(output: Paths | None) -> list[str]:
+    """Return no, one or several paths as a list."""
+    if output is None:
+        return []
+    several: Iterable[Path] = [output] if isinstance(output, str | os.PathLike) else output
+    return [os.fsdecode(path) for path in several]

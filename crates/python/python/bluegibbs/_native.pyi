@@ -1,0 +1,37 @@
+from typing import Any, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Source: TypeAlias = str | bytes | NDArray[Any]
+_Table: TypeAlias = tuple[NDArray[np.uint8], list[str]]
+
+__all__ = [
+    "VERSION",
+    "Plane",
+    "analyze",
+    "mask",
+    "relax",
+    "remove_temporary_files",
+    "sample",
+    "stipple",
+]
+
+VERSION: str
+
+@final
+class Plane:
+    def __new__(cls, flags: list[str], settings: str | None) -> Plane: ...
+    def settings(self) -> str: ...
+    def points_in(self, x: float, y: float, width: float, height: float) -> NDArray[np.float64]: ...
+
+def sample(flags: list[str], outputs: list[str]) -> _Table: ...
+def stipple(image: _Source, flags: list[str], outputs: list[str]) -> _Table: ...
+def mask(flags: list[str], outputs: list[str]) -> NDArray[np.uint32]: ...
+def relax(
+    points: NDArray[np.float64], size: tuple[float, float], boundary: str, quality: str
+) -> NDArray[np.float64]: ...
+def analyze(
+    inputs: list[str | bytes], image: _Source | None, flags: list[str], sheet: str | None
+) -> tuple[str, list[str]]: ...
+def remove_temporary_files() -> None: ...

@@ -1,0 +1,110 @@
+"""The types of arguments. Each dictionary lists flags of the command, for editors and checkers."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Path: TypeAlias = str | os.PathLike[str]
+Paths: TypeAlias = Path | Sequence[Path]
+Points: TypeAlias = NDArray[np.float64]
+Numbers: TypeAlias = Sequence[float] | NDArray[Any] | str
+Size: TypeAlias = Numbers | float
+Length: TypeAlias = float | str
+Boundary: TypeAlias = Literal["plane", "periodic", "periodic-x", "periodic-y", "vacuum", "bath"]
+
+
+class HasArrayInterface(Protocol):
+    """A Pillow image, named so that Pillow need not be installed."""
+
+    @property
+    def __array_interface__(self) -> Mapping[str, object]: ...
+
+
+Image: TypeAlias = Path | bytes | ArrayLike | HasArrayInterface
+
+
+class CommonOptions(TypedDict, total=False):
+    """The model, and how the work is cut."""
+
+    seed: int | None
+    quality: Literal["gibbs", "good", "best"] | None
+    min_distance: Length | None
+    gamma: float | None
+    sigma: float | None
+    sigma_max: float | None
+    hardness: float | None
+    beta: float | None
+    depth: int | None
+    iterations: int | Literal["exact"] | None
+    radius: float | None
+    epsilon: float | None
+    alpha: Numbers | float | None
+    table: Path | None
+    revision: int | None
+    lattice_density: float | None
+    coarseness: int | None
+    overprint: bool | None
+    relax: Mapping[str, float] | str | None
+    tile: int | None
+    memory: float | str | None
+    halo: int | str | None
+    threads: int | None
+    backend: Literal["cpu", "reference", "cuda"] | None
+    device: int | None
+    simd: Literal["portable", "vector128", "avx2", "avx512"] | None
+
+
+class PlaneOptions(CommonOptions, total=False):
+    """The options of an even pattern."""
+
+    spacing: float | None
+    classes: int | None
+    shares: Numbers | None
+
+
+class DrawingOptions(CommonOptions, total=False):
+    """What `sample` and `stipple` share: the count, the edges, the order and the look."""
+
+    points: float | str | None
+    count: Literal["exact", "expected"] | None
+    boundary: Boundary | None
+    order: Literal["rows", "tiles", "path", "progressive"] | None
+    line: bool
+    opaque_inks: bool
+    dot_radius: Length | None
+    dot_scale: float | None
+    growth: float | None
+    color: Sequence[str] | str | None
+    background: str | None
+    transparent: bool
+    scale: float | None
+    page: Numbers | None
+    margin: Length | None
+    pen: Length | None
+    dpi: float | None
+    units: Literal["source", "mm"] | None
+
+
+class SampleOptions(PlaneOptions, DrawingOptions, total=False):
+    """The options of `sample`."""
+
+    density: float | None
+    origin: Numbers | None
+
+
+class StippleOptions(DrawingOptions, total=False):
+    """The options of `stipple`."""
+
+    detail: float | None
+    invert: bool
+    inks: Sequence[str] | str | None
+    range: Numbers | None
+    black: float | str | None
+    white: float | str | None
+    linear: bool
+    coupling: float | None
+    smoothing: float | None
+    paper: bool

@@ -1,0 +1,54 @@
+//! Our errors as Python's exceptions.
+
+use std::io::{Error as SystemError, ErrorKind};
+
+use bluegibbs::{Error, io};
+use bluegibbs_options::Flags;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+/// An `OSError` if the system refused something, and else a `ValueError`.
+pub(crate) fn exception(error: anyhow::Error) -> PyErr {
+    let message = format!("{error:#}");
+    match error.chain().find_map(refusal) {
+        // The kind picks a subclass, such as `FileNotFoundError`.
+        Some(kind) => SystemError::new(kind, message).into(),
+        None => PyValueError::new_err(message),
+    }
+}
+
+fn refusal(error: &(dyn std::error::Error + 'static)) -> Option<ErrorKind> {
+    match (error.downcast_ref(), error.downcast_ref()) {
+        (Some(Error::Io(error)), _) => refusal(error),
+        (Some(Error::Device(error)), _) => refusal(&**error),
+        (Some(Error::Stored(_)), _) => Some(ErrorKind::Other),
+        (
+            _,
+            Some(
+                io::Error::Read { cause, .. }
+                | io::Error::Write { cause, .. }
+                | io::Error::Scratch(cause),
+            ),
+        ) => Some(cause.kind()),
+        _ => error.downcast_ref().map(SystemError::kind),
+    }
+}
+
+/// Reads flags. A refusal names them as the keyword arguments that they came from.
+pub(crate) fn options<T: Flags>(flags: &[std::ffi::OsString]) -> PyResult<T> {
+    T::from_flags(flags).map_err(|error| PyValueError::new_err(with_keywords(&error.to_string())))
+}
+
+/// Turns each `--min-distance <R>` into `min_distance`.
+fn with_keywords(message: &str) -> String {
+    let mut pieces = message.split("--");
+    let mut text = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let end = piece.find(|letter: char| !letter.is_alphanumeric() && letter != '-');
+        let (name, rest) = piece.split_at(end.unwrap_or(piece.len()));
+        let placeholder = rest.strip_prefix(" <").and_then(|rest| rest.split_once('>'));
+        text += &name.replace('-', "_");
+        text += placeholder.map_or(rest, |(_, after)| after);
+    }
+    text
+}

@@ -1,0 +1,40 @@
+//! `bluegibbs._native`, the compiled half of the Python package.
+//!
+//! The Python half spells keyword arguments as flags, and gives arrays their plain form. This half
+//! reads the flags as the command does, and works without the interpreter's lock.
+
+#![cfg(feature = "extension")]
+
+mod analyze;
+mod errors;
+mod image;
+mod interrupt;
+mod mask;
+mod plane;
+mod points;
+mod relax;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        analyze::analyze,
+        mask::mask,
+        plane::Plane,
+        points::{sample, stipple},
+        relax::relax,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Removes unfinished outputs. None can be written afterwards.
+    #[pyfunction]
+    fn remove_temporary_files() {
+        bluegibbs::io::remove_temporary_files();
+    }
+}
