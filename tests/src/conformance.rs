@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use bluegibbs_backend_cpu::Cpu;
 use bluegibbs_dag::random::{RandomField, Stream};
 use bluegibbs_dag::{Backend, Bins, Chain, Problem, Reference, Resolution, Solution};
 use bluegibbs_model::{
     Boundary, Domain, FieldMap, FieldScratch, Fields, Interaction, Rect, Rule, ScaleLaw, Scales,
-    Truncation, Window,
+    Simd, Truncation, Window,
 };
 
 use crate::dice::Dice;
@@ -166,6 +167,14 @@ fn adaptive_fields(
     let mut fields = Fields::default();
     map.fill(&tone, window, &mut FieldScratch::default(), &mut fields).unwrap();
     (map.scales(), fields)
+}
+
+/// The CPU solver with every instruction set here, and with both widths of margin.
+pub fn variants() -> Vec<Cpu> {
+    let both = |simd| {
+        [true, false].map(|narrow| Cpu::new().with_simd(simd).unwrap().with_narrow_margins(narrow))
+    };
+    Simd::available().flat_map(both).collect()
 }
 
 /// Solves the numbered cases on each backend, reusing one solver for each. Returns the number of

@@ -4,6 +4,9 @@ pub mod conformance;
 pub mod dice;
 pub mod ground;
 pub mod hypothesis;
+pub mod pictures;
+pub mod pinned;
+pub mod relaxing;
 
 /// The examples of the manual, run as tests.
 #[cfg(doctest)]

@@ -23,7 +23,8 @@ pub(crate) fn cargo(action: &str, target: &str) -> Result<Command> {
         "the target {target} is missing: run `rustup target add {target}`, or on Debian \
          `.ci/check-targets --install`"
     );
-    let mut command = if is_added { shell::cargo() } else { Command::new(debian.join("bin/cargo")) };
+    let mut command =
+        if is_added { shell::cargo() } else { Command::new(debian.join("bin/cargo")) };
     command.current_dir(shell::root()).args([action, "--quiet", "--locked"]);
     command.args(["--target", target, "--profile", PROFILE, "--target-dir"]).arg(folder());
     if !is_added {
@@ -52,5 +53,7 @@ fn folder() -> PathBuf {
 fn is_added(target: &str) -> bool {
     let mut rustc = Command::new("rustc");
     rustc.current_dir(shell::root()).args(["--print", "target-libdir", "--target", target]);
-    rustc.output().is_ok_and(|told| Path::new(String::from_utf8_lossy(&told.stdout).trim()).is_dir())
+    rustc
+        .output()
+        .is_ok_and(|told| Path::new(String::from_utf8_lossy(&told.stdout).trim()).is_dir())
 }

@@ -3,12 +3,15 @@
 mod bench;
 mod calibrate;
 mod cluster;
+mod cross;
 mod cuda;
 mod images;
 mod package;
 mod reproduce;
 mod shell;
+mod targets;
 mod tiling;
+mod web;
 
 use clap::Parser;
 
@@ -25,6 +28,10 @@ enum Command {
     BuildPtx(cuda::build_ptx::BuildPtx),
     Reproduce(reproduce::Reproduce),
     VerifyCuda(cuda::verify::VerifyCuda),
+    VerifyTargets(targets::VerifyTargets),
+    Web(web::Web),
+    VerifyWeb(web::VerifyWeb),
+    BenchWeb(web::BenchWeb),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -38,5 +45,9 @@ fn main() -> anyhow::Result<()> {
         Command::BuildPtx(args) => cuda::build_ptx::run(args),
         Command::Reproduce(args) => reproduce::run(args),
         Command::VerifyCuda(args) => cuda::verify::run(args),
+        Command::VerifyTargets(args) => targets::run(args),
+        Command::Web(args) => web::run(args),
+        Command::VerifyWeb(args) => web::verify(args),
+        Command::BenchWeb(args) => web::bench(args),
     }
 }

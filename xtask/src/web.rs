@@ -59,7 +59,13 @@ fn build() -> Result<PathBuf> {
     for stale in [&built, &folder].into_iter().filter(|path| path.exists()) {
         fs::remove_dir_all(stale)?;
     }
-    shell::run(npm().args(["ci", "--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline"]))?;
+    shell::run(npm().args([
+        "ci",
+        "--ignore-scripts",
+        "--no-audit",
+        "--no-fund",
+        "--prefer-offline",
+    ]))?;
     shell::run(npm().args(["run", "--silent", "compile"]))?;
     copy(&module, &built.join("js/bluegibbs.wasm"))?;
     for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {

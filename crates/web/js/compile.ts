@@ -9,7 +9,7 @@ export async function compile(
 ): Promise<WebAssembly.Module> {
   if (source instanceof WebAssembly.Module) return source;
   const isAddress = source instanceof URL || typeof source === "string";
-  return WebAssembly.compile(isAddress ? await read(source) : (source as BufferSource));
+  return WebAssembly.compile(isAddress ? await read(source) : source);
 }
 
 async function read(address: URL | string): Promise<BufferSource> {

@@ -4,8 +4,7 @@ import type { SampleOptions, StippleOptions } from "./options.js";
 import type { BluegibbsError, Drawing, Format, Picture, Stage } from "./types.js";
 
 export type Job = { files?: readonly Format[]; name?: string } & (
-  | { picture: Picture | Blob; options: StippleOptions }
-  | { options: SampleOptions }
+  { picture: Picture | Blob; options: StippleOptions } | { options: SampleOptions }
 );
 
 export interface Order {

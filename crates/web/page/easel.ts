@@ -16,15 +16,15 @@ export function disc(context: Context, x: number, y: number, radius: number): vo
   context.fill();
 }
 
+type Painter = (view: View) => Painting;
+
 /** Answers each commission with a painting, or with the message of an error. */
-export function serve<Scene>(
-  prepare: (scene: Scene) => Promise<(view: View) => Painting> | ((view: View) => Painting),
-): void {
-  let painter: ReturnType<typeof prepare>;
-  onmessage = async ({ data: { scene, view } }: MessageEvent<Commission<Scene>>) => {
+export function serve(prepare: (scene: never) => Painter | Promise<Painter>): void {
+  let painter: Painter | Promise<Painter>;
+  onmessage = async ({ data }: MessageEvent<Commission<never>>) => {
     try {
-      if (scene) painter = prepare(scene);
-      const painting = (await painter)(view);
+      if ("scene" in data) painter = prepare(data.scene as never);
+      const painting = (await painter)(data.view);
       postMessage(painting, { transfer: [painting.bitmap] });
     } catch (error) {
       postMessage(error instanceof Error ? error.message : String(error));

@@ -31,7 +31,11 @@ export function readControls(form: HTMLFormElement): StippleOptions {
   const gamma = Number((TONE_STEP ** (inks.invert ? -tone : tone)).toFixed(2));
   readOut(form, "dots", grouped(points));
   readOut(form, "size", `${Math.round(100 * size)}%`);
-  readOut(form, "tone", tone ? `${tone < 0 ? "darker" : "lighter"} by ${Math.abs(tone)}` : "as it is");
+  readOut(
+    form,
+    "tone",
+    tone ? `${tone < 0 ? "darker" : "lighter"} by ${Math.abs(tone)}` : "as it is",
+  );
   return {
     points,
     dotScale: size === 1 ? undefined : size,

@@ -56,7 +56,9 @@ function paint(sheet: Sheet, view: View): OffscreenCanvas {
 
 serve((svg: Uint8Array) => {
   const sheet = readSheet(svg);
-  const marks = sheet.layers.map(({ lineWidth, numbers }) => lineWidth ?? numbers.at(2) ?? Infinity);
+  const marks = sheet.layers.map(
+    ({ lineWidth, numbers }) => lineWidth ?? numbers.at(2) ?? Infinity,
+  );
   return (view) => {
     const { scale, width, height } = view;
     const isFine = Math.min(...marks) * scale < LEAST_PIXELS;

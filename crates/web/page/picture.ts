@@ -57,7 +57,7 @@ export class PictureView {
   constructor(section: HTMLElement, module: WebAssembly.Module, sample: File) {
     // Downloads have a worker of their own, so that the next change does not cancel them.
     const exporter = new Background(module);
-    const frame = new Frame(section, "The stippled picture", async (format) => {
+    const frame: Frame = new Frame(section, "The stippled picture", async (format) => {
       const [file, options] = [this.#file, readControls(frame.form)];
       const { files } = await exporter.stipple(file, options, { files: [format] });
       void exporter.close();
@@ -111,7 +111,11 @@ export class PictureView {
     try {
       const onProgress = frame.sayStage.bind(frame);
       const wishes = { files: ["svg"] as const, onProgress, signal };
-      const { count, size, files, warnings } = await this.#background.stipple(file, options, wishes);
+      const { count, size, files, warnings } = await this.#background.stipple(
+        file,
+        options,
+        wishes,
+      );
       const [isNew, summary] = [file !== this.#drawn?.file, `${grouped(count)} dots`];
       this.#running = undefined;
       this.#drawn = { file, flags: flags(options).join(), summary };

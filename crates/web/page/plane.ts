@@ -65,7 +65,8 @@ export function setUpPlane(section: HTMLElement, module: WebAssembly.Module): vo
   const describe = (): void => {
     frame.showCommand(command(["sample", ...flags(seen()), "-o", "plane.svg"]));
   };
-  const place = (): string => [view.x, view.y].map((at) => grouped(Math.round(at) || 0)).join(" · ");
+  const place = (): string =>
+    [view.x, view.y].map((at) => grouped(Math.round(at) || 0)).join(" · ");
 
   const canvas = find(frame.stage, "canvas", HTMLCanvasElement);
   const screen = new Screen<PlaneScene>(canvas, new URL("./plane-painter.js", import.meta.url), {

@@ -51,7 +51,8 @@ export class Screen<Scene> {
 
   #ask(): void {
     if (this.#asked || !this.#view || !this.#painter) return;
-    this.#painter.postMessage({ scene: this.#scene, view: this.#view } satisfies Commission<Scene>);
+    const [scene, view] = [this.#scene, this.#view];
+    this.#painter.postMessage((scene ? { scene, view } : { view }) satisfies Commission<Scene>);
     [this.#scene, this.#asked] = [undefined, this.#view];
   }
 

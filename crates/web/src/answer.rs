@@ -18,10 +18,21 @@ const NPY_HEADER_BYTES: usize = 128;
 #[serde(rename_all = "lowercase")]
 enum Request {
     /// The image is RGBA if `pixels` has its width and height, and otherwise a file.
-    Stipple { flags: Vec<String>, files: Vec<String>, name: String, pixels: Option<[u32; 2]> },
-    Sample { flags: Vec<String>, files: Vec<String> },
+    Stipple {
+        flags: Vec<String>,
+        files: Vec<String>,
+        name: String,
+        pixels: Option<[u32; 2]>,
+    },
+    Sample {
+        flags: Vec<String>,
+        files: Vec<String>,
+    },
     /// Without an area, the flags are only checked.
-    Plane { flags: Vec<String>, area: Option<[f64; 4]> },
+    Plane {
+        flags: Vec<String>,
+        area: Option<[f64; 4]>,
+    },
 }
 
 /// The points as rows of `f64`, and then each file that was asked for.
@@ -29,7 +40,8 @@ type Arrays = Vec<Vec<u8>>;
 
 /// The reply in JSON, followed by its arrays.
 pub(crate) fn answer(request: &[u8], image: Vec<u8>) -> Vec<Vec<u8>> {
-    let request = serde_json::from_slice(request).map_err(|error| Error::Invalid(error.to_string()));
+    let request =
+        serde_json::from_slice(request).map_err(|error| Error::Invalid(error.to_string()));
     let outcome = request.and_then(|request| work(request, image));
     let (reply, mut parts) = outcome.unwrap_or_else(|error| {
         let kind = match error {
@@ -79,7 +91,8 @@ fn write(
 ) -> Result<(Value, Arrays)> {
     let (warn, warnings) = mpsc::channel();
     let open = |extension: &str| {
-        let (output, buffer) = Output::in_memory(OutputFormat::of(format!("out.{extension}"))?, style)?;
+        let (output, buffer) =
+            Output::in_memory(OutputFormat::of(format!("out.{extension}"))?, style)?;
         let warn = warn.clone();
         Ok((output.on_warning(move |warning| drop(warn.send(warning.to_owned()))), buffer))
     };

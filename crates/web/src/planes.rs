@@ -17,7 +17,8 @@ thread_local! {
 
 /// The plane that `flags` describe.
 pub(crate) fn plane(flags: Vec<String>) -> Result<Rc<Plane>> {
-    let kept = KEPT.with_borrow_mut(|kept| kept.extract_if(.., |(known, _)| *known == flags).next());
+    let kept =
+        KEPT.with_borrow_mut(|kept| kept.extract_if(.., |(known, _)| *known == flags).next());
     let plane = match kept {
         Some((_, plane)) => plane,
         None => {

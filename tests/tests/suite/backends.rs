@@ -2,8 +2,8 @@
 
 use bluegibbs_backend_cpu::Cpu;
 use bluegibbs_dag::{Backend, Chain, Problem, Reference, Resolution, Solution};
-use bluegibbs_model::{Boundary, Domain, Fields, Interaction, Rect, Rule, Scales, Simd};
-use bluegibbs_tests::conformance;
+use bluegibbs_model::{Boundary, Domain, Fields, Interaction, Rect, Rule, Scales};
+use bluegibbs_tests::conformance::{self, variants};
 
 pub(crate) fn solve(
     backend: &dyn Backend,
@@ -15,13 +15,6 @@ pub(crate) fn solve(
     let problem = Problem::new(chain, domain.whole().unwrap(), fields).unwrap();
     backend.solver().unwrap().solve(&problem, &mut solution).unwrap();
     solution
-}
-
-fn variants() -> Vec<Cpu> {
-    let both = |simd| {
-        [true, false].map(|narrow| Cpu::new().with_simd(simd).unwrap().with_narrow_margins(narrow))
-    };
-    Simd::available().flat_map(both).collect()
 }
 
 #[test]

@@ -1,0 +1,55 @@
+//! What `cargo xtask verify-targets` runs on other targets. It needs no files, threads or clocks.
+
+mod commands;
+mod present;
+
+use bluegibbs::Simd;
+use bluegibbs_dag::Backend;
+use bluegibbs_tests::{conformance, pinned, relaxing};
+
+pub use present::present_digests;
+
+/// Runs the suites that know their own answers, and has `say` told of each.
+///
+/// # Panics
+/// At the first difference.
+pub fn check(say: fn(&str)) {
+    let sets: Vec<String> = Simd::available().map(|simd| simd.to_string()).collect();
+    say(&format!("{} bits, instruction sets {}", usize::BITS, sets.join(" and ")));
+    assert!(Simd::Vector128.is_available(), "the 128-bit path would not be checked");
+
+    let variants = conformance::variants();
+    let backends: Vec<&dyn Backend> = variants.iter().map(|cpu| cpu as &dyn Backend).collect();
+    let report = |stage: &str, points: Result<usize, String>, least: usize| {
+        let points = points.unwrap_or_else(|difference| panic!("{difference}"));
+        assert!(points > least, "only {points} points of the {stage} were compared");
+        say(&format!("the {stage} equals its reference on {points} points"));
+    };
+    report("solver", conformance::check(&backends, 0..200, 53), 10_000);
+    report("balance", relaxing::check_balance(1000..1060), 500);
+    report("relaxation", relaxing::check_relaxation(0..80), 5000);
+
+    let snapshots = [
+        (
+            pinned::samples(),
+            include_str!("../../tests/suite/snapshots/suite__stability__samples.snap"),
+        ),
+        (
+            pinned::varying_densities(),
+            include_str!("../../tests/suite/snapshots/suite__stability__varying_densities.snap"),
+        ),
+    ];
+    for (found, snapshot) in snapshots {
+        let expected = snapshot.lines().skip(1).skip_while(|line| *line != "---").skip(1);
+        assert!(found.lines().eq(expected), "these are not the pinned points:\n{found}");
+        say(&format!("{} pinned lines are the same", found.lines().count()));
+    }
+
+    let released = include_str!("../../samples/v1/released/arguments.tsv");
+    let rows: Vec<_> = released.lines().skip(1).filter_map(|row| row.rsplit_once('\t')).collect();
+    assert!(rows.len() > 10);
+    for (arguments, checksum) in &rows {
+        assert_eq!(commands::checksums(arguments, &["csv"]).unwrap(), *checksum, "{arguments}");
+    }
+    say(&format!("{} commands of the first release give its bytes", rows.len()));
+}
