@@ -19,7 +19,8 @@ class Command(Protocol):
 
 
 def closest(points: NDArray[np.float64], torus: float | None = None) -> float:
-    return float(KDTree(points, boxsize=torus).query(points, k=[2])[0].min())
+    tree = KDTree(points) if torus is None else KDTree(points, boxsize=torus)
+    return float(np.min(tree.query(points, k=[2])[0]))
 
 
 def in_order(points: NDArray[np.float64]) -> NDArray[np.float64]:

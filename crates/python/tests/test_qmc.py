@@ -19,7 +19,7 @@ from bluegibbs.qmc import PoissonDisk
 def test_one_script_runs_with_either_class(kind: Any) -> None:
     low, high = [0, 0], [3, 1]
     engine = kind(d=2, radius=0.1, ncandidates=20, l_bounds=low, u_bounds=high, rng=1)
-    assert isinstance(engine, qmc.QMCEngine)
+    assert qmc.QMCEngine in kind.__mro__
     assert engine.random(0).shape == (0, 2)
     first = engine.random(10)
     points = np.concatenate([first, engine.fill_space()])
@@ -36,7 +36,7 @@ def test_one_script_runs_with_either_class(kind: Any) -> None:
 def test_draws_continue_one_sequence() -> None:
     engine = PoissonDisk(rng=3, l_bounds=[-1, 5], u_bounds=[0, 6])
     whole = engine.fill_space()
-    assert np.all(([-1, 5] <= whole) & (whole < [0, 6]))
+    assert np.all((whole >= [-1, 5]) & (whole < [0, 6]))
     assert engine.random(5).shape == (0, 2)
     assert engine.num_generated == len(whole)
     engine.reset().fast_forward(7)
@@ -54,7 +54,7 @@ def test_seeds_of_every_kind_repeat_and_differ() -> None:
 def test_a_few_points_cover_the_square() -> None:
     points = PoissonDisk(radius=0.02, rng=0).random(64)
     assert closest(points) > 0.05
-    assert np.histogram2d(*points.T, bins=4, range=[[0, 1], [0, 1]])[0].min() >= 2
+    assert np.histogram2d(points[:, 0], points[:, 1], bins=4, range=[[0, 1], [0, 1]])[0].min() >= 2
 
 
 def test_scipy_integrates_with_it() -> None:

@@ -57,12 +57,16 @@ class CommonOptions(TypedDict, total=False):
     simd: Literal["portable", "vector128", "avx2", "avx512"] | None
 
 
-class PlaneOptions(CommonOptions, total=False):
-    """The options of an even pattern."""
+class EvenOptions(TypedDict, total=False):
+    """What describes an even pattern."""
 
     spacing: float | None
     classes: int | None
     shares: Numbers | None
+
+
+class PlaneOptions(CommonOptions, EvenOptions):
+    """The options of a `Plane`."""
 
 
 class DrawingOptions(CommonOptions, total=False):
@@ -88,7 +92,7 @@ class DrawingOptions(CommonOptions, total=False):
     units: Literal["source", "mm"] | None
 
 
-class SampleOptions(PlaneOptions, DrawingOptions, total=False):
+class SampleOptions(EvenOptions, DrawingOptions, total=False):
     """The options of `sample`."""
 
     density: float | None
