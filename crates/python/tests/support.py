@@ -19,7 +19,7 @@ class Command(Protocol):
 
 
 def closest(points: NDArray[np.float64], torus: float | None = None) -> float:
-    tree = KDTree(points) if torus is None else KDTree(points, boxsize=torus)
+    tree = KDTree(points) if torus is None else KDTree(points, boxsize=np.full(2, torus))
     return float(np.min(tree.query(points, k=[2])[0]))
 
 

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use bluegibbs::io::{Output, Style};
-use bluegibbs::{Error, Execution, Plane, Settings, Stage, Stipple};
+use bluegibbs::{Error, Execution, Order, Plane, Settings, Stage, Stipple};
 
 use crate::pictures::{image, scene};
 
@@ -12,12 +12,16 @@ fn every_stage_can_be_cancelled_and_leaves_the_file_alone() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("dots.csv");
     std::fs::write(&path, "before").unwrap();
-    for (stage, repulsion) in
-        [(Stage::Reading, 20.0), (Stage::Calibrating, 9.0), (Stage::Sampling, 20.0)]
-    {
+    for (stage, repulsion) in [
+        (Stage::Reading, 20.0),
+        (Stage::Calibrating, 9.0),
+        (Stage::Sampling, 20.0),
+        (Stage::Ranking, 20.0),
+    ] {
+        let order = if stage == Stage::Ranking { Order::Progressive } else { Order::Rows };
         let latest = Arc::new(Mutex::new(None));
         let (told, asked) = (latest.clone(), latest.clone());
-        let execution = (Execution::new().threads(2).tile(128))
+        let execution = (Execution::new().threads(2).tile(128).order(order))
             .on_progress(move |stage, done| *told.lock().unwrap() = Some((stage, done)))
             .cancel_when(move || asked.lock().unwrap().is_some_and(|(now, _)| now == stage));
         let stipple = Stipple::new().count(9000).settings(Settings::new().repulsion(repulsion));

@@ -80,3 +80,13 @@ fn ranks_are_the_same_on_every_machine() {
     let mask = Mask::builder(100, 75).channels(2).seed(1).build().unwrap();
     assert_eq!(digest(mask.ranks()), 6_149_381_205_889_262_809);
 }
+
+#[test]
+fn a_mask_stops_at_the_first_refusal() {
+    let mut asked = 0;
+    let outcome = Mask::builder(64, 64).build_while(|_| {
+        asked += 1;
+        asked < 3
+    });
+    assert_eq!((outcome.err(), asked), (Some(bluegibbs_rank::Error::Cancelled), 3));
+}
