@@ -1,6 +1,7 @@
 //! Speed and memory, as ratios from one run. Start it with `cargo xtask bench`.
 
 mod commands;
+mod darts;
 mod dense;
 mod ground;
 mod measure;
@@ -9,6 +10,7 @@ mod pictures;
 mod ranking;
 mod solver;
 mod vectors;
+mod walking;
 
 use std::path::PathBuf;
 
@@ -30,6 +32,8 @@ enum Section {
     Scale,
     /// Progressive order and masks
     Ranking,
+    /// Small queries of the endless plane, and the least distance
+    Walking,
 }
 
 #[derive(Parser)]
@@ -75,6 +79,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wanted(Section::Ranking) {
         ranking::report()?;
+    }
+    if wanted(Section::Walking) {
+        walking::report()?;
     }
     Ok(())
 }
