@@ -54,6 +54,8 @@ mod setup;
 mod spacer;
 mod step;
 mod target;
+#[allow(unsafe_code)]
+mod vector;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod x86;
@@ -61,6 +63,8 @@ mod x86;
 pub use bluegibbs_model::{Boundary, Error};
 pub use cells::{Balance, Cell, apportion};
 pub use loose::relax;
+#[doc(hidden)]
+pub use loose::relax_while;
 pub use relaxation::Relaxation;
 pub use relaxer::{Moved, Relaxer, Workspace};
 #[doc(hidden)]
