@@ -12,6 +12,9 @@ use crate::error::positive;
 /// well inside their sites.
 const FARTHEST_SITE: f64 = (1u64 << 48) as f64;
 
+/// A side of this many sites may have been cut short, and is refused. Only 32-bit targets get there.
+pub(crate) const TOO_LONG: usize = usize::MAX / 2;
+
 /// A point in the user's units: the world's, or an image's pixels. The y axis points down.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Point {
@@ -94,7 +97,7 @@ impl Area {
         let short = (sites * width.min(height) / width.max(height)).sqrt().round().max(1.0);
         let long = (sites / short).round().max(1.0);
         (if width < height { [short, long] } else { [long, short] })
-            .map(|side| side.min(1e15) as usize)
+            .map(|side| (side.min(1e15) as usize).min(TOO_LONG))
     }
 }
 

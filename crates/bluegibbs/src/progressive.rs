@@ -15,7 +15,7 @@ const BATCH: usize = 4096;
 impl Run {
     /// Refuses more points than the memory holds.
     pub(crate) fn check_room_to_rank(&self) -> Result<()> {
-        let room = self.execution.memory.or_else(available_memory).unwrap_or(u64::MAX);
+        let room = self.execution.memory.or_else(available_memory).unwrap_or(isize::MAX as u64);
         let most = (room / BYTES_PER_POINT).min(Progressive::MAX_POINTS);
         let limit = format_args!(
             "at most {most} in progressive order, which holds {BYTES_PER_POINT} bytes for each"

@@ -6,7 +6,7 @@ use bluegibbs_model::{Domain, require};
 use bluegibbs_tile::{Job, Mark, Schedule, Sink, TileGrid};
 
 use crate::engine::{Tiled, tiles};
-use crate::frame::Frame;
+use crate::frame::{Frame, TOO_LONG};
 use crate::{Error, Execution, Halo, Order, Point, Result, Settings, Stage, Summary, distance};
 
 /// The most points of a run.
@@ -86,6 +86,8 @@ impl Run {
             format_args!("{sites:.1e}"),
             "at most 1e14",
         )?;
+        let fits = domain.rect().width().max(domain.rect().height()) < TOO_LONG;
+        require(fits, "a side of the lattice", "longer", "below 2^31 sites on a 32-bit target")?;
         if settings.min_distance.is_some() {
             distance::check_sites(domain.rect())?;
         }

@@ -1,8 +1,10 @@
 // The command line that gives what the page shows.
 
-/** A word as a POSIX shell needs it. */
+/** A word as a POSIX shell needs it. A flag's name stays outside the quotes. */
 function quoted(word: string): string {
-  return /^[\w=,./:+-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+  const name = /^--[a-z-]+=/.exec(word)?.[0] ?? "";
+  const value = word.slice(name.length);
+  return /^[\w,./:+-]+$/.test(value) ? word : `${name}'${value.replaceAll("'", `'\\''`)}'`;
 }
 
 /** A file's name, such that the command does not take it for a flag. */
@@ -10,6 +12,7 @@ export function path(name: string): string {
   return name.startsWith("-") ? `./${name}` : name;
 }
 
-export function command(words: readonly string[]): string {
-  return ["bluegibbs", ...words].map(quoted).join(" ");
+/** The words of the command, quoted. */
+export function command(words: readonly string[]): string[] {
+  return ["bluegibbs", ...words].map(quoted);
 }

@@ -64,8 +64,10 @@ export class Frame {
     alert.textContent = typeof text === "string" ? `Sorry: ${text}.` : "";
   }
 
-  showCommand(line: string): void {
-    find(this.#section, "code", HTMLElement).textContent = line;
+  /** Each word is an element, so that no line breaks inside a flag. */
+  showCommand(words: readonly string[]): void {
+    const parts = words.flatMap((textContent) => [" ", Object.assign(document.createElement("b"), { textContent })]);
+    find(this.#section, "code", HTMLElement).replaceChildren(...parts.slice(1));
     find(this.#section, ".command button", HTMLElement).textContent = "Copy";
   }
 

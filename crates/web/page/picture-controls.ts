@@ -28,7 +28,10 @@ export function readControls(form: HTMLFormElement): StippleOptions {
   const [dots, size, tone] = ["dots", "size", "tone"].map((name) => Number(valueOf(form, name)));
   const [points, inks] = [1000 * COUNTS[dots], INKS[valueOf(form, "inks")]];
   // A higher gamma takes ink away, which darkens a picture that is drawn with light.
-  const gamma = Number((TONE_STEP ** (inks.invert ? -tone : tone)).toFixed(2));
+  const wished = TONE_STEP ** (inks.invert ? -tone : tone);
+  // A line's ink goes with the square root of the number of its dots.
+  const line = valueOf(form, "stroke") === "line";
+  const gamma = Number((line ? 2 * wished : wished).toFixed(2));
   readOut(form, "dots", grouped(points));
   readOut(form, "size", `${Math.round(100 * size)}%`);
   readOut(
@@ -41,6 +44,6 @@ export function readControls(form: HTMLFormElement): StippleOptions {
     dotScale: size === 1 ? undefined : size,
     gamma: gamma === 1 ? undefined : gamma,
     ...inks,
-    line: valueOf(form, "stroke") === "line",
+    line,
   };
 }

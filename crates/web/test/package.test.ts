@@ -125,6 +125,16 @@ await test("mistakes get the command's messages", () => {
   assert.deepEqual([count, xy.length, warnings.length], [0, 0, 1]);
 });
 
+await test("what 32 bits cannot hold is refused, and the module outlives a lack of memory", () => {
+  const long = { size: [1e10, 10], spacing: 1, boundary: "vacuum" } as const;
+  assert.throws(() => bluegibbs.sample(long), { kind: "options", message: /32-bit/ });
+  const many = { size: [1, 1], points: 1e8, order: "progressive" } as const;
+  assert.throws(() => bluegibbs.sample(many), { kind: "options", message: /progressive order/ });
+  const promised = { ...many, memory: "100G" };
+  assert.throws(() => bluegibbs.sample(promised), { kind: "failed", message: /lack of memory/ });
+  assert.equal(bluegibbs.sample({ size: [1, 1], points: 9 }).count, 9);
+});
+
 await test("the manual's example type-checks against the installed types, and runs", () => {
   const manual = readFileSync(join(root, "docs/web.md"), "utf8");
   const examples = [...manual.matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);

@@ -4,14 +4,13 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import type { BrowserContextOptions, Locator, Page } from "playwright-core";
 
 import { launch, serve } from "./browser.js";
 import { binary, built, root, scratch } from "./setting.js";
 
 const [address, browser] = [await serve(), await launch()];
-after(() => browser.close());
 mkdirSync(join(scratch, "bin"));
 symlinkSync(binary, join(scratch, "bin/bluegibbs"));
 copyFileSync(join(root, "docs/images/sample.png"), join(scratch, "sample.png"));
@@ -111,7 +110,7 @@ await test("it opens on the sample, follows every control, and downloads the com
     await settled(page, "5,000 dots");
     assert.equal(
       await shown(page, "code").textContent(),
-      "bluegibbs stipple photo.jpg --points=5000 --dot-scale=0.5 --gamma=1.32 --inks=cmyk --line -o photo-dots.svg",
+      "bluegibbs stipple photo.jpg --points=5000 --dot-scale=0.5 --gamma=2.64 --inks=cmyk --line -o photo-dots.svg",
     );
     assert.ok((await darkness(page)) > 0.02);
     for (const format of ["svg", "png", "csv"]) await compare(page, format);
@@ -248,3 +247,5 @@ await test("it fits a phone, where fingers pan and pinch", () =>
     await shown(page, "code").filter({ hasText: "--size=130x" }).waitFor();
     assert.equal(await width(), PHONE.viewport.width);
   }));
+
+await browser.close();

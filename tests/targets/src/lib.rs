@@ -25,9 +25,9 @@ pub fn check(say: fn(&str)) {
         assert!(points > least, "only {points} points of the {stage} were compared");
         say(&format!("the {stage} equals its reference on {points} points"));
     };
-    report("solver", conformance::check(&backends, 0..200, 53), 10_000);
-    report("balance", relaxing::check_balance(1000..1060), 500);
-    report("relaxation", relaxing::check_relaxation(0..80), 5000);
+    report("solver", conformance::check(&backends, 0..700, 53), 50_000);
+    report("balance", relaxing::check_balance(1000..1120), 1000);
+    report("relaxation", relaxing::check_relaxation(0..260), 20_000);
 
     let snapshots = [
         (

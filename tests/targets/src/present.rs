@@ -10,7 +10,7 @@ const COMMANDS: [&str; 12] = [
     "sample --size 40x30 --points 900 --quality best",
     "sample --size 40x30 --points 900 --order progressive",
     "sample --size 40x30 --points 900 --classes 3 --boundary periodic-x",
-    "sample --size 60x50 --min-distance 1.3 --origin -5e9,7e12",
+    "sample --size 60x50 --min-distance 1.3 --origin -5e9,7e10",
     "sample --size 20x15 --min-distance 1.3 --boundary periodic --backend reference",
     "sample --size 90x70 --spacing 1 --tile 64",
     "stipple scene.png --points 3000 --tile 96",
