@@ -63,7 +63,8 @@ impl Strips {
             let before = blocks[from - 1];
             let (mut start, mut block) = (from - (x & 1) as usize, x >> 1);
             while start < to {
-                blocks[start..start + BATCH].copy_from_slice(&isa.philox(&field, block, row));
+                let batch = blocks[start..].first_chunk_mut().expect("a batch of room follows");
+                *batch = isa.philox(&field, block, row);
                 (start, block) = (start + BATCH, block + BATCH as i64 / 2);
             }
             blocks[from - 1] = before;

@@ -54,6 +54,9 @@ impl<M: Word> Margins<M> {
         for strip in 0..layout.strips {
             let ranks = self.draws.strip(isa, (problem, layout), &ranks, strip);
             self.ranks.extend(ranks.iter().copied().map(Line));
+            if most == 0 {
+                continue;
+            }
             let coins = self.draws.strip(isa, (problem, layout), &starts, strip);
             let mut found = 0;
             for (column, coins) in coins.iter().enumerate() {

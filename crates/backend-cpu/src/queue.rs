@@ -8,6 +8,12 @@ use bluegibbs_model::Axis;
 use crate::isa::{LANES, lanes};
 use crate::layout::{Layout, Site};
 
+/// Long buckets tell far enough ahead which memory to fetch, and short ones sort faster.
+const FLIPS_PER_BUCKET: usize = 64;
+
+/// How many visits wait to go into their buckets.
+const LOG: usize = 512;
+
 /// Converts between a site and its place in the order of world coordinates. They differ only in a
 /// window that runs over the edge of a torus.
 #[derive(Clone, Copy)]
@@ -72,7 +78,6 @@ impl Visit {
 /// A bucket queue, many of whose entries go stale before their turn.
 #[derive(Default)]
 pub(crate) struct Queue {
-    /// The one after the first `count` takes what is not to be pushed, which saves a branch.
     buckets: Vec<Vec<Visit>>,
     count: usize,
     shift: u32,
@@ -80,32 +85,46 @@ pub(crate) struct Queue {
     next: usize,
     /// What is left of the open bucket, latest first.
     open: Vec<Visit>,
+    /// The first `logged` have yet to go into their buckets. Moving many at once lets their cache
+    /// misses overlap.
+    log: Vec<Visit>,
+    logged: usize,
 }
 
 impl Queue {
     /// Prepares a sweep with about this many flips.
     pub(crate) fn reset(&mut self, flips: usize) {
-        let bits = (flips / 8).clamp(1, 4096).ilog2();
-        (self.count, self.shift, self.next) = (1 << bits, 56 - bits, 0);
-        self.buckets.resize_with(self.buckets.len().max(self.count + 1), Vec::new);
-        self.buckets[..=self.count].iter_mut().for_each(Vec::clear);
+        let bits = (flips / FLIPS_PER_BUCKET).clamp(1, 4096).ilog2();
+        (self.count, self.shift, self.next, self.logged) = (1 << bits, 56 - bits, 0, 0);
+        self.buckets.resize_with(self.buckets.len().max(self.count), Vec::new);
+        self.buckets[..self.count].iter_mut().for_each(Vec::clear);
+        self.log.resize(LOG, Visit::default());
         self.open.clear();
     }
 
     #[inline(always)]
     pub(crate) fn push_if(&mut self, wanted: bool, visit: Visit) {
-        let bucket = select_unpredictable(wanted, (visit.0 >> self.shift) as usize, self.count);
-        if bucket >= self.next {
-            self.buckets[bucket].push(visit);
-        } else {
-            insert(&mut self.open, visit);
+        if select_unpredictable(wanted, (visit.0 >> self.shift) as usize, usize::MAX) < self.next {
+            return insert(&mut self.open, visit);
+        }
+        self.log[self.logged] = visit;
+        self.logged += usize::from(wanted);
+        if self.logged == LOG {
+            self.empty_log();
         }
     }
 
-    /// The visit that is likely to be taken next.
+    #[inline(never)]
+    fn empty_log(&mut self) {
+        for &visit in &self.log[..std::mem::take(&mut self.logged)] {
+            self.buckets[(visit.0 >> self.shift) as usize].push(visit);
+        }
+    }
+
+    /// The visit that is likely to be taken after `others` more.
     #[inline(always)]
-    pub(crate) fn peek(&self) -> Option<Visit> {
-        self.open.last().copied()
+    pub(crate) fn peek(&self, others: usize) -> Option<Visit> {
+        self.open.get(self.open.len().wrapping_sub(others + 1)).copied()
     }
 
     /// Takes the earliest visit that `is_due`, and drops those before it.
@@ -117,7 +136,7 @@ impl Queue {
                     return Some(visit);
                 }
             }
-            self.buckets[self.count].clear();
+            self.empty_log();
             let bucket = self.buckets[..self.count].get_mut(self.next)?.as_mut_slice();
             let mut kept = 0;
             for index in 0..bucket.len() {
@@ -126,27 +145,9 @@ impl Queue {
                 kept += usize::from(is_due(visit));
             }
             self.open.extend_from_slice(&bucket[..kept]);
-            sort_latest_first(&mut self.open);
+            self.open.sort_unstable_by(|a, b| b.cmp(a));
             self.next += 1;
         }
-    }
-}
-
-/// Short lists are placed by counting, which vectorises and has no branch to mispredict.
-#[inline(always)]
-fn sort_latest_first(visits: &mut [Visit]) {
-    const SHORT: usize = 16;
-    if visits.len() > SHORT {
-        return visits.sort_unstable_by(|a, b| b.cmp(a));
-    }
-    // The low byte is the same in all, so a position there makes repeats distinct.
-    let mut keys = [-1i64; SHORT];
-    for ((key, visit), position) in keys.iter_mut().zip(&*visits).zip(0..) {
-        *key = visit.0 as i64 - position;
-    }
-    for &key in &keys[..visits.len()] {
-        let later: usize = keys.iter().map(|&other| usize::from(other > key)).sum();
-        visits[later] = Visit(key as u64 | 0xFF);
     }
 }
 

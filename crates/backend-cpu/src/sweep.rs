@@ -93,7 +93,7 @@ impl Sweep {
                 watch.is_next(layout.chunk(site), site)
             },
         ) {
-            if let Some(coming) = queue.peek() {
+            if let Some(coming) = queue.peek(1) {
                 for (first, chunks) in footprint.near(layout, coming.site(numbering)) {
                     (first * classes..(first + chunks) * classes)
                         .for_each(|line| isa.prefetch(values, line));

@@ -26,21 +26,22 @@ pub(super) fn dispatch<T: Task>(simd: Simd, task: T) -> Result<T::Output, T> {
 /// Ten Philox rounds on `$state`, an array of counters whose words are vectors with one block in
 /// the low half of each 64-bit lane. The multiplication ignores the junk in the high halves.
 macro_rules! philox_rounds {
-    ($state:ident, $key:expr, $splat:ident, $mul:ident, $shift:ident, $xor:ident) => {
-        let [mut key0, mut key1] = $key;
-        let (factor0, factor1) =
-            ($splat(PHILOX_FACTORS[0] as i32), $splat(PHILOX_FACTORS[1] as i32));
-        for _ in 0..10 {
+    ($state:ident, $key:expr, $($operation:ident),*) => {
+        // Written out, the rounds' keys and what a row shares are worked out once for a strip.
+        philox_rounds!([0 1 2 3 4 5 6 7 8 9] $state, $key, $($operation),*)
+    };
+    ([$($round:literal)*] $state:ident, $key:expr, $splat:ident, $mul:ident, $shift:ident, $xor:ident) => {{
+        let factors = [$splat(PHILOX_FACTORS[0] as i32), $splat(PHILOX_FACTORS[1] as i32)];
+        $(
+            let key = |word: usize| $key[word].wrapping_add(PHILOX_KEY_STEPS[word].wrapping_mul($round));
             for [a, b, c, d] in &mut $state {
-                let (first, second) = ($mul(*a, factor0), $mul(*c, factor1));
-                *a = $xor($shift::<32>(second), $xor(*b, $splat(key0 as i32)));
-                *c = $xor($shift::<32>(first), $xor(*d, $splat(key1 as i32)));
+                let (first, second) = ($mul(*a, factors[0]), $mul(*c, factors[1]));
+                *a = $xor($shift::<32>(second), $xor(*b, $splat(key(0) as i32)));
+                *c = $xor($shift::<32>(first), $xor(*d, $splat(key(1) as i32)));
                 (*b, *d) = (second, first);
             }
-            key0 = key0.wrapping_add(PHILOX_KEY_STEPS[0]);
-            key1 = key1.wrapping_add(PHILOX_KEY_STEPS[1]);
-        }
-    };
+        )*
+    }};
 }
 
 /// The blocks of one state as columns of a strip: first those of the even lanes, then the odd.
@@ -153,33 +154,31 @@ impl Isa for Avx2 {
         }
         // SAFETY: `self` proves AVX2, and the transmute is between plain data of one size.
         unsafe {
-            let mut columns = [[[_mm256_setzero_si256(); 2]; 2]; 2];
-            for (half, columns) in columns.iter_mut().enumerate() {
-                let start = _mm256_set1_epi64x(column + 8 * half as i64);
-                let first = _mm256_add_epi64(start, _mm256_setr_epi64x(0, 2, 1, 3));
-                let second = _mm256_add_epi64(first, _mm256_set1_epi64x(4));
-                let high = _mm256_set1_epi64x(column >> 32);
-                let (low_row, high_row) = (_mm256_set1_epi64x(row), _mm256_set1_epi64x(row >> 32));
-                let mut state =
-                    [[first, high, low_row, high_row], [second, high, low_row, high_row]];
-                philox_rounds!(
-                    state,
-                    field.key(),
-                    _mm256_set1_epi32,
-                    _mm256_mul_epu32,
-                    _mm256_srli_epi64,
-                    _mm256_xor_si256
-                );
-                for (columns, state) in columns.iter_mut().zip(state) {
-                    *columns = columns!(
-                        state,
-                        _mm256_unpacklo_epi16,
-                        _mm256_unpackhi_epi16,
-                        _mm256_unpacklo_epi32
-                    );
-                }
+            let start = _mm256_add_epi64(_mm256_set1_epi64x(column), _mm256_setr_epi64x(0, 2, 1, 3));
+            let high = _mm256_set1_epi64x(column >> 32);
+            let (low_row, high_row) = (_mm256_set1_epi64x(row), _mm256_set1_epi64x(row >> 32));
+            let mut state = [[start, high, low_row, high_row]; 4];
+            for (state, first) in state.iter_mut().zip([0, 4, 8, 12]) {
+                state[0] = _mm256_add_epi64(start, _mm256_set1_epi64x(first));
             }
-            transmute::<[[[__m256i; 2]; 2]; 2], [[u16; STRIP]; BATCH]>(columns)
+            philox_rounds!(
+                state,
+                field.key(),
+                _mm256_set1_epi32,
+                _mm256_mul_epu32,
+                _mm256_srli_epi64,
+                _mm256_xor_si256
+            );
+            let mut columns = [[_mm256_setzero_si256(); 2]; 4];
+            for (columns, state) in columns.iter_mut().zip(state) {
+                *columns = columns!(
+                    state,
+                    _mm256_unpacklo_epi16,
+                    _mm256_unpackhi_epi16,
+                    _mm256_unpacklo_epi32
+                );
+            }
+            transmute::<[[__m256i; 2]; 4], [[u16; STRIP]; BATCH]>(columns)
         }
     }
 
