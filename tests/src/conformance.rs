@@ -43,10 +43,11 @@ impl Case {
         let interaction = interaction(dice);
         let window = window(dice, side);
         let density = dice.pick(&[0.004, 0.015, 0.06, 0.2, 0.5]);
+        let starts_empty = number % 4 == 3;
         let (scales, fields) = if dice.between(0, 1) == 0 {
-            uniform_fields(dice, interaction.classes(), density)
+            uniform_fields(dice, interaction.classes(), if starts_empty { 0.0 } else { density })
         } else {
-            adaptive_fields(dice, interaction.classes(), density, &window)
+            adaptive_fields(dice, interaction.classes(), (density, starts_empty), &window)
         };
         let cap = dice.pick(&[0, 0, 0, 0, 1, 2, 3, 7, 200]);
         let chain = Chain::new(Rule::new(interaction, scales).unwrap())
@@ -147,7 +148,7 @@ fn uniform_fields(dice: &mut Dice, classes: usize, density: f64) -> (Scales, Fie
 fn adaptive_fields(
     dice: &mut Dice,
     classes: usize,
-    density: f64,
+    (density, starts_empty): (f64, bool),
     window: &Window,
 ) -> (Scales, Fields) {
     let law = ScaleLaw::anchored(dice.real(0.8, 3.0), density, dice.real(3.0, 7.0)).unwrap();
@@ -155,7 +156,8 @@ fn adaptive_fields(
     let map = FieldMap::new(classes, density, density, law, |class, d| {
         activity + 0.1 * class as f64 + d.ln()
     })
-    .unwrap();
+    .unwrap()
+    .with_empty_start(starts_empty);
     let (salt, patch) = (dice.bits(), dice.between(0, 3));
     let tone = move |class: usize, x: i64, y: i64| {
         let mut dice = Dice::new(

@@ -74,9 +74,12 @@ impl Case {
             .with_taper(dice.pick(&[0.0, 0.3]))?
             .with_cooling(dice.pick(&[0, 3]))?
             .with_gap(dice.pick(&[0.0, 0.7]))?
-            .with_period(dice.pick(&[4, 8, 16]))?;
+            .with_period(dice.pick(&[4, 8, 16]))?
+            .with_class_period(dice.pick(&[4, 8]))?
+            .with_class_span(dice.pick(&[0.4, 0.75]))?;
         let (domain, classes, densest) = (*self.window.domain(), self.classes, self.densest);
         if self.target.is_none() {
+            let schedule = schedule.with_opening(dice.pick(&[0.5, 0.6, 0.85, 1.0]))?;
             return Relaxer::uniform(schedule, domain, &vec![densest / classes as f64; classes]);
         }
         let range = [densest / dice.pick(&[1.0, 5.0, 40.0, 200.0]), densest];

@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 use bluegibbs::Table;
 use bluegibbs::io::AtomicFile;
 use bluegibbs_backend_cpu::Cpu;
+use bluegibbs_calib::Regime;
 
 use crate::shell;
 
@@ -25,12 +26,16 @@ pub(crate) fn run(args: Calibrate) -> Result<()> {
     if !args.options.is_empty() {
         return shell::run(Command::new(shell::binary()?).arg("calibrate").args(args.options));
     }
-    Table::BUILT_IN_DEPTHS.iter().try_for_each(|&depth| built_in(depth, args.check))
+    for &depth in Table::BUILT_IN_DEPTHS {
+        let table = Table::rebuild_built_in(&Cpu::new(), depth)?;
+        built_in(&format!("depth-{depth}"), &table, args.check)?;
+    }
+    built_in("darts", &Table::rebuild(&Cpu::new(), Regime::darts())?, args.check)
 }
 
-fn built_in(depth: u32, check: bool) -> Result<()> {
-    let name = format!("crates/calib/src/depth-{depth}.bgtable");
-    let (table, path) = (Table::rebuild_built_in(&Cpu::new(), depth)?, shell::root().join(&name));
+fn built_in(stem: &str, table: &Table, check: bool) -> Result<()> {
+    let name = format!("crates/calib/src/{stem}.bgtable");
+    let path = shell::root().join(&name);
     if check {
         ensure!(
             std::fs::read(path)? == table.to_bytes(),

@@ -20,6 +20,7 @@
 //! ```
 
 mod draw;
+mod filling;
 mod footprint;
 mod ground;
 mod isa;

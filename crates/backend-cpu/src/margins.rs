@@ -50,6 +50,7 @@ impl<M: Word> Margins<M> {
             (0..fields.classes()).map(|class| fields.starting_coins(class, 1 << 16)).sum();
         let bound = (most / 2 + 1).min(32768) as i32 - 16384;
         let mut sites = vec![Site::NONE; layout.across * LANES];
+        let mut masks = vec![(0, Site::NONE); layout.across];
         points.clear();
         for strip in 0..layout.strips {
             let ranks = self.draws.strip(isa, (problem, layout), &ranks, strip);
@@ -58,10 +59,13 @@ impl<M: Word> Margins<M> {
                 continue;
             }
             let coins = self.draws.strip(isa, (problem, layout), &starts, strip);
-            let mut found = 0;
+            let (mut held, mut found) = (0, 0);
             for (column, coins) in coins.iter().enumerate() {
                 let mask = isa.below(&lanes(|lane| (coins[lane] / 2) as i16 - 16384), bound as i16);
-                let first = Site::new(column * COLUMNS, strip * STRIP);
+                masks[held] = (mask, Site::new(column * COLUMNS, strip * STRIP));
+                held += usize::from(mask != 0);
+            }
+            for &(mask, first) in &masks[..held] {
                 isa.expand(mask, first, chunk_mut(&mut sites, found));
                 found += mask.count_ones() as usize;
             }

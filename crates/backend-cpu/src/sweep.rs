@@ -8,6 +8,7 @@ use std::hint::select_unpredictable;
 use bluegibbs_dag::Problem;
 use bluegibbs_model::Point;
 
+use crate::filling::fill;
 use crate::footprint::Footprint;
 use crate::isa::{Isa, LANES};
 use crate::layout::{Line, Site};
@@ -38,7 +39,20 @@ impl Sweep {
         for layer in (0..problem.chain().depth()).rev() {
             margins.enter(isa, problem, footprint, layer);
             let (problem, digests) = ((problem, footprint), &mut *digests);
-            if margins.classes == 1 {
+            if points.is_empty() && layer + 1 == problem.0.chain().depth() {
+                let (work, output) = ((&mut self.queue, self.wishes.watch()), (layer, digests));
+                if margins.classes == 1 {
+                    isa.apart(
+                        #[inline(always)]
+                        || fill::<_, 1>(isa, problem, margins, work, output),
+                    );
+                } else {
+                    isa.apart(
+                        #[inline(always)]
+                        || fill::<_, 2>(isa, problem, margins, work, output),
+                    );
+                }
+            } else if margins.classes == 1 {
                 isa.apart(
                     #[inline(always)]
                     || self.layer::<_, 1>(isa, problem, margins, layer, digests),
@@ -79,12 +93,13 @@ impl Sweep {
                 watch.survey(isa, chunk, lines);
             }
         }
+        let Margins { ground, values, ranks, peak, .. } = margins;
+        // Equal lengths let one check of an index stand for all.
+        let values = &mut values[..watch.chunks() * classes];
+        let (ranks, mut highest) = (&ranks[..watch.chunks()], *peak);
         let (noted, tallies) = watch.take();
         let flips = |&chunk: &u32| tallies[chunk as usize].wanting.count_ones().min(4) as usize;
         queue.reset(noted.iter().map(flips).sum());
-
-        let Margins { ground, values, ranks, peak, .. } = margins;
-        let (values, ranks, mut highest) = (&mut values[..], &ranks[..], *peak);
         schedule(isa, queue, (numbering, ranks), (noted, tallies), Visit::default());
         while let Some(visit) = queue.pop(
             #[inline(always)]

@@ -60,6 +60,17 @@ impl Watcher for &mut Watch<'_> {
 }
 
 impl Watch<'_> {
+    /// The first site of a chunk.
+    #[inline(always)]
+    pub(crate) fn first(&self, chunk: usize) -> Site {
+        self.tallies[chunk].first
+    }
+
+    #[inline(always)]
+    pub(crate) fn chunks(&self) -> usize {
+        self.tallies.len()
+    }
+
     #[inline(always)]
     fn note(&mut self, chunk: usize, wanting: u32) {
         let before = std::mem::replace(&mut self.tallies[chunk].wanting, wanting);

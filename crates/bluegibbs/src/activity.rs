@@ -88,7 +88,10 @@ impl Calibrating<'_> {
 
     /// The user's table, or else the built-in one that is likeliest to hold.
     fn nearest_table(&self) -> &Table {
-        let built_in = || Table::built_in_at(self.regime.depth()).unwrap_or(Table::built_in());
+        let built_in = || match self.regime.starts_empty() {
+            true => Table::built_in_for_darts(),
+            false => Table::built_in_at(self.regime.depth()).unwrap_or(Table::built_in()),
+        };
         self.settings.table.as_ref().unwrap_or_else(|| built_in())
     }
 
@@ -119,7 +122,7 @@ impl Calibrating<'_> {
         let mut check = table.check(self.regime, sigma, densest);
         if check.is_err() && self.is_nearly_exact()? {
             let Self { regime, .. } = self;
-            let exact = Regime::new(regime.interaction(), regime.depth(), Resolution::Exact);
+            let exact = Regime::new(regime.interaction(), regime.depth(), Resolution::Exact).with_empty_start(regime.starts_empty());
             check = table.check(&exact.with_shares(regime.shares())?, sigma, densest).or(check);
         }
         let fitted = check.and_then(|()| {

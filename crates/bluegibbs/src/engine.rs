@@ -8,6 +8,7 @@ use bluegibbs_tile::TileGrid;
 pub(crate) use bluegibbs_engine::Worker;
 
 use crate::activity::{Calibrating, Tones};
+use crate::presets::Ground;
 use crate::{Error, Execution, Result, Settings};
 
 pub(crate) type Tiled<'a> = bluegibbs_engine::Tiled<'a, Error>;
@@ -55,9 +56,13 @@ impl Subject {
         let is_moot = settings.overprint == Some(true) && !overprints && self.shares.len() > 1;
         require(!is_moot, "overprint", true, "false, except for the inks of a stipple")?;
         let regime = settings.regime(&self.shares, varies)?;
-        let relaxation =
-            settings.relaxation(varies, if overprints { 1 } else { self.shares.len() })?;
         let is_endless = self.arena.boundary() == Boundary::Plane;
+        let ground = match (varies, is_endless) {
+            (false, _) => Ground::Even,
+            (true, false) => Ground::Picture,
+            (true, true) => Ground::Function,
+        };
+        let relaxation = settings.relaxation(ground, if overprints { 1 } else { self.shares.len() })?;
         let has_local_quotas = varies && is_endless && settings.has_local_quotas()?;
         let calibrating = Calibrating {
             settings,

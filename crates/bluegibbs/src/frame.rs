@@ -197,7 +197,7 @@ impl Frame {
     }
 
     /// Where a mark lies, unless the area does not show it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn place(&self, mark: Mark) -> Option<Point> {
         Some(Point {
             position: [
@@ -208,7 +208,7 @@ impl Frame {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn along(&self, axis: usize, site: i64, shift: i16) -> Option<f64> {
         let (start, size) = (self.area.origin[axis], self.area.size[axis]);
         let sites = (site - self.anchor.0[axis]) as f64 + 0.5 + f64::from(shift) * self.unit;

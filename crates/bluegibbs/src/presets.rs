@@ -24,14 +24,32 @@ const WIDEST: f64 = 0.85;
 /// The detail of revision 1.
 const DETAIL: f64 = 0.2;
 
+/// What points follow.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Ground {
+    Even,
+    Picture,
+    /// A density function on the endless plane.
+    Function,
+}
+
 /// γ. Classes that share one even density repel each other only partly.
 pub(crate) fn coupling(varies: bool) -> f64 {
     if varies { 1.0 } else { 0.4 }
 }
 
-/// D. Where a relaxation follows, more than two layers change none of its scores.
-pub(crate) fn depth(quality: Quality) -> u32 {
-    if quality == Quality::Gibbs { Chain::DEFAULT_DEPTH } else { 2 }
+/// Whether the lattice starts empty. A relaxation scores no worse from there.
+pub(crate) fn starts_empty(revision: u32, quality: Quality) -> bool {
+    revision > 1 && quality != Quality::Gibbs
+}
+
+/// D. Where a relaxation follows, further layers change none of its scores.
+pub(crate) fn depth(quality: Quality, starts_empty: bool) -> u32 {
+    match quality {
+        Quality::Gibbs => Chain::DEFAULT_DEPTH,
+        _ if starts_empty => 1,
+        _ => 2,
+    }
 }
 
 /// The points per site of the densest part. Each class of an even Gibbs sample is sparser than
@@ -74,17 +92,28 @@ fn crisp() -> Result<Relaxation, Error> {
         .with_gap(0.76)
 }
 
+fn sliding() -> Result<Relaxation, Error> {
+    Relaxation::good().with_steps(24)?.with_class_period(8)
+}
+
 /// `None` is no relaxation.
 pub(crate) fn relaxation(
     revision: u32,
     quality: Quality,
-    varies: bool,
+    ground: Ground,
     classes: usize,
     detail: Option<f64>,
 ) -> Result<Option<Relaxation>, Error> {
-    let good = Relaxation::good();
+    let (good, varies) = (Relaxation::good(), ground != Ground::Even);
     let preset = match (quality, varies) {
         (Quality::Gibbs, _) => return Ok(None),
+        (Quality::Good, false) if revision > 1 && classes > 1 => return sliding().map(Some),
+        (Quality::Good, false) if revision > 1 => {
+            (good.with_steps(13)?.with_rate(1.04)?.with_momentum(0.6)?)
+                .with_width(0.86)?
+                .with_opening(0.77)?
+                .with_radius(2.25)?
+        }
         (Quality::Good, false) => good,
         (Quality::Best, false) => Relaxation::best(),
         // Whoever asks for no detail wants true tones, which more steps give.

@@ -46,9 +46,9 @@ macro_rules! options {
 
             /// Sets `key` from text, or says what that should have been.
             fn parse(self, key: &str, value: &str) -> Result<Self, String> {
-                let kind = || if ["steps", "cooling", "period"].contains(&key) { "a whole number of steps" } else { "a number" };
+                let kind = |name| if name == "u32" { "a whole number of steps" } else { "a number" };
                 match key {
-                    $(stringify!($key) => Ok(self.$key(value.parse().map_err(|_| kind())?)),)*
+                    $(stringify!($key) => Ok(self.$key(value.parse().map_err(|_| kind(stringify!($type)))?)),)*
                     _ => Err(format!("one of {}", [$(stringify!($key)),*].join(", "))),
                 }
             }
@@ -86,6 +86,12 @@ options! {
     gap: f64 => with_gap,
     /// Sets after how many steps neighbours are listed again.
     period: u32 => with_period,
+    /// Sets the same for several classes.
+    class_period: u32 => with_class_period,
+    /// Sets the share of the steps in which the force within each class acts.
+    class_span: f64 => with_class_span,
+    /// Sets the share of the width and the radius that an even density starts with.
+    opening: f64 => with_opening,
 }
 
 impl RelaxOptions {

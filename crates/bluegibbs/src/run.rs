@@ -123,7 +123,7 @@ impl Run {
     pub fn collect(&self) -> Result<(Vec<Point>, Summary)> {
         self.check_room_to_collect()?;
         let mut points = Vec::new();
-        let summary = self.feed(&mut points, |tiled| tiled)?;
+        let summary = self.feed(&mut points, Tiled::with_apron)?;
         Ok((points, summary))
     }
 
@@ -147,7 +147,7 @@ impl Run {
             &mut Callback(|points: &[Point]| {
                 sink(points).map_err(|error| Error::Sink(error.into()))
             }),
-            |tiled| tiled,
+            Tiled::with_apron,
         )
     }
 

@@ -9,6 +9,7 @@ use rand_core::RngCore;
 use serde::{Deserialize, Serialize};
 
 use crate::error::positive;
+use crate::presets::Ground;
 use crate::{Error, RelaxOptions, Result, presets};
 
 /// How much work goes into evenness.
@@ -110,6 +111,8 @@ pub struct Settings {
     coupling: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) depth: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    empty_start: Option<bool>,
     iterations: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     radius: Option<f64>,
@@ -230,6 +233,12 @@ impl Settings {
         Self { depth: Some(depth), ..self }
     }
 
+    /// Sets whether the first layer starts from an empty lattice, and not from independent points.
+    /// It does before a relaxation, unless β, α, the depth, a cap or a table is set.
+    pub fn empty_start(self, empty_start: bool) -> Self {
+        Self { empty_start: Some(empty_start), ..self }
+    }
+
     /// Caps the Jacobi iterations I of a layer, which is otherwise resolved exactly.
     pub fn iterations(self, iterations: u32) -> Self {
         Self { iterations: Some(iterations), ..self }
@@ -267,6 +276,7 @@ impl Settings {
             && !later.contains(&true)
             && self.coarseness.is_none()
             && self.overprint.is_none()
+            && self.empty_start.is_none()
             && self.min_distance.is_none();
         let latest = Recipe::LATEST_REVISION;
         let revision = self.revision.unwrap_or(if spells_out_the_first { 1 } else { latest });
@@ -319,14 +329,21 @@ impl Settings {
             cuts.into_iter().flatten().try_fold(interaction, Interaction::with_truncation)?;
         let resolution = self.iterations.map_or(Resolution::Exact, Resolution::Jacobi);
         let depth = self.depth.or(self.table.as_ref().map(Table::depth));
-        let depth = depth.unwrap_or(presets::depth(self.quality));
-        Ok(Regime::new(interaction, depth, resolution).with_shares(shares)?)
+        let names_the_chain = depth.is_some()
+            || self.iterations.is_some()
+            || self.repulsion.is_some()
+            || !self.activities.is_empty();
+        let preset = !names_the_chain && presets::starts_empty(self.resolved_revision()?, self.quality);
+        let starts_empty = self.empty_start.or(self.table.as_ref().map(Table::starts_empty));
+        let starts_empty = starts_empty.unwrap_or(preset);
+        let depth = depth.unwrap_or(presets::depth(self.quality, starts_empty));
+        Ok(Regime::new(interaction, depth, resolution).with_empty_start(starts_empty).with_shares(shares)?)
     }
 
     /// `None` is no relaxation.
-    pub(crate) fn relaxation(&self, varies: bool, classes: usize) -> Result<Option<Relaxation>> {
+    pub(crate) fn relaxation(&self, ground: Ground, classes: usize) -> Result<Option<Relaxation>> {
         let (revision, detail) = (self.resolved_revision()?, self.relax.asked_detail());
-        let preset = presets::relaxation(revision, self.quality, varies, classes, detail)?;
+        let preset = presets::relaxation(revision, self.quality, ground, classes, detail)?;
         if preset.is_none() && !self.relax.is_empty() {
             let refusal =
                 "the quality gibbs does not relax, so it takes no detail or relaxation options";
@@ -344,6 +361,7 @@ impl Settings {
             hardness: Some(interaction.hardness()),
             coupling: (recipe.classes() > 1).then_some(interaction.coupling()),
             depth: Some(recipe.regime.depth()),
+            empty_start: recipe.regime.starts_empty().then_some(true),
             threshold: match interaction.truncation() {
                 Truncation::Threshold(epsilon) => Some(epsilon),
                 _ => None,

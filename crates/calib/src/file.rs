@@ -10,7 +10,10 @@ use crate::table::Knot;
 use crate::{Error, Regime, Table};
 
 const TAG: &[u8; 8] = b"BGTABLE\n";
-const VERSION: u32 = 1;
+
+/// Version 2 is version 1 for a chain that starts empty. Other tables stay at version 1, which
+/// every release opens.
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Version1 {
@@ -39,7 +42,7 @@ impl Table {
 
     /// The table as a versioned, checksummed file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Regime { interaction, depth, resolution, shares } = self.regime.clone();
+        let Regime { interaction, depth, resolution, shares, starts_empty } = self.regime.clone();
         let truncation = interaction.truncation();
         let stored = Version1 {
             hardness: interaction.hardness(),
@@ -60,20 +63,20 @@ impl Table {
         };
         let payload =
             bincode::serde::encode_to_vec(stored, encoding()).expect("plain data encodes");
-        envelope::seal(TAG, VERSION, &payload)
+        envelope::seal(TAG, if starts_empty { 2 } else { 1 }, &payload)
     }
 
     /// Opens what [`to_bytes`](Self::to_bytes) wrote, in this release or an earlier one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        let (_, payload) = envelope::open(TAG, VERSION, bytes)?;
+        let (version, payload) = envelope::open(TAG, VERSION, bytes)?;
         let decoded = bincode::serde::decode_from_slice::<Version1, _>(payload, encoding()).ok();
         let whole = decoded.filter(|&(_, used)| used == payload.len());
-        Ok(whole.and_then(|(stored, _)| stored.validated()).ok_or(Damage::Corrupt)?)
+        Ok(whole.and_then(|(stored, _)| stored.validated(version == 2)).ok_or(Damage::Corrupt)?)
     }
 }
 
 impl Version1 {
-    fn validated(self) -> Option<Table> {
+    fn validated(self, starts_empty: bool) -> Option<Table> {
         let truncation = if self.radius == 0.0 {
             Truncation::Threshold(self.threshold)
         } else {
@@ -99,7 +102,7 @@ impl Version1 {
             Resolution::Jacobi(self.iterations)
         };
         valid.then_some(Table {
-            regime: Regime { interaction, depth: self.depth, resolution, shares: self.shares },
+            regime: Regime { interaction, depth: self.depth, resolution, shares: self.shares, starts_empty },
             law: ScaleLaw::new(self.scale_per_spacing, self.scale_cap).ok()?,
             knots: self.knots,
         })

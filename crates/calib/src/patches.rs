@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bluegibbs_dag::{Backend, Chain, Problem, Solution, Solver};
-use bluegibbs_model::{Boundary, Domain, Fields, Rect, Scales, Window};
+use bluegibbs_model::{Boundary, Domain, Rect, Scales, Window};
 
 use crate::{Error, Regime};
 
@@ -16,7 +16,10 @@ pub(crate) struct Patches {
     solution: Solution,
     chain: Chain,
     window: Window,
-    starts: Vec<f64>,
+    regime: Regime,
+    density: f64,
+    /// The density of each class.
+    targets: Vec<f64>,
 }
 
 /// What some patches held, relative to the target.
@@ -44,7 +47,9 @@ impl Patches {
             solution: Solution::default(),
             chain,
             window: Domain::new(Rect::new(0, 0, side, side), Boundary::Periodic)?.whole()?,
-            starts: regime.shares.iter().map(|share| share * density).collect(),
+            regime: regime.clone(),
+            density,
+            targets: regime.shares.iter().map(|share| share * density).collect(),
         })
     }
 
@@ -54,7 +59,7 @@ impl Patches {
 
     /// The points that a patch should hold.
     pub(crate) fn expected(&self) -> f64 {
-        self.starts.iter().sum::<f64>() * self.sites() as f64
+        self.targets.iter().sum::<f64>() * self.sites() as f64
     }
 
     pub(crate) fn measure(
@@ -62,7 +67,7 @@ impl Patches {
         activities: &[f64],
         patches: Range<u64>,
     ) -> Result<Measurement, Error> {
-        let fields = Fields::uniform(activities, &self.starts)?;
+        let fields = self.regime.fields(activities, self.density)?;
         let (mut counts, mut squares) = (vec![0u64; activities.len()], 0.0);
         for patch in patches.clone() {
             // The odd multiplier keeps these seeds away from the small ones that people sample with.
@@ -80,11 +85,11 @@ impl Patches {
         // Counts are whole numbers, so a spread of zero only shows that it is below one.
         let variance = ((squares - patches * mean * mean) / (patches - 1.0)).max(0.25);
         Ok(Measurement {
-            surplus: surplus(total, self.starts.iter().sum()),
+            surplus: surplus(total, self.targets.iter().sum()),
             class_surpluses: counts
                 .iter()
-                .zip(&self.starts)
-                .map(|(&count, &start)| surplus(count, start))
+                .zip(&self.targets)
+                .map(|(&count, &target)| surplus(count, target))
                 .collect(),
             error: libm::sqrt(variance / patches) / self.expected(),
         })

@@ -1,7 +1,7 @@
 //! The parameters that a calibration holds for.
 
 use bluegibbs_dag::{Chain, Resolution};
-use bluegibbs_model::{Error, Interaction, Rule, Scales, require};
+use bluegibbs_model::{Error, Fields, Interaction, Rule, Scales, require};
 
 /// Everything but the scale and the density that the activity depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -10,6 +10,7 @@ pub struct Regime {
     pub(crate) depth: u32,
     pub(crate) resolution: Resolution,
     pub(crate) shares: Vec<f64>,
+    pub(crate) starts_empty: bool,
 }
 
 impl Default for Regime {
@@ -22,7 +23,31 @@ impl Regime {
     /// A regime where all classes have the same share.
     pub fn new(interaction: Interaction, depth: u32, resolution: Resolution) -> Self {
         let classes = interaction.classes();
-        Self { interaction, depth, resolution, shares: vec![1.0 / classes as f64; classes] }
+        let shares = vec![1.0 / classes as f64; classes];
+        Self { interaction, depth, resolution, shares, starts_empty: false }
+    }
+
+    /// The default interaction in one layer over an empty lattice, which is soft dart throwing. It
+    /// is the cheapest start for a relaxation.
+    pub fn darts() -> Self {
+        Self { depth: 1, starts_empty: true, ..Self::default() }
+    }
+
+    /// Sets whether the deepest layer is empty, and not independent points at the target density.
+    #[must_use]
+    pub fn with_empty_start(self, starts_empty: bool) -> Self {
+        Self { starts_empty, ..self }
+    }
+
+    /// See [`with_empty_start`](Self::with_empty_start).
+    pub fn starts_empty(&self) -> bool {
+        self.starts_empty
+    }
+
+    /// The fields of an even sample with these activities and this total density.
+    pub fn fields(&self, activities: &[f64], density: f64) -> Result<Fields, Error> {
+        let start = if self.starts_empty { 0.0 } else { density };
+        Fields::uniform(activities, &Vec::from_iter(self.shares.iter().map(|share| share * start)))
     }
 
     /// Gives the classes shares in these proportions.
@@ -70,7 +95,7 @@ impl Regime {
     pub(crate) fn reduced(&self) -> Self {
         match self.interaction.with_classes(1, 1.0) {
             Ok(one) if self.interaction.coupling() == 1.0 => {
-                Self::new(one, self.depth, self.resolution)
+                Self { interaction: one, shares: vec![1.0], ..*self }
             }
             _ => self.clone(),
         }

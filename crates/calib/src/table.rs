@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Calibrator, Error, Regime};
 
-static BUILT_IN: LazyLock<[Table; 2]> = LazyLock::new(|| {
-    [&include_bytes!("depth-2.bgtable")[..], include_bytes!("depth-5.bgtable")]
+static BUILT_IN: LazyLock<[Table; 3]> = LazyLock::new(|| {
+    [&include_bytes!("depth-2.bgtable")[..], include_bytes!("depth-5.bgtable"), include_bytes!("darts.bgtable")]
         .map(|bytes| Table::from_bytes(bytes).expect("a test opens these bytes"))
 });
 
@@ -65,7 +65,8 @@ impl Table {
     /// The largest density of the built-in table.
     pub const BUILT_IN_DENSEST: f64 = 0.25;
 
-    /// The depths D that have a built-in table: one for samples that will be relaxed, and the default.
+    /// The depths D that have a built-in table: the first release's for samples that are relaxed, and
+    /// the default.
     pub const BUILT_IN_DEPTHS: &'static [u32] = &[2, 5];
 
     /// The table for the default [`Regime`] and scale per spacing.
@@ -75,20 +76,34 @@ impl Table {
 
     /// The same for another depth, if that has a table.
     pub fn built_in_at(depth: u32) -> Option<&'static Self> {
-        BUILT_IN.iter().find(|table| table.depth() == depth)
+        BUILT_IN.iter().find(|table| table.depth() == depth && !table.starts_empty())
+    }
+
+    /// The same for [`Regime::darts`].
+    pub fn built_in_for_darts() -> &'static Self {
+        &BUILT_IN[2]
     }
 
     /// Calibrates a table as the built-in ones were.
     pub fn rebuild_built_in(backend: &dyn Backend, depth: u32) -> Result<Self, Error> {
-        let calibrator = Calibrator::new(backend, Regime { depth, ..Regime::default() })
-            .with_precision(0.0006, 3_200_000 * u64::from(depth))?;
-        calibrator
+        Self::rebuild(backend, Regime { depth, ..Regime::default() })
+    }
+
+    /// The same for any regime.
+    pub fn rebuild(backend: &dyn Backend, regime: Regime) -> Result<Self, Error> {
+        let budget = 3_200_000 * u64::from(regime.depth);
+        Calibrator::new(backend, regime).with_precision(0.0006, budget)?
             .table(ScaleLaw::new(SCALE_PER_SPACING, Self::BUILT_IN_CAP)?, Self::BUILT_IN_DENSEST)
     }
 
     /// The depth D that it holds for.
     pub fn depth(&self) -> u32 {
         self.regime.depth
+    }
+
+    /// Whether it holds for a chain that [starts empty](Regime::with_empty_start).
+    pub fn starts_empty(&self) -> bool {
+        self.regime.starts_empty
     }
 
     /// How the scale follows the density in this table.
@@ -158,7 +173,8 @@ impl Table {
     /// The map from tones to fields, where the full tone asks for `full_density` points per site.
     pub fn field_map(&self, classes: usize, full_density: f64) -> Result<FieldMap, Error> {
         let activity = |class, density| self.activity(class, density);
-        Ok(FieldMap::new(classes, full_density, self.densest(), self.law, activity)?)
+        let map = FieldMap::new(classes, full_density, self.densest(), self.law, activity)?;
+        Ok(map.with_empty_start(self.starts_empty()))
     }
 
     /// Refuses any regime but the table's own, and any density that it does not cover or that
@@ -171,6 +187,7 @@ impl Table {
         same("the truncation", a.truncation(), b.truncation(), PartialEq::eq)?;
         same("the coupling γ", a.coupling(), b.coupling(), PartialEq::eq)?;
         same("the depth D", stored.depth, wanted.depth, PartialEq::eq)?;
+        same("the empty start", stored.starts_empty, wanted.starts_empty, PartialEq::eq)?;
         same("the resolution", stored.resolution, wanted.resolution, PartialEq::eq)?;
         let all_close = |a: &&Vec<f64>, b: &&Vec<f64>| {
             a.len() == b.len() && a.iter().zip(*b).all(|(a, b)| close(a, b))

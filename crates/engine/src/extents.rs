@@ -17,6 +17,8 @@ pub(crate) struct Attempt {
     pub(crate) halo: Halo,
     /// Whether the tile has a side that no receipt vouches for in time.
     pub(crate) exposed: bool,
+    /// See [`Tiled::with_apron`](crate::Tiled::with_apron).
+    pub(crate) has_apron: bool,
     /// Counted from 0.
     pub(crate) number: u32,
 }

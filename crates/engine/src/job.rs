@@ -20,6 +20,7 @@ pub struct Tiled<'a, E> {
     pub halo: Halo,
     /// Whether every tile needs a safe halo, because its neighbours come late or never.
     pub cautious: bool,
+    has_apron: bool,
     error: PhantomData<fn() -> E>,
 }
 
@@ -34,7 +35,14 @@ impl<E> Copy for Tiled<'_, E> {}
 impl<'a, E> Tiled<'a, E> {
     /// A job with automatic halos, whose tiles are checked against each other.
     pub fn new(engine: &'a Engine, grid: TileGrid) -> Self {
-        Self { engine, grid, halo: Halo::Auto, cautious: false, error: PhantomData }
+        Self { engine, grid, halo: Halo::Auto, cautious: false, has_apron: false, error: PhantomData }
+    }
+
+    /// Gives the rim of a Gibbs sample on the plane one safe border, which the outer tiles own and
+    /// sign, so that they need no safe halo on their other sides. Their receipts then differ from
+    /// those in stored parts.
+    pub fn with_apron(self) -> Self {
+        Self { has_apron: true, ..self }
     }
 
     /// Refuses a halo that cannot work, without sampling anything.
@@ -50,6 +58,7 @@ impl<'a, E> Tiled<'a, E> {
             own: picture.map_or(core, |picture| picture.intersection(&core)),
             halo: self.halo,
             exposed: self.cautious || self.grid.is_exposed(tile, self.engine.reach()),
+            has_apron: self.has_apron && !self.cautious,
             number,
         }
     }

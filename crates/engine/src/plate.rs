@@ -38,7 +38,7 @@ impl Plate {
             let tones = Arc::new(Ink { all: varying.tones.clone(), ink });
             let recipe = Recipe {
                 seed: recipe.seed.wrapping_add((ink as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)),
-                regime: Regime::new(alone, regime.depth(), regime.resolution()),
+                regime: Regime::new(alone, regime.depth(), regime.resolution()).with_empty_start(regime.starts_empty()),
                 target: Target::Varying(Varying { tones, ..varying.clone() }.into()),
                 quota: quotas.as_ref().map(|quotas| quotas.counts()[ink]),
                 ..recipe.clone()
@@ -125,7 +125,7 @@ impl Plate {
         let is_dense = recipe.coarseness() == 0;
         let all = tones.filter(|_| is_dense).map(|tones| self.lightness(tones, own)).transpose()?;
         let mut failure = Ok(());
-        let marks = points.sites.iter().enumerate().filter_map(|(index, point)| {
+        let marks = points.sites.iter().enumerate().filter_map(#[inline(always)] |(index, point)| {
             let x = points.rect.left + i64::from(point.x);
             let y = points.rect.top + i64::from(point.y);
             own.contains(x, y).then_some(())?;

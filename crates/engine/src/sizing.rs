@@ -32,8 +32,8 @@ const FLATTEST: f64 = 0.4;
 
 /// By default a lone thread takes a domain whole, and needs no halos, if that takes no more bytes
 /// and sites than these.
-const WHOLE_BYTES: f64 = 64.0 * MIB;
-const WHOLE_SITES: f64 = 3e6;
+const WHOLE_BYTES: f64 = 96.0 * MIB;
+const WHOLE_SITES: f64 = 5e6;
 
 /// A picture on a coarse lattice has such wide halos that up to this many bytes it is best taken
 /// whole, whatever the threads.
@@ -200,7 +200,7 @@ impl Engine {
             // The lattice alone is fastest while its margins stay in the cache. Its usual halo is
             // half the safe one.
             (None, Some(_)) => 512.0,
-            (None, None) => (5.5 * halo / classes).max((1700.0 / classes).min(768.0)),
+            (None, None) => (5.5 * halo / classes).max((1700.0 / classes).min(896.0)),
         }
     }
 

@@ -170,14 +170,17 @@ impl<D: Density> Density for Extended<D> {
                 let source = Rect { left, top, right, bottom };
                 piece.resize(source.area(), 0);
                 self.inner.read(class, source, &mut piece)?;
-                for (row, &y) in rows.iter().enumerate() {
-                    let from = &piece[source.index(left, y)..][..source.width()];
-                    let to = &mut tones[(first_row + row) * rect.width() + first_column..];
-                    for (tone, &x) in to.iter_mut().zip(columns) {
-                        *tone = from[(x - left) as usize];
+                for rising in columns.chunk_by(|a, b| a < b) {
+                    for (row, &y) in (first_row..).zip(rows) {
+                        let from = &piece[source.index(rising[0], y)..];
+                        let to = &mut tones[row * rect.width() + first_column..][..rising.len()];
+                        match to {
+                            [only] => *only = from[0],
+                            _ => to.copy_from_slice(&from[..rising.len()]),
+                        }
                     }
+                    first_column += rising.len();
                 }
-                first_column += columns.len();
             }
             first_row += rows.len();
         }

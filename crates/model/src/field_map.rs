@@ -24,6 +24,7 @@ const OCTAVES: usize = 30;
 pub struct FieldMap {
     density_per_tone: f64,
     smoothing: Option<Smoothing>,
+    starts_empty: bool,
     capped_below: f64,
     scales: Scales,
     bases: Vec<i32>,
@@ -76,6 +77,7 @@ impl FieldMap {
         Ok(Self {
             density_per_tone,
             smoothing: None,
+            starts_empty: false,
             capped_below: law.capped_below(),
             scales,
             bases,
@@ -91,6 +93,12 @@ impl FieldMap {
         require((0.0..=64.0).contains(&points), "the smoothing", points, "from 0 to 64 points")?;
         let smoothing = Smoothing::new(points, self.density_per_tone, self.capped_below);
         Ok(Self { smoothing: (points > 0.0).then_some(smoothing), ..self })
+    }
+
+    /// Sets whether the deepest layer is empty, and not independent points at the target density.
+    #[must_use]
+    pub fn with_empty_start(self, starts_empty: bool) -> Self {
+        Self { starts_empty, ..self }
     }
 
     /// The scales that the levels stand for; the [`Rule`](crate::Rule) must use these.
@@ -119,7 +127,8 @@ impl FieldMap {
         let (rect, classes) = (window.rect(), self.bases.len());
         let (width, area) = (rect.width(), rect.area());
         fields.bases.clone_from(&self.bases);
-        fields.starts = vec![(self.density_per_tone * (1u64 << 48) as f64) as u64; classes];
+        let start = if self.starts_empty { 0.0 } else { self.density_per_tone };
+        fields.starts = vec![(start * (1u64 << 48) as f64) as u64; classes];
         refill(&mut fields.levels, area, 0);
         refill(&mut fields.offsets, classes * area, 0);
         refill(&mut fields.tones, classes * area, 0);

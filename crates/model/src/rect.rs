@@ -15,47 +15,56 @@ pub struct Rect {
 
 impl Rect {
     /// The rectangle with the given first site and size.
+    #[inline]
     pub const fn new(left: i64, top: i64, width: usize, height: usize) -> Self {
         Self { left, top, right: left + width as i64, bottom: top + height as i64 }
     }
 
     /// The number of columns.
+    #[inline]
     pub fn width(&self) -> usize {
         length(self.left, self.right)
     }
 
     /// The number of rows.
+    #[inline]
     pub fn height(&self) -> usize {
         length(self.top, self.bottom)
     }
 
     /// The number of sites, saturating.
+    #[inline]
     pub fn area(&self) -> usize {
         self.width().saturating_mul(self.height())
     }
 
     /// Whether there are no sites.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.right <= self.left || self.bottom <= self.top
     }
 
     /// Whether the site is one of these.
+    #[inline]
     pub fn contains(&self, x: i64, y: i64) -> bool {
         (self.left..self.right).contains(&x) && (self.top..self.bottom).contains(&y)
     }
 
     /// The row-major index of a site that the rectangle contains.
+    #[inline]
     pub fn index(&self, x: i64, y: i64) -> usize {
         (y - self.top) as usize * self.width() + (x - self.left) as usize
     }
 
     /// Every site as `(x, y)`, row by row.
+    #[inline]
     pub fn sites(self) -> impl Iterator<Item = (i64, i64)> {
         (self.top..self.bottom).flat_map(move |y| (self.left..self.right).map(move |x| (x, y)))
     }
 
     /// This rectangle with `margin` more sites on every side.
     #[must_use]
+    #[inline]
     pub fn grown(&self, margin: i64) -> Self {
         Self {
             left: self.left - margin,
@@ -67,6 +76,7 @@ impl Rect {
 
     /// This rectangle moved by whole sites.
     #[must_use]
+    #[inline]
     pub fn shifted(&self, dx: i64, dy: i64) -> Self {
         let (right, bottom) = (self.right.max(self.left) + dx, self.bottom.max(self.top) + dy);
         Self { left: self.left + dx, top: self.top + dy, right, bottom }
@@ -74,6 +84,7 @@ impl Rect {
 
     /// The sites in both rectangles.
     #[must_use]
+    #[inline]
     pub fn intersection(&self, other: &Self) -> Self {
         Self {
             left: self.left.max(other.left),
@@ -85,6 +96,7 @@ impl Rect {
 
     /// The smallest rectangle that holds the sites of both.
     #[must_use]
+    #[inline]
     pub fn hull(&self, other: &Self) -> Self {
         if self.is_empty() || other.is_empty() {
             return if self.is_empty() { *other } else { *self };
@@ -99,6 +111,7 @@ impl Rect {
 
     /// The aligned blocks of side 2^`shift` that hold these sites, in block coordinates.
     #[must_use]
+    #[inline]
     pub fn coarsened(&self, shift: u32) -> Self {
         Self {
             left: self.left >> shift,
@@ -110,6 +123,7 @@ impl Rect {
 
     /// The sites of these blocks of side 2^`shift`.
     #[must_use]
+    #[inline]
     pub fn refined(&self, shift: u32) -> Self {
         Self {
             left: self.left << shift,

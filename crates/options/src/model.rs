@@ -29,9 +29,13 @@ pub struct ChainArgs {
     /// The repulsion β; inf is the hard-core limit [default: 20]
     #[arg(long, help_heading = MODEL)]
     beta: Option<f64>,
-    /// The number of layers [default: 5; before a relaxation, 2; with --table, the table's]
+    /// The number of layers [default: 5; before a relaxation, 1; with --table, the table's]
     #[arg(long, value_name = "D", help_heading = MODEL)]
     depth: Option<u32>,
+    /// Start from an empty lattice, not from independent points [default: true before a
+    /// relaxation, unless --alpha, --beta, --depth, --iterations or --table is given]
+    #[arg(long, value_name = "true|false", help_heading = MODEL)]
+    empty_start: Option<bool>,
     /// The cap on Jacobi iterations in a layer [default: exact]
     #[arg(long, value_name = "I|exact", value_parser = iterations, help_heading = MODEL)]
     iterations: Option<Iterations>,
@@ -66,6 +70,7 @@ impl ChainArgs {
             .with(self.hardness, Settings::hardness)
             .with(self.beta, Settings::repulsion)
             .with(self.depth, Settings::depth)
+            .with(self.empty_start, Settings::empty_start)
             .with(self.iterations.and_then(|cap| cap.0), Settings::iterations)
             .with(self.radius, Settings::radius)
             .with(self.epsilon, Settings::threshold)

@@ -36,15 +36,20 @@ impl Balance {
             .map(|y| points.partition_point(|point| usize::from(point.y) < y))
             .collect();
         let (mut born, mut dead) = (Vec::new(), Vec::new());
-        let mut editor = Editor::default();
+        let (mut editor, mut ends) = (Editor::default(), vec![0; area.height()]);
         for cell in cells.iter().filter(|cell| cell.rect.intersection(&area) == cell.rect) {
             editor.rect = cell.rect.shifted(-area.left, -area.top);
             editor.points.clear();
             for y in editor.rect.top as usize..editor.rect.bottom as usize {
                 let row = &points[row_starts[y]..row_starts[y + 1]];
-                let [first, end] = [editor.rect.left, editor.rect.right]
-                    .map(|edge| row.partition_point(|point| i64::from(point.x) < edge));
-                editor.points.extend_from_slice(&row[first..end]);
+                let is_before = |point: &Point| i64::from(point.x) < editor.rect.left;
+                // Most cells start where the last one in their row ended.
+                let (before, after) = row.split_at(ends[y]);
+                let resumes = before.last().is_none_or(is_before) && !after.first().is_some_and(is_before);
+                let first = if resumes { ends[y] } else { row.partition_point(is_before) };
+                let inside = row[first..].iter().take_while(|it| i64::from(it.x) < editor.rect.right);
+                ends[y] = first + inside.count();
+                editor.points.extend_from_slice(&row[first..ends[y]]);
             }
             let is_seated = cell.coarseness > 0;
             if is_seated {

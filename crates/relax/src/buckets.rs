@@ -36,56 +36,64 @@ pub(crate) struct Search {
 pub(crate) struct Buckets {
     origin: (i32, i32),
     columns: i32,
-    rows: i32,
-    /// A bucket is 2 to this power sites wide, and twice as tall.
+    /// A bucket is 2 to this power sites wide.
     shift: u32,
+    /// For each row of sites, its row of buckets.
+    rows: Vec<u32>,
     starts: Vec<u32>,
     /// The index, position and straying of each place, and a block of padding.
     sorted: [Vec<u32>; 3],
 }
 
 impl Buckets {
-    /// Sorts `places` for searches of at least `reach` sites. Each index has one of `positions`,
-    /// with `bits` fractional bits, and has strayed by one of `strayings`.
+    /// Sorts `places` for searches of about `reach` sites, on ground where they lie about `spacing`
+    /// apart. Each index has one of `positions`, with `bits` fractional bits, and has strayed by
+    /// one of `strayings`.
     #[inline(always)]
-    pub(crate) fn fill<'a>(
+    pub(crate) fn fill(
         &mut self,
-        places: impl Iterator<Item = &'a Place> + Clone,
-        reach: i32,
+        places: &[Place],
+        (reach, spacing): (i32, f64),
         bits: u32,
-        positions: &[u32],
-        strayings: &[u32],
+        [positions, strayings]: [&[u32]; 2],
     ) {
-        let first = places.clone().next().map_or((0, 0), |place| (place.x, place.y));
-        let (low, high, count) =
-            places.clone().fold((first, first, 0), |(low, high, count), place| {
-                let low = (low.0.min(place.x), low.1.min(place.y));
-                (low, (high.0.max(place.x), high.1.max(place.y)), count + 1)
-            });
+        let first = places.first().map_or((0, 0), |place| (place.x, place.y));
+        let (low, high) = places.iter().fold((first, first), |(low, high), place| {
+            let low = (low.0.min(place.x), low.1.min(place.y));
+            (low, (high.0.max(place.x), high.1.max(place.y)))
+        });
         self.origin = low;
         // Mostly sparse ground would otherwise have many more buckets than places.
         let area = i64::from(high.0 - low.0 + 1) * i64::from(high.1 - low.1 + 1);
-        let roomy = (area / (count + 1) / 2).max(1).ilog2() / 2;
-        self.shift = (reach / 3).max(1).ilog2().max(roomy).min(TALLEST - 1 - bits);
+        let roomy = (area / (places.len() as i64 + 1) / 4).max(1).ilog2() / 2;
+        self.shift = (reach / 4).max(1).ilog2().max(roomy).min(TALLEST - 1 - bits);
         self.columns = ((high.0 - low.0) >> self.shift) + 1;
-        self.rows = ((high.1 - low.1) >> (self.shift + 1)) + 1;
+        // A search then reads a fixed number of rows, and each in one step.
+        let filling = f64::from((2 * reach + 1) * reach) / (spacing * spacing) / LANES as f64;
+        let height = (reach as u32).div_ceil(1 + filling as u32);
+        let height = height.max(2 << roomy).min(1 << (TALLEST - bits));
+        self.rows.clear();
+        self.rows.extend((0..=(high.1 - low.1) as u32).map(|y| y / height));
 
-        refill(&mut self.starts, self.columns as usize * self.rows as usize + 2, 0);
-        let (shift, columns) = (self.shift, self.columns as usize);
+        let (shift, columns, rows) = (self.shift, self.columns as usize, &self.rows[..]);
+        refill(&mut self.starts, columns * (rows[rows.len() - 1] as usize + 1) + 2, 0);
         let bucket = |place: &Place| {
-            ((place.y - low.1) >> (shift + 1)) as usize * columns
+            rows[(place.y - low.1) as usize] as usize * columns
                 + ((place.x - low.0) >> shift) as usize
         };
-        places.clone().for_each(|place| self.starts[bucket(place) + 2] += 1);
+        let starts = &mut self.starts[..];
+        places.iter().for_each(|place| starts[bucket(place) + 2] += 1);
         let mut total = 0;
-        for start in &mut self.starts {
+        for start in &mut *starts {
             total += *start;
             *start = total;
         }
-        self.sorted.iter_mut().for_each(|column| column.resize(total as usize + LANES, 0));
-        let [indices, sorted_positions, sorted_strayings] = &mut self.sorted;
+        let [indices, sorted_positions, sorted_strayings] = self.sorted.each_mut().map(|column| {
+            column.resize(places.len() + LANES, 0);
+            &mut column[..places.len()]
+        });
         for place in places {
-            let start = &mut self.starts[bucket(place) + 1];
+            let start = &mut starts[bucket(place) + 1];
             let slot = *start as usize;
             *start += 1;
             indices[slot] = place.index;
@@ -107,8 +115,8 @@ impl Buckets {
         let (x, y, reach) = (centre.x - self.origin.0, centre.y - self.origin.1, search.reach);
         let first = ((x - reach) >> self.shift).max(0) as usize;
         let end = (((x + reach) >> self.shift) + 1).min(self.columns) as usize;
-        let rows = ((y - reach) >> (self.shift + 1)).max(0)
-            ..(((y + reach) >> (self.shift + 1)) + 1).min(self.rows);
+        let row_of = |y: i32| self.rows[(y.max(0) as usize).min(self.rows.len() - 1)];
+        let rows = row_of(y - reach)..row_of(y + reach) + 1;
         let (starts, columns, [indices, positions, strayings]) =
             (&self.starts[..], self.columns as usize, &self.sorted);
         let sorted = [&indices[..], &positions[..indices.len()], &strayings[..indices.len()]];

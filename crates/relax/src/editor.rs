@@ -293,13 +293,12 @@ fn keep(points: &mut Vec<Point>, wanted: impl Fn(&Point) -> bool) {
 }
 
 fn within(points: &[Point], rect: Rect) -> Vec<Point> {
-    let (mut points, size) =
-        (points.to_vec(), [rect.width(), rect.height()].map(|side| side as u64));
+    let size = [rect.width(), rect.height()].map(|side| side as u64);
     let from = |coordinate: u16, first: i64| (i64::from(coordinate) - first) as u64;
-    keep(&mut points, |point| {
-        (from(point.x, rect.left) < size[0]) & (from(point.y, rect.top) < size[1])
-    });
-    points
+    let is_inside = |it: &&Point| from(it.y, rect.top) < size[1] && from(it.x, rect.left) < size[0];
+    let mut inside = Vec::with_capacity(64);
+    inside.extend(points.iter().filter(is_inside));
+    inside
 }
 
 /// Adds to `sums` the `values` that lie 1, 2, 3… `step`s to either side, times the taps.

@@ -1,8 +1,10 @@
 //! Makes a window's neighbour lists, and notes which blocks read each other.
 
 use crate::buckets::{Buckets, Place, Search};
+use crate::pace::{Lookout, Pace};
 use crate::pairs::{Isa, LANES};
-use crate::step::{Kind, Pace, Stepper, rounded};
+use crate::relaxer::WIDE_DENSITY;
+use crate::step::{Kind, Stepper, rounded};
 
 /// The working memory of listing.
 #[derive(Debug, Default)]
@@ -12,6 +14,8 @@ pub(crate) struct Listing {
     /// The points, then the ghosts.
     places: Vec<Place>,
     classes: Vec<u8>,
+    /// The places of each class.
+    groups: Vec<Vec<Place>>,
     /// For each index of a position, how far that is from its site.
     strayings: Vec<u32>,
     /// For each block, the last one that it or an earlier block reads or is read by.
@@ -21,31 +25,35 @@ pub(crate) struct Listing {
 impl Stepper<'_> {
     /// Lists neighbours from the positions after `step`, which is even.
     #[inline(always)]
-    pub(crate) fn list_neighbours(&mut self, isa: impl Isa, step: u32) {
+    pub(crate) fn list_neighbours(&mut self, isa: impl Isa, step: u32, lookout: Lookout) {
         self.find_places();
-        let (Listing { buckets, places, classes, strayings, .. }, positions) =
+        let searches: Vec<_> = self.grades.iter().map(|grade| lookout.search(grade.search)).collect();
+        let (Listing { buckets, places, groups, classes, strayings, .. }, positions) =
             (&mut *self.listing, &self.positions[0][..]);
+        groups.resize_with(buckets.len(), Vec::new);
         for term in &mut *self.terms {
             let by_class = term.kind == Kind::Class;
             if by_class && Pace::of(self.relaxation, step + 1).share(term.kind) == 0 {
                 continue;
             }
-            let search_of = |grade: u8| self.grades[usize::from(grade)].search;
-            let finest =
-                term.grades.iter().copied().min().map_or(1, |grade| search_of(grade).reach);
+            let search_of = |grade: u8| searches[usize::from(grade)];
+            let mut fill = |group: usize, members: &[Place]| {
+                // Ghosts have no grades, and a few points tell the usual one.
+                let grades = members.iter().step_by(16).filter_map(|it| term.grades.get(it.index as usize));
+                let (sum, count) = grades.fold((0, 0), |(sum, count), &it| (sum + usize::from(it), count + 1));
+                let usual = sum / usize::max(count, 1);
+                let crowding = if term.kind == Kind::Wide { WIDE_DENSITY.sqrt() } else { 1.0 };
+                let ground = (searches[usual].reach, self.grades[usual].spacing * crowding);
+                buckets[group].fill(members, ground, self.bits, [positions, strayings]);
+            };
             if by_class {
-                for (buckets, own) in buckets.iter_mut().zip(0..) {
-                    let members = places.iter().zip(&*classes).filter(|(_, class)| **class == own);
-                    buckets.fill(
-                        members.map(|(place, _)| place),
-                        finest,
-                        self.bits,
-                        positions,
-                        strayings,
-                    );
+                groups.iter_mut().for_each(Vec::clear);
+                for (&place, &class) in places.iter().zip(&*classes) {
+                    groups[usize::from(class)].push(place);
                 }
+                groups.iter().enumerate().for_each(|(class, members)| fill(class, members));
             } else {
-                buckets[0].fill(places.iter(), finest, self.bits, positions, strayings);
+                fill(0, places);
             }
             term.lists.clear();
             for first in (0..self.points.len()).step_by(LANES) {

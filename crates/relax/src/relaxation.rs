@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use bluegibbs_model::{Error, require};
 
-use crate::step::ROUND;
+use crate::pace::ROUND;
 
 /// A schedule of heavy-ball gradient steps.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +23,9 @@ pub struct Relaxation {
     pub(crate) period: u32,
     pub(crate) gap: f64,
     pub(crate) cooling: u32,
+    pub(crate) opening: f64,
+    pub(crate) class_period: u32,
+    pub(crate) class_span: f64,
 }
 
 impl Relaxation {
@@ -43,6 +46,9 @@ impl Relaxation {
             period: 16,
             gap: 0.0,
             cooling: 0,
+            opening: 1.0,
+            class_period: ROUND,
+            class_span: 0.75,
         }
     }
 
@@ -135,11 +141,43 @@ impl Relaxation {
     }
 
     /// Lists neighbours at every multiple of this many steps, besides steps 0 and 4. Points that
-    /// have not listed each other can meet. Classes are listed every 4 steps.
+    /// have not listed each other can meet.
     pub fn with_period(self, steps: u32) -> Result<Self, Error> {
-        let valid = steps > 0 && steps.is_multiple_of(ROUND);
-        require(valid, "the relaxation's period", steps, "a positive multiple of 4 steps")?;
-        Ok(Self { period: steps, ..self })
+        Ok(Self { period: whole_rounds("the relaxation's period", steps)?, ..self })
+    }
+
+    /// Sets the [period](Self::with_period) for several classes, which slide through each other.
+    pub fn with_class_period(self, steps: u32) -> Result<Self, Error> {
+        Ok(Self { class_period: whole_rounds("the class period", steps)?, ..self })
+    }
+
+    /// Sets the share of the steps in which the force within each class acts. It fades out over a
+    /// quarter of all steps, since it can hold points of different classes on top of each other,
+    /// and their union must have the last word.
+    pub fn with_class_span(self, share: f64) -> Result<Self, Error> {
+        Ok(Self { class_span: within("the class span", share, 0.25..=1.0)?, ..self })
+    }
+
+    /// See [`with_class_span`](Self::with_class_span).
+    pub fn class_span(&self) -> f64 {
+        self.class_span
+    }
+
+    /// Starts with this share of the width and the radius, which grow to the whole by the last step.
+    /// A narrow kernel soon spaces neighbours, and a wide one then quietens low frequencies in few
+    /// steps. Where the density varies it must be 1.
+    pub fn with_opening(self, share: f64) -> Result<Self, Error> {
+        Ok(Self { opening: within("the relaxation's opening", share, 0.5..=1.0)?, ..self })
+    }
+
+    /// See [`with_opening`](Self::with_opening).
+    pub fn opening(&self) -> f64 {
+        self.opening
+    }
+
+    /// See [`with_class_period`](Self::with_class_period).
+    pub fn class_period(&self) -> u32 {
+        self.class_period
     }
 
     /// See [`with_period`](Self::with_period).
@@ -211,6 +249,11 @@ impl Relaxation {
     pub fn class_weight(&self) -> f64 {
         self.class_weight
     }
+}
+
+fn whole_rounds(name: &'static str, steps: u32) -> Result<u32, Error> {
+    let valid = steps > 0 && steps.is_multiple_of(ROUND);
+    require(valid, name, steps, "a positive multiple of 4 steps").map(|()| steps)
 }
 
 fn within(name: &'static str, value: f64, range: RangeInclusive<f64>) -> Result<f64, Error> {

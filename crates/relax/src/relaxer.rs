@@ -109,6 +109,8 @@ impl Relaxer {
         [sparsest, densest]: [f64; 2],
     ) -> Result<Self, Error> {
         Pyramid::check_period(&domain)?;
+        let opening = relaxation.opening;
+        require(opening == 1.0, "the relaxation's opening", opening, "1 where the density varies")?;
         require(
             sparsest > 0.0 && sparsest <= densest,
             "the sparsest density",

@@ -8,9 +8,10 @@ use crate::edges::Ends;
 use crate::grade::{EXTRA_BITS, Grade};
 use crate::grading::Choice;
 use crate::levels::Levels;
+use crate::pace::fixed;
 use crate::pairs::{Kernels, LANES};
 use crate::relaxer::{Adaptive, Force, WIDE_DENSITY, WIDE_GRADES};
-use crate::step::{Block, Kind, Term, fixed, pack};
+use crate::step::{Block, Kind, Term, pack};
 use crate::target::{Probes, Pull, Seeker};
 use crate::{Relaxer, Workspace};
 

@@ -9,16 +9,9 @@ use crate::edges::Ghost;
 use crate::grade::{EXTRA_BITS, Grade};
 use crate::listing::Listing;
 use crate::lists::Lists;
+use crate::pace::{GAIN_BITS, Lookout, Pace, ROUND};
 use crate::pairs::{Isa, Kernels, LANES, Lanes, WEIGHT_BITS};
 use crate::target::{Patches, Probes};
-
-/// The fractional bits of gains and of the momentum.
-pub(crate) const GAIN_BITS: u32 = 9;
-
-/// Steps are taken in rounds of this many. Lists are made before the first round, before the second,
-/// when points have made their large moves, and then at every multiple of the period. Classes keep
-/// making large moves, and are listed before every round.
-pub(crate) const ROUND: u32 = 4;
 
 /// The blocks by which the first step of a round advances at a time.
 const STRETCH: usize = 32;
@@ -80,51 +73,12 @@ pub(crate) struct Stepper<'a> {
     pub(crate) bits: u32,
 }
 
-/// The strengths of one step, in fixed point.
-#[derive(Clone, Copy)]
-pub(crate) struct Pace {
-    /// The share of the rate that cooling leaves.
-    warmth: i32,
-    class_fade: i32,
-    pub(crate) momentum: i32,
-}
-
-impl Pace {
-    /// Steps count from 1.
-    pub(crate) fn of(relaxation: &Relaxation, step: u32) -> Self {
-        let (steps, step, full) = (relaxation.steps as i32, step as i32, 1 << GAIN_BITS);
-        let warmth =
-            (((steps - step + 1) << GAIN_BITS) / (relaxation.cooling as i32 + 1)).min(full);
-        // The class force fades out in the third quarter, since it can hold points of different
-        // classes on top of each other, and the union must have the last word.
-        let class_fade = (((3 * steps - 4 * step + 4) << GAIN_BITS) / steps).clamp(0, full);
-        Self { warmth, class_fade, momentum: (fixed(relaxation.momentum) * warmth) >> GAIN_BITS }
-    }
-
-    /// How much of a part of the force acts.
-    #[inline(always)]
-    pub(crate) fn share(self, kind: Kind) -> i32 {
-        if kind == Kind::Class { (self.class_fade * self.warmth) >> GAIN_BITS } else { self.warmth }
-    }
-}
-
-/// Whether neighbours are listed after `step` steps. Classes are `sliding`.
-pub(crate) fn lists_after(relaxation: &Relaxation, step: u32, sliding: bool) -> bool {
-    step == ROUND || step.is_multiple_of(if sliding { ROUND } else { relaxation.period })
-}
-
 /// Adds a shift to a history. It is a Feistel round: histories that differ can merge only if a
 /// shift happens to undo it.
 #[inline(always)]
 pub(crate) fn stir([first, second]: [u32; 2], x: i32, y: i32) -> [u32; 2] {
     let stirred = (first ^ pack(x, y)).wrapping_mul(0x9e37_79b1).rotate_left(15);
     [second.wrapping_add(stirred.wrapping_mul(0x85eb_ca6b) >> 7), stirred]
-}
-
-/// A gain or a momentum in fixed point.
-#[inline]
-pub(crate) fn fixed(value: f64) -> i32 {
-    (value * f64::from(1 << GAIN_BITS) + 0.5) as i32
 }
 
 /// A shift at the resolution of positions.
@@ -148,8 +102,8 @@ impl Stepper<'_> {
         }
         self.move_ghosts(0..self.blocks.len(), 0);
         for before in (0..self.relaxation.steps).step_by(ROUND as usize) {
-            if lists_after(self.relaxation, before, sliding) {
-                self.list_neighbours(isa, before);
+            if let Some(lookout) = Lookout::after(self.relaxation, before, sliding) {
+                self.list_neighbours(isa, before, lookout);
             }
             self.round(isa, before + 1..self.relaxation.steps.min(before + ROUND) + 1);
         }
@@ -187,6 +141,17 @@ impl Stepper<'_> {
                 continue;
             }
             let (kernels, gains) = &term.blocks[index];
+            let mut narrow;
+            let kernels = if pace.is_narrow() {
+                narrow = *kernels;
+                for lane in 0..LANES {
+                    [narrow.shifts[lane], narrow.fractions[lane]] =
+                        pace.kernel(kernels.shifts[lane], kernels.fractions[lane]);
+                }
+                &narrow
+            } else {
+                kernels
+            };
             let sums = isa.forces(positions, own, term.lists.of(index), kernels);
             let pulls = match term.probes.get(index) {
                 Some(probes) => self.patches.forces(isa, probes, &block.shifts),

@@ -40,28 +40,40 @@ impl Marks {
     ///
     /// If a mark lies 65536 sites or more from the core's left edge. No tile is that wide.
     pub fn new(core: Rect, marks: impl IntoIterator<Item = Mark>) -> Self {
-        let mut kept = Self::default();
-        let mut marks = marks.into_iter().filter(|mark| core.contains(mark.x, mark.y));
-        while let Some(mark) = marks.next() {
-            let (index, row) = (kept.columns.len(), (mark.y - core.top) as usize);
-            if row + 1 < kept.row_ends.len() {
-                let so_far = kept.rows(core, core.top..core.bottom).chain([mark]);
-                let mut all: Vec<Mark> = so_far.chain(marks).collect();
-                all.sort_by_key(|mark| mark.y);
-                return Self::new(core, all);
+        let (mut kept, mut late) = (Self::default(), Vec::new());
+        marks.into_iter().for_each(#[inline(always)] |mark| {
+            if core.contains(mark.x, mark.y) && !kept.push(core, mark) {
+                late.push(mark);
             }
-            kept.row_ends.resize(row + 1, index as u32);
-            kept.row_ends[row] += 1;
-            kept.columns.push(u16::try_from(mark.x - core.left).expect("no tile is that wide"));
-            put(&mut kept.shifts, index, mark.shift);
-            put(&mut kept.classes, index, mark.class);
-            put(&mut kept.lightnesses, index, mark.lightness);
+        });
+        if !late.is_empty() {
+            let mut all: Vec<Mark> = kept.rows(core, core.top..core.bottom).chain(late).collect();
+            all.sort_by_key(|mark| mark.y);
+            return Self::new(core, all);
         }
         kept.columns.shrink_to_fit();
         kept.shifts.shrink_to_fit();
         kept.classes.shrink_to_fit();
         kept.lightnesses.shrink_to_fit();
         kept
+    }
+
+    /// Adds a mark, unless a later row has begun.
+    #[inline(always)]
+    fn push(&mut self, core: Rect, mark: Mark) -> bool {
+        let (index, row) = (self.columns.len(), (mark.y - core.top) as usize);
+        if row + 1 != self.row_ends.len() {
+            if row < self.row_ends.len() {
+                return false;
+            }
+            self.row_ends.resize(row + 1, index as u32);
+        }
+        self.row_ends[row] += 1;
+        self.columns.push(u16::try_from(mark.x - core.left).expect("no tile is that wide"));
+        put(&mut self.shifts, index, mark.shift);
+        put(&mut self.classes, index, mark.class);
+        put(&mut self.lightnesses, index, mark.lightness);
+        true
     }
 
     /// How many there are.
@@ -126,10 +138,12 @@ impl Marks {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn put<T: Copy + Default + PartialEq>(column: &mut Vec<T>, index: usize, value: T) {
     if value != T::default() {
-        column.resize(index, T::default());
+        if column.len() < index {
+            column.resize(index, T::default());
+        }
         column.push(value);
     }
 }

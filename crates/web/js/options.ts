@@ -25,6 +25,7 @@ export interface PatternOptions {
   alpha?: number | readonly number[];
   /** The number of layers. */
   depth?: number;
+  emptyStart?: boolean;
   /** The cap on Jacobi iterations in a layer. */
   iterations?: number | "exact";
   /** Cuts the kernel off at this radius in sites. */
@@ -137,12 +138,15 @@ export interface SampleOptions extends DrawingOptions, PlaneOptions {
 
 type Value = undefined | null | boolean | number | bigint | string | readonly (number | string)[];
 
+/** Options that take `true` or `false`, where others are given or left out. */
+const TRUTHS = new Set(["emptyStart", "overprint"]);
+
 /** The command's flags for `options`, such as `["--points=900", "--invert"]`. */
 export function flags(options: StippleOptions | SampleOptions | PlaneOptions): string[] {
   return (Object.entries(options) as [string, Value][]).flatMap(([key, value]) => {
     const flag = `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
     if (value === undefined || value === null) return [];
-    if (typeof value === "boolean" && key !== "overprint") return value ? [flag] : [];
+    if (typeof value === "boolean" && !TRUTHS.has(key)) return value ? [flag] : [];
     const text = Array.isArray(value) ? value.join(key === "size" ? "x" : ",") : String(value);
     return [`${flag}=${text}`];
   });

@@ -17,7 +17,7 @@ use crate::distance::{PACKING, in_sites};
 use crate::engine::{Subject, Wanted};
 use crate::error::positive;
 use crate::frame::{Area, Frame};
-use crate::presets::{self, VARYING_GIBBS_DENSITY};
+use crate::presets::{self, Ground, VARYING_GIBBS_DENSITY};
 use crate::run::MAX_POINTS;
 use crate::{Boundary, Count, Error, Execution, Point, Quality, Result, Run, Settings, Stage};
 
@@ -109,7 +109,7 @@ impl Stipple {
         settings.smoothing = settings.smoothing.or(self.paper.then_some(0.0));
         // Bad settings are refused before the image is read.
         settings.regime(&vec![1.0; classes], true)?;
-        settings.relaxation(true, classes)?;
+        settings.relaxation(Ground::Picture, classes)?;
         if let Some(count) = self.count {
             require(
                 (1..=MAX_POINTS as u64).contains(&count),

@@ -44,7 +44,7 @@ impl Run {
     /// Writes the points to every output as tiles finish. No file is replaced until all are
     /// complete and the seams are proven.
     pub fn write(&self, outputs: impl IntoIterator<Item = Output>) -> Result<Summary> {
-        self.write_job(outputs, |tiled| tiled)
+        self.write_job(outputs, Tiled::with_apron)
     }
 
     pub(super) fn write_job<'a, J: Job<Error = Error>>(

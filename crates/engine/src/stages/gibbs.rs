@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use bluegibbs_model::{Coarse, Domain, FieldMap, Fields, Point, Rect, Scales, Window, require};
-use bluegibbs_tile::{Lattice, Seams, Spread};
+use bluegibbs_model::{Boundary, Coarse, Domain, FieldMap, Point, Rect, Scales, Window, require};
+use bluegibbs_tile::{Lattice, Mark, Seams, Spread, TileGrid};
 
 use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
@@ -24,6 +24,8 @@ pub(crate) struct Gibbs {
     coarseness: u32,
     /// Whether a later receipt covers what lies beyond the sites that this one does.
     is_backed: bool,
+    /// Whether no stage follows.
+    is_alone: bool,
 }
 
 impl Gibbs {
@@ -33,7 +35,7 @@ impl Gibbs {
         let lattice = match &recipe.target {
             Target::Even(even) => Lattice::uniform(
                 chain(Scales::uniform(even.sigma)?)?,
-                Fields::uniform(&even.activities, &even.densities(&recipe.regime))?,
+                recipe.regime.fields(&even.activities, even.density)?,
             ),
             Target::Varying(varying) => {
                 let (map, level) = (field_map(varying, recipe.classes())?, varying.coarseness);
@@ -49,6 +51,7 @@ impl Gibbs {
             coarseness: recipe.coarseness(),
             varies: recipe.varying().is_some(),
             is_backed: recipe.relaxation.is_some(),
+            is_alone: recipe.relaxation.is_none() && overhang == 0,
         })
     }
 
@@ -59,7 +62,20 @@ impl Gibbs {
     /// `attempt` on this stage's own lattice.
     fn own(&self, attempt: &Attempt) -> Result<Attempt> {
         let grid = attempt.grid.coarsened(self.coarseness)?;
-        Ok(Attempt { grid, own: self.coarse(attempt.own), ..*attempt })
+        Ok(match self.with_apron(attempt) {
+            Some(grid) => Attempt { grid, exposed: false, ..*attempt },
+            None => Attempt { grid, own: self.coarse(attempt.own), ..*attempt },
+        })
+    }
+
+    /// The same tiles, of which the outer ones also own a safe border with nothing beyond it.
+    fn with_apron(&self, &Attempt { grid, halo, has_apron, .. }: &Attempt) -> Option<TileGrid> {
+        let is_open = grid.domain().boundary() == Boundary::Plane && halo.retries();
+        (has_apron && is_open && self.is_alone).then_some(())?;
+        let (chain, (width, height)) = (self.lattice.chain(), grid.tile_size());
+        let border = (halo.hops(Spread::of(chain), true, 0) * chain.rule().reach() as f64).ceil();
+        let domain = Domain::new(grid.domain().rect().grown(border as i64), Boundary::Vacuum);
+        TileGrid::new(domain.ok()?, width, height).ok()?.with_border(border as usize).ok()
     }
 
     fn window(&self, sites: Rect, attempt: &Attempt) -> Result<Window> {
@@ -158,15 +174,13 @@ impl Stage for Gibbs {
                     ));
                 }
             }
-            points.sites.extend(lattice.marks(window).filter_map(|mark| {
-                let (x, y) = attempt.grid.locate(&area, mark.x, mark.y)?;
-                let inside = piece.contains(area.left + x as i64, area.top + y as i64);
-                inside.then_some(Point {
-                    x: (x << level) as u16,
-                    y: (y << level) as u16,
-                    class: mark.class,
-                })
-            }));
+            for Mark { x, y, class, .. } in lattice.marks(window) {
+                if let Some((x, y)) = attempt.grid.locate(&area, x, y)
+                    && piece.contains(area.left + x as i64, area.top + y as i64)
+                {
+                    points.sites.push(Point { x: (x << level) as u16, y: (y << level) as u16, class });
+                }
+            }
         }
         points.sites.sort();
         Ok(())
@@ -185,7 +199,7 @@ fn field_map(varying: &Varying, classes: usize) -> Result<FieldMap> {
     let activity = |class, density| table.activity(class, density) + shift;
     let map =
         FieldMap::new(classes, varying.full * side * side, table.densest(), table.law(), activity)?;
-    Ok(map.with_smoothing(varying.smoothing)?)
+    Ok(map.with_smoothing(varying.smoothing)?.with_empty_start(table.starts_empty()))
 }
 
 /// `centre`, then rectangles of bounded size that cover the rest of `area`.

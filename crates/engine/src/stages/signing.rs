@@ -52,6 +52,8 @@ impl Signing<'_> {
     ) -> (Vec<u64>, Rect) {
         let (own, columns, rows) = (self.attempt.own, self.window.columns(), self.window.rows());
         let (mut digests, mut reads) = (vec![0u64; bins.count()], own);
+        // Points in here read nothing beyond the core.
+        let inner = own.grown(-(self.reaches[1] as i64));
         points.shifts.clear();
         points.shifts.extend(points.sites.iter().zip(moves).map(|(point, moved)| {
             let (column, row) = (usize::from(point.x), usize::from(point.y));
@@ -59,7 +61,7 @@ impl Signing<'_> {
             let hash = change_hash(x, y ^ moved.history as i64, 0, 0, point.class + 1);
             let digest = &mut digests[bins.of(column, row)];
             *digest = digest.wrapping_add(hash);
-            if own.contains(x, y) {
+            if !inner.contains(x, y) && own.contains(x, y) {
                 reads = reads.hull(&Rect::new(x, y, 1, 1).grown(moved.reach.into()));
             }
             moved.shift

@@ -31,14 +31,14 @@ impl Decimal {
         Self { one, unit: 1.0 / one as f64, groups, padding: 10u64.pow(4 * groups - decimals) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(self, out: &mut Vec<u8>, value: f64) {
         let (whole, fraction) = self.round(value);
         self.push_parts(out, value < 0.0, whole, fraction);
     }
 
     /// Like `push`, but a value below `limit` is never rounded up to it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push_below(self, out: &mut Vec<u8>, value: f64, limit: f64) {
         let start = out.len();
         self.push(out, value);
@@ -80,6 +80,16 @@ impl Decimal {
             out.push(b'-');
         }
         push_whole(out, whole);
+        if self.groups > 1 {
+            return self.push_long_fraction(out, fraction);
+        }
+        let digits = u32::from_le_bytes(DIGITS[(fraction * self.padding) as usize]);
+        let trailing_zeros = (digits ^ ZEROS).leading_zeros() as usize / 8;
+        out.extend_from_slice(&(u64::from(digits) << 8 | u64::from(b'.')).to_le_bytes());
+        out.truncate(out.len() - 3 - trailing_zeros - usize::from(fraction == 0));
+    }
+
+    fn push_long_fraction(self, out: &mut Vec<u8>, fraction: u64) {
         if fraction == 0 {
             return;
         }

@@ -12,7 +12,7 @@ from ._types import Path, Paths
 _SIZES = frozenset({"size", "page"})
 
 # Options that take `true` or `false`, where others are given or left out.
-_TRUTHS = frozenset({"overprint"})
+_TRUTHS = frozenset({"empty_start", "overprint"})
 
 
 def flags(options: Mapping[str, object]) -> list[str]:

@@ -38,6 +38,7 @@ class CommonOptions(TypedDict, total=False):
     hardness: float | None
     beta: float | None
     depth: int | None
+    empty_start: bool | None
     iterations: int | Literal["exact"] | None
     radius: float | None
     epsilon: float | None

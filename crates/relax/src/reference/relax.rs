@@ -6,10 +6,11 @@ use super::target::Surroundings;
 use crate::edges::{Ends, Ghost, haunt};
 use crate::grade::{EXTRA_BITS, Grade};
 use crate::grading::Choice;
+use crate::pace::{GAIN_BITS, Lookout, Pace};
 use crate::pairs::WEIGHT_BITS;
 use crate::parting::{Contact, Parting};
 use crate::relaxer::Force;
-use crate::step::{GAIN_BITS, Kind, MAX_FORCE, Pace, lists_after, rounded, stir};
+use crate::step::{Kind, MAX_FORCE, rounded, stir};
 use crate::{Moved, Relaxer};
 
 /// A point as it moves. Pairs are for the two axes.
@@ -59,8 +60,8 @@ pub fn relax(
         for ((body, point), own) in bodies.iter_mut().zip(points).zip(&all) {
             let mut push = [0; 2];
             for sense in &mut body.senses {
-                if lists_after(&relaxer.relaxation, step - 1, sliding) {
-                    sense.list(relaxer, own, &all);
+                if let Some(lookout) = Lookout::after(&relaxer.relaxation, step - 1, sliding) {
+                    sense.list(relaxer, lookout, own, &all);
                 }
                 let part = sense.push(relaxer, pace, own, body.shift, &all);
                 push = [push[0] + part[0], push[1] + part[1]];
@@ -174,8 +175,8 @@ impl<'a> Body<'a> {
 
 impl Sense<'_> {
     /// The point lists itself too, to no effect.
-    fn list(&mut self, relaxer: &Relaxer, own: &Seen, all: &[Seen]) {
-        let (search, felt) = (self.grade.search, self.force.felt(own.class, relaxer.classes));
+    fn list(&mut self, relaxer: &Relaxer, lookout: Lookout, own: &Seen, all: &[Seen]) {
+        let (search, felt) = (lookout.search(self.grade.search), self.force.felt(own.class, relaxer.classes));
         let is_neighbour = |other: &Seen| {
             let [x, y] = offset(own, other);
             x * x + y * y <= search.squared_radius.into()
@@ -196,7 +197,7 @@ impl Sense<'_> {
         let mut sums = [0; 2];
         for &other in &self.neighbours {
             let [x, y] = offset(own, &all[other]);
-            let weight = weight(self.grade, x * x + y * y);
+            let weight = weight(pace.kernel(self.grade.shift, self.grade.fraction), x * x + y * y);
             sums = [sums[0] + x * weight, sums[1] + y * weight];
         }
         let gain = relaxer.gain(self.force, self.target.as_ref().map(Surroundings::fullness));
@@ -216,8 +217,8 @@ fn offset(to: &Seen, from: &Seen) -> [i64; 2] {
 }
 
 /// `(1 − |d|²/a²)¹⁶`, by four squarings in 16 bits.
-fn weight(grade: &Grade, squared_distance: i64) -> i64 {
-    let coarse = (squared_distance >> grade.shift).min(65535);
-    let ratio = (coarse + ((coarse * i64::from(grade.fraction)) >> 16)).min(65535);
+fn weight([shift, fraction]: [u32; 2], squared_distance: i64) -> i64 {
+    let coarse = (squared_distance >> shift).min(65535);
+    let ratio = (coarse + ((coarse * i64::from(fraction)) >> 16)).min(65535);
     (0..4).fold(65535 - ratio, |power, _| (power * power) >> 16) >> (16 - WEIGHT_BITS)
 }

@@ -1,0 +1,81 @@
+//! A layer over an empty window. Points only arrive, so no wish wakes, and none needs watching.
+
+use bluegibbs_dag::Problem;
+
+use crate::footprint::Footprint;
+use crate::isa::{Isa, LANES, chunk_mut, lanes};
+use crate::layout::{Line, Site};
+use crate::margins::Margins;
+use crate::queue::{Numbering, Queue, Visit};
+use crate::stamps::Stamp;
+use crate::wishes::Watch;
+use crate::word::{Word, wanted};
+
+/// The sites that still want a point are queued in these spans of ranks. Ever fewer do.
+const SPANS: [[u32; 2]; 5] =
+    [[0, 4096], [4096, 8192], [8192, 16384], [16384, 32768], [32768, 65536]];
+
+/// `N` is 1 for one class, and 2 for several.
+#[inline(always)]
+pub(crate) fn fill<M: Word, const N: usize>(
+    isa: impl Isa,
+    (problem, footprint): (&Problem<'_>, &Footprint),
+    margins: &mut Margins<M>,
+    (queue, mut watch): (&mut Queue, Watch<'_>),
+    (layer, digests): (u32, &mut [u64]),
+) {
+    let (layout, classes) = (margins.ground.layout, if N == 1 { 1 } else { margins.classes });
+    let numbering = Numbering::new(problem, layout);
+    for strip in 0..layout.strips {
+        margins.redraw(isa, problem, strip);
+    }
+    let Margins { ground, values, ranks, peak, .. } = margins;
+    let (values, ranks, mut highest) = (&mut values[..], &ranks[..], *peak);
+    let mut sites = vec![Site::NONE; layout.across * LANES];
+    for [first, end] in SPANS {
+        queue.reset(layout.chunks() * LANES / 4);
+        for strip in 0..layout.strips {
+            let mut found = 0;
+            for chunk in strip * layout.across..(strip + 1) * layout.across {
+                let waits = lanes(|lane| ranks[chunk].0[lane].wrapping_sub(first as u16 ^ 0x8000) as i16);
+                let wanting = match &values[chunk * classes..][..classes] {
+                    [Line(only)] => M::negative(isa, only),
+                    lines => isa.below(&wanted(lines).map(|state| -state), 0),
+                };
+                let mask = wanting & isa.below(&waits, ((end - first) ^ 0x8000) as i16);
+                isa.expand(mask, watch.first(chunk), chunk_mut(&mut sites, found));
+                found += mask.count_ones() as usize;
+            }
+            for &site in &sites[..found] {
+                let rank = ranks[layout.chunk(site)].0[site.lane()];
+                queue.push_if(true, Visit::new(numbering, rank, site));
+            }
+        }
+        while let Some(visit) = queue.pop(
+            #[inline(always)]
+            |visit| {
+                let site = visit.site(numbering);
+                let lines = &values[layout.chunk(site) * classes..][..classes];
+                lines.iter().fold(false, |any, line| any | (line.0[site.lane()] < M::ZERO))
+            },
+        ) {
+            if let Some(coming) = queue.peek(1).map(|visit| visit.site(numbering)) {
+                watch.prefetch(isa, layout.chunk(coming));
+                for (first, chunks) in footprint.near(layout, coming) {
+                    (first * classes..(first + chunks) * classes)
+                        .for_each(|line| isa.prefetch(values, line));
+                    isa.prefetch(&ground.levels, first * LANES);
+                }
+            }
+            let site = visit.site(numbering);
+            let (chunk, Some((x, y))) = (layout.chunk(site), layout.place(site)) else { continue };
+            let states = watch.grant(chunk, site.lane(), &values[chunk * classes..][..classes]);
+            problem.record(digests, (x, y), (layer, 0), states[1]);
+            let (source, mut stamp) =
+                (ground.source(x, y), Stamp::new(isa, (values, classes), states, highest, ()));
+            footprint.visit::<N>(isa, (problem, ground), source, &mut stamp);
+            highest = stamp.peak;
+        }
+    }
+    *peak = highest;
+}
