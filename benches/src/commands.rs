@@ -3,16 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use bluegibbs::Simd;
 
-use crate::measure::{Usage, heading, ratio, row, verdict};
-use crate::{ground, peers, pictures};
+use crate::measure::{ROUNDS, Usage, heading, median, ratio, row};
+use crate::peers::bridson_now;
 
-const GIBBS: &str = "sample --size 8165x8165 --density 0.015 --sigma 6 --hardness 6 --beta 20 --depth 5 --quality gibbs";
-const GOOD: &str = "sample --size 1000x1000 --points 1000000";
+const MILLION: &str = "sample --size 1000x1000 --points 1000000";
 
-/// How often each timed job runs.
-const ROUNDS: usize = 7;
+/// A job, its options, and the least speed-up over the first release.
+const SAMPLES: [(&str, [&str; 2], f64); 4] = [
+    ("1 million points", [MILLION, "--quality good"], 1.5),
+    ("the same, gibbs", ["sample --size 8165x8165", "--density 0.015 --quality gibbs"], 1.3),
+    ("the same, four classes", [MILLION, "--classes 4"], 2.5),
+    ("500×500 spacings, best", ["sample --size 500x500", "--spacing 1 --quality best"], 4.0),
+];
 
 pub(crate) struct Bench {
     pub(crate) binary: PathBuf,
@@ -21,138 +24,65 @@ pub(crate) struct Bench {
 
 impl Bench {
     pub(crate) fn run(&self, runs: usize, line: &str, image: Option<&Path>) -> Result<Usage> {
-        let output = self.folder.join("points.csv");
+        let output = tempfile::tempdir_in(&self.folder)?;
+        let output = output.path().join("points.csv");
         let paths =
             [image.map(Path::to_string_lossy), Some("-o".into()), Some(output.to_string_lossy())];
         let arguments: Vec<&str> =
             line.split(' ').chain(paths.iter().flatten().map(AsRef::as_ref)).collect();
-        let usage = Usage::of(runs, &self.binary, &arguments)?;
-        std::fs::remove_file(&output)?;
-        Ok(usage)
+        Usage::of(runs, &self.binary, &arguments)
     }
 
-    pub(crate) fn targets(&self, photo: &Path) -> Result<()> {
-        heading("Whole commands on one thread, in points per CPU second over the unit");
-        let jobs = [
-            ("sample, 1 million points, gibbs", GIBBS, None, 15.0),
-            ("sample, 1 million points, good", GOOD, None, 10.0),
-            ("stipple, 200,000 points, good", "stipple --points 200000", Some(photo), 3.0),
-            (
-                "stipple, 200,000 points, best",
-                "stipple --points 200000 --quality best",
-                Some(photo),
-                0.5,
-            ),
-            (
-                "sample, 1 million points, 5 classes, gibbs",
-                &format!("{GOOD} --classes 5 --quality gibbs"),
-                None,
-                4.0,
-            ),
-        ];
-        // A machine's speed drifts, so the peer and the jobs take turns, and each keeps its best.
-        let (mut unit, mut rates) = (0.0f64, jobs.map(|_| [0.0f64; 2]));
-        let sets = if Simd::best() == Simd::Avx512 { &["", " --simd avx2"][..] } else { &[""] };
+    pub(crate) fn commands(&self, photos: &[PathBuf], earlier: Option<&Self>) -> Result<()> {
+        heading("Whole commands on one thread, in Bridsons");
+        for (what, line, target) in SAMPLES {
+            let gain = self.race(what, &line.join(" "), None, earlier)?;
+            gain.inspect(|&gain| ratio("  over the earlier binary", gain, target));
+        }
+        let (pictures, mut gains) = ([photos, &self.scan_and_line_art()?].concat(), Vec::new());
+        for picture in &pictures {
+            let name = picture.file_stem().unwrap_or_default().to_string_lossy();
+            let what = format!("200,000 dots, {name}");
+            let gain = self.race(&what, "stipple --points 200000", Some(picture), earlier)?;
+            gains.extend(
+                gain.inspect(|gain| row("  over the earlier binary", format!("{gain:>7.2}×"))),
+            );
+        }
+        if earlier.is_some() {
+            let mean = gains.iter().product::<f64>().powf(1.0 / gains.len() as f64);
+            ratio("geometric mean of those stipples' gains", mean, 1.7);
+        }
+        for (what, line, image) in [
+            ("20,000 dots, all cores", "stipple --points 20000", Some(&*pictures[0])),
+            ("1 point", "sample --size 1x1 --points 1", None),
+        ] {
+            let wall = self.run(9, line, image)?.wall;
+            row(what, format_args!("{:.1} ms from start to end", 1e3 * wall));
+        }
+        Ok(())
+    }
+
+    /// Prints a job's speed, and returns its gain over the `earlier` binary.
+    fn race(
+        &self,
+        what: &str,
+        line: &str,
+        image: Option<&Path>,
+        earlier: Option<&Self>,
+    ) -> Result<Option<f64>> {
+        let (line, mut mebibytes) = (format!("{line} --threads 1"), 0.0);
+        let (mut speeds, mut seconds, mut gains) = (Vec::new(), Vec::new(), Vec::new());
         for _ in 0..ROUNDS {
-            unit = unit.max(peers::unit_now()?);
-            for ((_, line, image, _), rates) in jobs.iter().zip(&mut rates) {
-                for (set, rate) in sets.iter().zip(rates) {
-                    *rate =
-                        rate.max(self.run(1, &format!("{line} --threads 1{set}"), *image)?.rate());
-                }
+            let (unit, usage) = (bridson_now()?, self.run(1, &line, image)?);
+            speeds.push(usage.rate() / unit);
+            seconds.push(usage.cpu);
+            mebibytes = usage.mebibytes.max(mebibytes);
+            if let Some(earlier) = earlier {
+                gains.push(earlier.run(1, &line, image)?.cpu / usage.cpu);
             }
         }
-        row("the unit in these rounds", format_args!("{unit:.0} points/s"));
-        for ((what, .., target), [rate, _]) in jobs.iter().zip(rates) {
-            ratio(what, rate / unit, *target);
-        }
-        let instant = self.run(9, "stipple --points 20000", Some(photo))?;
-        row(
-            "stipple, 20,000 points, all cores",
-            format_args!("{:.0} ms from start to end", 1e3 * instant.wall),
-        );
-        row(
-            "sample, 1 point",
-            format_args!(
-                "{:.1} ms from start to end",
-                1e3 * self.run(9, "sample --size 1x1 --points 1", None)?.wall
-            ),
-        );
-
-        heading("AVX2 against AVX-512");
-        if sets.len() == 1 {
-            row("not measured", "this processor has no AVX-512");
-            return Ok(());
-        }
-        for ((what, ..), [wide, narrow]) in jobs.iter().zip(rates) {
-            ratio(what, narrow / wide, 0.6);
-        }
-        Ok(())
+        let (speed, seconds) = (median(speeds), median(seconds));
+        row(what, format_args!("{speed:>7.2}×  {seconds:.2} s, {mebibytes:.0} MiB"));
+        Ok(earlier.map(|_| median(gains)))
     }
-
-    pub(crate) fn large_image(&self) -> Result<()> {
-        heading("A 14557×8418 grey PNG to 1.2 million points, on two threads");
-        let (image, tall) = (
-            pictures::png(&self.folder, 14557, 8418, 8418)?,
-            pictures::png(&self.folder, 14557, 4 * 8418, 8418)?,
-        );
-        let stipple = |runs, options: &str| {
-            self.run(runs, &format!("stipple --points 1200000 {options}"), Some(&image))
-        };
-
-        let gibbs = stipple(1, "--threads 2 --quality gibbs")?;
-        memory("gibbs", &gibbs, 64.0);
-        let taller =
-            self.run(1, "stipple --points 4800000 --threads 2 --quality gibbs", Some(&tall))?;
-        memory("gibbs, four times as tall", &taller, (1.1 * gibbs.mebibytes).round());
-        memory("good", &stipple(3, "--threads 2")?, 128.0);
-        let scan =
-            pictures::drawn(&self.folder.join("scan.png"), 14557, 8418, ground::nearly_blank)?;
-        let nearly_blank = self.run(1, "stipple --points 1200000 --threads 2", Some(&scan))?;
-        memory("good, on a nearly blank scan", &nearly_blank, 128.0);
-        memory("the paper's set-up, one site per pixel", &stipple(1, "--threads 2 --paper")?, 64.0);
-        for quality in ["gibbs", "good"] {
-            let mut walls = [f64::INFINITY; 2];
-            for threads in [1, 2].repeat(4) {
-                let wall = stipple(1, &format!("--quality {quality} --threads {threads}"))?.wall;
-                walls[threads - 1] = wall.min(walls[threads - 1]);
-            }
-            ratio(&format!("two threads against one, {quality}"), walls[0] / walls[1], 1.8);
-        }
-        Ok(())
-    }
-
-    pub(crate) fn scale(&self) -> Result<()> {
-        heading("Time and memory against the count, on two threads");
-        for quality in ["gibbs", "good"] {
-            for millions in [1, 10, 100] {
-                let line = format!(
-                    "sample --size 1000x1000 --points {millions}M --quality {quality} --threads 2"
-                );
-                memory(
-                    &format!("{millions} million points, {quality}"),
-                    &self.run(1, &line, None)?,
-                    64.0,
-                );
-            }
-        }
-        Ok(())
-    }
-}
-
-fn memory(what: &str, usage: &Usage, limit: f64) {
-    let Usage { wall, mebibytes, .. } = *usage;
-    let work = format!(
-        "{:.2} µs a point, {} retries in {} tiles",
-        1e6 / usage.rate(),
-        usage.count("retries"),
-        usage.count("tiles")
-    );
-    row(
-        what,
-        format_args!(
-            "{mebibytes:>5.1} MiB  limit {limit}: {}; {wall:.2} s, {work}",
-            verdict(mebibytes <= limit)
-        ),
-    );
 }

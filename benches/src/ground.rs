@@ -70,6 +70,11 @@ impl Bench {
         pictures::drawn(&self.folder.join(format!("{}.png", ground.name)), SIDE, SIDE, grey)
     }
 
+    pub(crate) fn scan_and_line_art(&self) -> Result<Vec<PathBuf>> {
+        let page = pictures::drawn(&self.folder.join("page.png"), 1700, 2200, written_page)?;
+        Ok(vec![page, self.picture(&CORPUS[1])?])
+    }
+
     pub(crate) fn ground(&self, photo: &Path) -> Result<()> {
         for options in ["--quality good", "--quality best", "--inks cmyk"] {
             heading(&format!("CPU time on two threads over a photograph's, with {options}"));
@@ -95,6 +100,13 @@ impl Bench {
         }
         Ok(())
     }
+}
+
+/// A scan of grainy paper that is full of writing.
+fn written_page(x: u32, y: u32) -> u8 {
+    let is_written = (200..1500).contains(&x) && (200..2000).contains(&y) && y % 45 < 24;
+    let is_ink = is_written && noise(x / 4, y / 8, 0) > 0.3;
+    (if is_ink { 30.0 } else { 244.0 } + 6.0 * noise(x, y, 1)) as u8
 }
 
 /// A scan of off-white paper with a few lines of writing in one corner.

@@ -4,6 +4,7 @@ mod commands;
 mod darts;
 mod dense;
 mod ground;
+mod large;
 mod measure;
 mod peers;
 mod pictures;
@@ -18,6 +19,8 @@ use clap::{Parser, ValueEnum};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Section {
+    /// The speed and quality of dart throwers, beside the library's
+    Peers,
     /// The solver against Algorithm 1 and its random fields; chunks of the plane
     Solver,
     /// Whole commands against their targets
@@ -26,7 +29,9 @@ enum Section {
     Vectors,
     /// Logos, star fields, pale paper and maps against a photograph
     Ground,
-    /// The paper's 14557×8418 case: memory, threads, one site per pixel
+    /// Two threads against one
+    Threads,
+    /// The memory of the paper's 14557×8418 case
     Large,
     /// Time and memory from 1 to 100 million points
     Scale,
@@ -41,9 +46,12 @@ enum Section {
 struct Args {
     /// What to measure [default: everything]
     sections: Vec<Section>,
-    /// Stipple this photograph instead of a generated picture
+    /// Stipple this photograph instead of a generated picture; `commands` takes several
     #[arg(long)]
-    photo: Option<PathBuf>,
+    photo: Vec<PathBuf>,
+    /// Let this binary of the first release take turns with the commands
+    #[arg(long, value_name = "BINARY")]
+    earlier: Option<PathBuf>,
     #[arg(long, hide = true)]
     binary: PathBuf,
     #[arg(long, hide = true)]
@@ -58,18 +66,29 @@ fn main() -> anyhow::Result<()> {
     std::fs::create_dir_all(&args.folder)?;
     let wanted = |section| args.sections.is_empty() || args.sections.contains(&section);
     let bench = commands::Bench { binary: args.binary, folder: args.folder };
-    let photo = args.photo.map_or_else(|| pictures::png(&bench.folder, 1800, 1200, 1200), Ok)?;
+    let earlier =
+        args.earlier.map(|binary| commands::Bench { binary, folder: bench.folder.clone() });
+    let mut photos = args.photo;
+    if photos.is_empty() {
+        photos.push(pictures::png(&bench.folder, 1800, 1200, 1200)?);
+    }
+    if wanted(Section::Peers) {
+        peers::report()?;
+    }
     if wanted(Section::Solver) {
-        solver::report(peers::unit()?)?;
+        solver::report()?;
     }
     if wanted(Section::Commands) {
-        bench.targets(&photo)?;
+        bench.commands(&photos, earlier.as_ref())?;
     }
     if wanted(Section::Vectors) {
-        bench.vectors(&photo)?;
+        bench.vectors(&photos[0])?;
     }
     if wanted(Section::Ground) {
-        bench.ground(&photo)?;
+        bench.ground(&photos[0])?;
+    }
+    if wanted(Section::Threads) {
+        bench.threads()?;
     }
     if wanted(Section::Large) {
         bench.large_image()?;

@@ -11,6 +11,14 @@ use wait4::Wait4;
 /// The first argument of this program when it only launches and measures another.
 const LAUNCH: &str = "--launch";
 
+/// A machine's speed drifts, so rivals take this many turns, and their ratio is the median one.
+pub(crate) const ROUNDS: usize = 7;
+
+pub(crate) fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
 /// The least CPU seconds of some runs of `work`: interference only ever adds time.
 pub(crate) fn cpu_seconds<T>(runs: usize, mut work: impl FnMut() -> Result<T>) -> Result<f64> {
     let mut least = f64::INFINITY;

@@ -1,53 +1,76 @@
-//! Poisson-disk libraries, at about 100,000 points on the unit square.
+//! The rivals: two tuned dart throwers and two Poisson-disk crates, each at about 100,000 points.
 
 use anyhow::{Result, anyhow};
+use bluegibbs::analysis::{Analysis, Edges, PointSet};
+use bluegibbs::{Amount, Execution, Quality, Sample};
 
 use crate::darts;
-use crate::measure::{cpu_seconds, heading, row};
+use crate::measure::{ROUNDS, cpu_seconds, heading, median, row};
 
-/// The radius at which they give about that many.
-const RADIUS: f64 = 0.0025;
+const SIDE: f64 = darts::SIDE as f64;
 
-/// The points per CPU second of `poisson-diskus`, which is the unit of every target.
-pub(crate) fn unit() -> Result<f64> {
-    heading("Peers");
-    let unit = rate("poisson-diskus (the unit)", diskus)?;
-    rate("fast_poisson", || {
-        Ok(fast_poisson::Poisson2D::new()
-            .with_dimensions([1.0, 1.0], RADIUS)
-            .with_seed(1)
-            .generate()
-            .len())
-    })?;
-    rate("Bridson, tuned", || Ok(darts::bridson(1).len()))?;
-    rate("darts on a ring, tuned", || Ok(darts::ring(1).len()))?;
-    Ok(unit)
-}
+type Points = Vec<[f64; 2]>;
 
-/// The unit from one more run, for measuring beside a job.
-pub(crate) fn unit_now() -> Result<f64> {
-    Ok(measure(1, diskus)?.0)
-}
-
-/// The points per CPU second of the tuned Bridson sampler, for measuring beside a job.
+/// The points per CPU second of the tuned Bridson sampler, which is the unit of speed. A machine's
+/// speed drifts, so measure it beside each job.
 pub(crate) fn bridson_now() -> Result<f64> {
-    Ok(measure(2, || Ok(darts::bridson(1).len()))?.0)
-}
-
-fn diskus() -> Result<usize> {
-    let points = poisson_diskus::bridson(&[1.0, 1.0], RADIUS, 30, false);
-    Ok(points.map_err(|error| anyhow!("{error}"))?.len())
-}
-
-fn rate(name: &str, sample: impl Fn() -> Result<usize>) -> Result<f64> {
-    let (rate, points) = measure(3, sample)?;
-    row(name, format_args!("{rate:.0} points/s at {points} points"));
-    Ok(rate)
-}
-
-/// The points per CPU second of the best of some runs, and the points of the last.
-fn measure(runs: usize, sample: impl Fn() -> Result<usize>) -> Result<(f64, usize)> {
     let mut points = 0;
-    let seconds = cpu_seconds(runs, || sample().map(|count| points = count))?;
-    Ok((points as f64 / seconds, points))
+    let seconds = cpu_seconds(2, || {
+        points = darts::bridson(1).len();
+        Ok(())
+    })?;
+    Ok(points as f64 / seconds)
+}
+
+pub(crate) fn report() -> Result<()> {
+    heading("Points in memory, on one thread: speed in Bridsons, and quality");
+    let rivals: [(&str, &dyn Fn(u64) -> Result<Points>); 7] = [
+        ("Bridson, tuned", &|seed| Ok(widened(darts::bridson(seed)))),
+        ("darts on a ring, tuned", &|seed| Ok(widened(darts::ring(seed)))),
+        ("poisson-diskus", &|_| diskus()),
+        ("fast_poisson", &|seed| {
+            let square = fast_poisson::Poisson2D::new().with_dimensions([SIDE; 2], 1.0);
+            Ok(square.with_seed(seed).generate())
+        }),
+        ("bluegibbs, gibbs", &|seed| ours(Quality::Gibbs, seed)),
+        ("bluegibbs, good", &|seed| ours(Quality::Good, seed)),
+        ("bluegibbs, best", &|seed| ours(Quality::Best, seed)),
+    ];
+    for (name, sample) in rivals {
+        let (mut points, mut rates, mut speeds) = (Vec::new(), Vec::new(), Vec::new());
+        for seed in 0..ROUNDS as u64 {
+            let unit = bridson_now()?;
+            let seconds = cpu_seconds(1, || sample(seed).map(|made| points = made))?;
+            rates.push(points.len() as f64 / seconds);
+            speeds.push(points.len() as f64 / seconds / unit);
+        }
+        let (speed, rate) = (median(speeds), median(rates) / 1e6);
+        let scores = (Analysis::new().size(SIDE, SIDE).edges(Edges::Window))
+            .scores(&[PointSet::new(points)?])?;
+        let [low_power, quiet_band, least] =
+            [scores.low_power, scores.quiet_band, scores.min_distance]
+                .map(|score| score.unwrap_or(f64::NAN));
+        row(
+            name,
+            format_args!(
+                "{speed:>7.2}×  {rate:.2} million/s; low_power {low_power:.1e}, \
+                 quiet_band {quiet_band:.2}, min_distance {least:.2}"
+            ),
+        );
+    }
+    Ok(())
+}
+
+fn widened(points: Vec<[f32; 2]>) -> Points {
+    points.into_iter().map(|point| point.map(f64::from)).collect()
+}
+
+fn diskus() -> Result<Points> {
+    poisson_diskus::bridson(&[SIDE; 2], 1.0, 30, false).map_err(|error| anyhow!("{error}"))
+}
+
+fn ours(quality: Quality, seed: u64) -> Result<Points> {
+    let sample = Sample::new(SIDE, SIDE, Amount::Points(100_000)).quality(quality).seed(seed);
+    let (points, _) = sample.prepare(&Execution::new().threads(1))?.collect()?;
+    Ok(points.iter().map(|point| [point.x(), point.y()]).collect())
 }

@@ -11,8 +11,8 @@ use crate::{dense, pictures};
 
 const SIDE: usize = 256;
 
-pub(crate) fn report(unit: f64) -> Result<()> {
-    uniform(unit)?;
+pub(crate) fn report() -> Result<()> {
+    uniform()?;
     adaptive_window()?;
     chunks()
 }
@@ -22,7 +22,7 @@ fn time(backend: &dyn Backend, problem: &Problem<'_>, runs: usize) -> Result<(f6
     Ok((cpu_seconds(runs, || Ok(solver.solve(problem, &mut solution)?))?, solution))
 }
 
-fn uniform(unit: f64) -> Result<()> {
+fn uniform() -> Result<()> {
     heading("The solver: 256×256 torus, ρ=0.015, σ=6, p=6, β=20, D=5");
     let chain = Chain::new(Rule::new(Interaction::default(), Scales::uniform(6.0)?)?);
     let fields = Fields::uniform(&[Table::built_in().activity(0, 0.015)], &[0.015])?;
@@ -54,7 +54,6 @@ fn uniform(unit: f64) -> Result<()> {
         per_site(time(&Reference::default(), &problem, 1)?.0),
     );
     ratio("against dense Algorithm 1", dense / tuned, 100.0);
-    ratio("against poisson-diskus", solution.points().len() as f64 / tuned / unit, 8.0);
     Ok(())
 }
 

@@ -72,7 +72,7 @@ impl Patch {
         for shift in self.shifts().take(if self.periodic { 9 } else { 1 }) {
             let [low, high] = corners.map(|[x, y]| [x - shift[0], y - shift[1]]);
             if (0..2).all(|axis| high[axis] >= 0.0 && low[axis] <= self.size[axis]) {
-                self.tree.within([low, high], &mut |index, [x, y]| {
+                self.tree.within([low, high], |index, [x, y]| {
                     visit((shift == [0.0; 2]).then_some(index), [x + shift[0], y + shift[1]]);
                 });
             }

@@ -1,20 +1,22 @@
-//! A k-d tree, which stays quick however unevenly the points are spread.
+//! Numbered points in an R-tree, which stays quick however unevenly they are spread.
 
-const LEAF: usize = 12;
-const PARALLEL_ABOVE: usize = 20_000;
+use rstar::primitives::GeomWithData;
+use rstar::{AABB, RTree};
 
-/// The points themselves, ordered so that the middle one of each range splits it.
 pub(crate) struct Tree {
     points: Vec<[f64; 2]>,
-    /// The axis along which each middle point splits.
-    axes: Vec<u8>,
+    index: RTree<GeomWithData<[f64; 2], usize>>,
 }
 
 impl Tree {
     pub(crate) fn new(mut points: Vec<[f64; 2]>) -> Self {
-        let mut axes = vec![0; points.len()];
-        arrange(&mut points, &mut axes);
-        Self { points, axes }
+        let mut index =
+            RTree::bulk_load(points.iter().map(|&point| GeomWithData::new(point, 0)).collect());
+        // In the tree's order, points that follow each other are near, and share cached nodes.
+        for (number, entry) in index.iter_mut().enumerate() {
+            (points[number], entry.data) = (*entry.geom(), number);
+        }
+        Self { points, index }
     }
 
     pub(crate) fn points(&self) -> &[[f64; 2]] {
@@ -23,86 +25,25 @@ impl Tree {
 
     /// The squared distance from `target` to the nearest point other than the one at index
     /// `skip`, or `bound` if that is less.
-    pub(crate) fn nearest(&self, target: [f64; 2], skip: usize, mut bound: f64) -> f64 {
-        self.descend(0, self.points.len(), target, skip, &mut bound);
-        bound
-    }
-
-    fn descend(&self, start: usize, end: usize, target: [f64; 2], skip: usize, best: &mut f64) {
-        let consider = |at: usize, best: &mut f64| {
-            let [x, y] = self.points[at];
-            if at != skip {
-                *best = best.min((x - target[0]).powi(2) + (y - target[1]).powi(2));
-            }
-        };
-        if end - start <= LEAF {
-            return (start..end).for_each(|at| consider(at, best));
+    pub(crate) fn nearest(&self, target: [f64; 2], skip: usize, bound: f64) -> f64 {
+        // Coinciding points all tie, and a search by distance would open every node that holds one.
+        if self.index.locate_all_at_point(target).any(|entry| entry.data != skip) {
+            return 0.0;
         }
-        let middle = start + (end - start) / 2;
-        let axis = usize::from(self.axes[middle]);
-        let beyond = target[axis] - self.points[middle][axis];
-        let (below, above) = ((start, middle), (middle + 1, end));
-        let (near, far) = if beyond < 0.0 { (below, above) } else { (above, below) };
-        consider(middle, best);
-        if *best > 0.0 {
-            self.descend(near.0, near.1, target, skip, best);
-        }
-        if beyond * beyond < *best {
-            self.descend(far.0, far.1, target, skip, best);
-        }
+        let mut outwards = self.index.nearest_neighbor_iter_with_distance_2(target);
+        outwards
+            .find(|(entry, _)| entry.data != skip)
+            .map_or(bound, |(_, square)| square.min(bound))
     }
 
     /// Visits the index and position of each point from `low` to `high`, both included.
-    pub(crate) fn within(&self, corners: [[f64; 2]; 2], visit: &mut impl FnMut(usize, [f64; 2])) {
-        self.search(0, self.points.len(), corners, visit);
-    }
-
-    fn search(
+    pub(crate) fn within(
         &self,
-        start: usize,
-        end: usize,
-        corners @ [low, high]: [[f64; 2]; 2],
-        visit: &mut impl FnMut(usize, [f64; 2]),
+        [low, high]: [[f64; 2]; 2],
+        mut visit: impl FnMut(usize, [f64; 2]),
     ) {
-        let mut consider = |at: usize| {
-            let point = self.points[at];
-            if (0..2).all(|axis| low[axis] <= point[axis] && point[axis] <= high[axis]) {
-                visit(at, point);
-            }
-        };
-        if end - start <= LEAF {
-            return (start..end).for_each(consider);
+        for entry in self.index.locate_in_envelope(AABB::from_corners(low, high)) {
+            visit(entry.data, *entry.geom());
         }
-        let middle = start + (end - start) / 2;
-        let axis = usize::from(self.axes[middle]);
-        consider(middle);
-        if low[axis] <= self.points[middle][axis] {
-            self.search(start, middle, corners, visit);
-        }
-        if high[axis] >= self.points[middle][axis] {
-            self.search(middle + 1, end, corners, visit);
-        }
-    }
-}
-
-fn arrange(points: &mut [[f64; 2]], axes: &mut [u8]) {
-    if points.len() <= LEAF {
-        return;
-    }
-    let extent = |axis: usize| {
-        let widen = |(low, high): (f64, f64), p: &[f64; 2]| (low.min(p[axis]), high.max(p[axis]));
-        let (low, high) = points.iter().fold((f64::MAX, f64::MIN), widen);
-        high - low
-    };
-    let (axis, middle) = (usize::from(extent(1) > extent(0)), points.len() / 2);
-    let (below, _, above) =
-        points.select_nth_unstable_by(middle, |a, b| a[axis].total_cmp(&b[axis]));
-    axes[middle] = axis as u8;
-    let (axes_below, rest) = axes.split_at_mut(middle);
-    if middle > PARALLEL_ABOVE {
-        rayon::join(|| arrange(below, axes_below), || arrange(above, &mut rest[1..]));
-    } else {
-        arrange(below, axes_below);
-        arrange(above, &mut rest[1..]);
     }
 }

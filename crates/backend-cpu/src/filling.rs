@@ -37,7 +37,8 @@ pub(crate) fn fill<M: Word, const N: usize>(
         for strip in 0..layout.strips {
             let mut found = 0;
             for chunk in strip * layout.across..(strip + 1) * layout.across {
-                let waits = lanes(|lane| ranks[chunk].0[lane].wrapping_sub(first as u16 ^ 0x8000) as i16);
+                let waits =
+                    lanes(|lane| ranks[chunk].0[lane].wrapping_sub(first as u16 ^ 0x8000) as i16);
                 let wanting = match &values[chunk * classes..][..classes] {
                     [Line(only)] => M::negative(isa, only),
                     lines => isa.below(&wanted(lines).map(|state| -state), 0),

@@ -122,7 +122,8 @@ impl Calibrating<'_> {
         let mut check = table.check(self.regime, sigma, densest);
         if check.is_err() && self.is_nearly_exact()? {
             let Self { regime, .. } = self;
-            let exact = Regime::new(regime.interaction(), regime.depth(), Resolution::Exact).with_empty_start(regime.starts_empty());
+            let exact = Regime::new(regime.interaction(), regime.depth(), Resolution::Exact)
+                .with_empty_start(regime.starts_empty());
             check = table.check(&exact.with_shares(regime.shares())?, sigma, densest).or(check);
         }
         let fitted = check.and_then(|()| {

@@ -62,7 +62,8 @@ impl Subject {
             (true, false) => Ground::Picture,
             (true, true) => Ground::Function,
         };
-        let relaxation = settings.relaxation(ground, if overprints { 1 } else { self.shares.len() })?;
+        let relaxation =
+            settings.relaxation(ground, if overprints { 1 } else { self.shares.len() })?;
         let has_local_quotas = varies && is_endless && settings.has_local_quotas()?;
         let calibrating = Calibrating {
             settings,

@@ -92,6 +92,8 @@ options! {
     class_span: f64 => with_class_span,
     /// Sets the share of the width and the radius that an even density starts with.
     opening: f64 => with_opening,
+    /// Sets the factor on the pull of a varying density.
+    pull: f64 => with_pull,
 }
 
 impl RelaxOptions {

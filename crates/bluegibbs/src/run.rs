@@ -247,7 +247,12 @@ impl Sink<Error> for Relay<'_> {
     fn marks(&mut self, marks: &[Mark]) -> Result<()> {
         self.run.execution.go_on()?;
         self.points.clear();
-        self.points.extend(marks.iter().filter_map(|&mark| self.run.frame.place(mark)));
+        let frame = self.run.frame;
+        for &mark in marks {
+            if let Some(point) = frame.place(mark) {
+                self.points.push(point);
+            }
+        }
         #[cfg(feature = "files")]
         if let Some(drawing) = &self.run.drawing {
             drawing.move_onto_ink(&mut self.points)?;

@@ -305,16 +305,29 @@ impl Settings {
 
     /// The points per site of the densest part.
     pub(crate) fn resolved_lattice_density(&self, varies: bool, classes: usize) -> Result<f64> {
-        let preset = presets::lattice_density(self.quality, varies, classes);
+        let preset =
+            presets::lattice_density(self.resolved_revision()?, self.quality, varies, classes);
         let density = self.lattice_density.unwrap_or(preset);
         let valid = (1e-4..=0.4).contains(&density);
         require(valid, "the lattice density", density, "from 0.0001 to 0.4")?;
         Ok(density)
     }
 
+    fn starts_empty(&self) -> Result<bool> {
+        let names_the_chain = self.depth.is_some()
+            || self.iterations.is_some()
+            || self.repulsion.is_some()
+            || !self.activities.is_empty();
+        let preset = presets::starts_empty(self.resolved_revision()?, self.quality);
+        let given = self.empty_start.or(self.table.as_ref().map(Table::starts_empty));
+        Ok(given.unwrap_or(preset && !names_the_chain))
+    }
+
     /// What a calibration holds for.
     pub(crate) fn regime(&self, shares: &[f64], varies: bool) -> Result<Regime> {
-        let preset = Interaction::default();
+        let (preset, starts_empty) = (Interaction::default(), self.starts_empty()?);
+        let coupling =
+            presets::coupling(varies, shares.len(), starts_empty && self.quality == Quality::Good);
         let repulsion = match self.repulsion {
             Some(Repulsion::HardCore) => f64::INFINITY,
             Some(Repulsion::Finite(beta)) => beta,
@@ -323,21 +336,16 @@ impl Settings {
         let interaction = preset
             .with_hardness(self.hardness.unwrap_or(preset.hardness()))?
             .with_repulsion(repulsion)?
-            .with_classes(shares.len(), self.coupling.unwrap_or(presets::coupling(varies)))?;
+            .with_classes(shares.len(), self.coupling.unwrap_or(coupling))?;
         let cuts = [self.threshold.map(Truncation::Threshold), self.radius.map(Truncation::Radius)];
         let interaction =
             cuts.into_iter().flatten().try_fold(interaction, Interaction::with_truncation)?;
         let resolution = self.iterations.map_or(Resolution::Exact, Resolution::Jacobi);
         let depth = self.depth.or(self.table.as_ref().map(Table::depth));
-        let names_the_chain = depth.is_some()
-            || self.iterations.is_some()
-            || self.repulsion.is_some()
-            || !self.activities.is_empty();
-        let preset = !names_the_chain && presets::starts_empty(self.resolved_revision()?, self.quality);
-        let starts_empty = self.empty_start.or(self.table.as_ref().map(Table::starts_empty));
-        let starts_empty = starts_empty.unwrap_or(preset);
         let depth = depth.unwrap_or(presets::depth(self.quality, starts_empty));
-        Ok(Regime::new(interaction, depth, resolution).with_empty_start(starts_empty).with_shares(shares)?)
+        Ok(Regime::new(interaction, depth, resolution)
+            .with_empty_start(starts_empty)
+            .with_shares(shares)?)
     }
 
     /// `None` is no relaxation.

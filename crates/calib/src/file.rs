@@ -102,7 +102,13 @@ impl Version1 {
             Resolution::Jacobi(self.iterations)
         };
         valid.then_some(Table {
-            regime: Regime { interaction, depth: self.depth, resolution, shares: self.shares, starts_empty },
+            regime: Regime {
+                interaction,
+                depth: self.depth,
+                resolution,
+                shares: self.shares,
+                starts_empty,
+            },
             law: ScaleLaw::new(self.scale_per_spacing, self.scale_cap).ok()?,
             knots: self.knots,
         })

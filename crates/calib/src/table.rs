@@ -10,8 +10,12 @@ use serde::{Deserialize, Serialize};
 use crate::{Calibrator, Error, Regime};
 
 static BUILT_IN: LazyLock<[Table; 3]> = LazyLock::new(|| {
-    [&include_bytes!("depth-2.bgtable")[..], include_bytes!("depth-5.bgtable"), include_bytes!("darts.bgtable")]
-        .map(|bytes| Table::from_bytes(bytes).expect("a test opens these bytes"))
+    [
+        &include_bytes!("depth-2.bgtable")[..],
+        include_bytes!("depth-5.bgtable"),
+        include_bytes!("darts.bgtable"),
+    ]
+    .map(|bytes| Table::from_bytes(bytes).expect("a test opens these bytes"))
 });
 
 /// One calibrated density.
@@ -92,7 +96,8 @@ impl Table {
     /// The same for any regime.
     pub fn rebuild(backend: &dyn Backend, regime: Regime) -> Result<Self, Error> {
         let budget = 3_200_000 * u64::from(regime.depth);
-        Calibrator::new(backend, regime).with_precision(0.0006, budget)?
+        Calibrator::new(backend, regime)
+            .with_precision(0.0006, budget)?
             .table(ScaleLaw::new(SCALE_PER_SPACING, Self::BUILT_IN_CAP)?, Self::BUILT_IN_DENSEST)
     }
 

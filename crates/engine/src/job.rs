@@ -35,7 +35,14 @@ impl<E> Copy for Tiled<'_, E> {}
 impl<'a, E> Tiled<'a, E> {
     /// A job with automatic halos, whose tiles are checked against each other.
     pub fn new(engine: &'a Engine, grid: TileGrid) -> Self {
-        Self { engine, grid, halo: Halo::Auto, cautious: false, has_apron: false, error: PhantomData }
+        Self {
+            engine,
+            grid,
+            halo: Halo::Auto,
+            cautious: false,
+            has_apron: false,
+            error: PhantomData,
+        }
     }
 
     /// Gives the rim of a Gibbs sample on the plane one safe border, which the outer tiles own and

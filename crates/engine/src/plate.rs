@@ -38,7 +38,8 @@ impl Plate {
             let tones = Arc::new(Ink { all: varying.tones.clone(), ink });
             let recipe = Recipe {
                 seed: recipe.seed.wrapping_add((ink as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)),
-                regime: Regime::new(alone, regime.depth(), regime.resolution()).with_empty_start(regime.starts_empty()),
+                regime: Regime::new(alone, regime.depth(), regime.resolution())
+                    .with_empty_start(regime.starts_empty()),
                 target: Target::Varying(Varying { tones, ..varying.clone() }.into()),
                 quota: quotas.as_ref().map(|quotas| quotas.counts()[ink]),
                 ..recipe.clone()
@@ -60,7 +61,8 @@ impl Plate {
         let space = recipe.min_distance.zip(relax.as_ref()).map(space).transpose()?;
         let motion = space.as_ref().map(Space::motion).or(relax.as_ref().map(Relax::motion));
 
-        let mut stages: Vec<Box<dyn Stage>> = Vec::from_iter(gibbs.map(|stage| Box::new(stage) as _));
+        let mut stages: Vec<Box<dyn Stage>> =
+            Vec::from_iter(gibbs.map(|stage| Box::new(stage) as _));
         stages.extend(quotas.map(|stage| Box::new(stage) as _));
         stages.extend(relax.map(|stage| Box::new(stage) as _));
         stages.extend(space.map(|stage| Box::new(stage) as _));
@@ -125,21 +127,24 @@ impl Plate {
         let is_dense = recipe.coarseness() == 0;
         let all = tones.filter(|_| is_dense).map(|tones| self.lightness(tones, own)).transpose()?;
         let mut failure = Ok(());
-        let marks = points.sites.iter().enumerate().filter_map(#[inline(always)] |(index, point)| {
-            let x = points.rect.left + i64::from(point.x);
-            let y = points.rect.top + i64::from(point.y);
-            own.contains(x, y).then_some(())?;
-            let lightness = match (&all, tones) {
-                (Some(all), _) => all[own.index(x, y)],
-                (None, Some(tones)) => {
-                    let site = self.lightness(tones, Rect::new(x, y, 1, 1));
-                    site.map_err(|error| failure = Err(error)).ok()?[0]
-                }
-                (None, None) => 0,
-            };
-            let shift = points.shifts.get(index).copied().unwrap_or_default();
-            Some(Mark { x, y, shift, class: point.class, lightness })
-        });
+        let marks = points.sites.iter().enumerate().filter_map(
+            #[inline(always)]
+            |(index, point)| {
+                let x = points.rect.left + i64::from(point.x);
+                let y = points.rect.top + i64::from(point.y);
+                own.contains(x, y).then_some(())?;
+                let lightness = match (&all, tones) {
+                    (Some(all), _) => all[own.index(x, y)],
+                    (None, Some(tones)) => {
+                        let site = self.lightness(tones, Rect::new(x, y, 1, 1));
+                        site.map_err(|error| failure = Err(error)).ok()?[0]
+                    }
+                    (None, None) => 0,
+                };
+                let shift = points.shifts.get(index).copied().unwrap_or_default();
+                Some(Mark { x, y, shift, class: point.class, lightness })
+            },
+        );
         let marks = Marks::new(attempt.core(), marks);
         failure.map(|()| marks)
     }

@@ -195,7 +195,7 @@ impl Engine {
             (Some(_), Some(_)) => (HALOS_PER_SIDE * halo).max(1024.0),
             // About 20 MiB. A lone thread may take the memory of two.
             (Some(_), None) => {
-                (HALOS_PER_SIDE * halo).max(if threads == 1 { 900.0 } else { 640.0 })
+                (HALOS_PER_SIDE * halo).max(if threads == 1 { 1120.0 } else { 640.0 })
             }
             // The lattice alone is fastest while its margins stay in the cache. Its usual halo is
             // half the safe one.

@@ -74,12 +74,16 @@ impl Points {
         if from == extent.sites && extent.catchment.is_none() {
             return;
         }
-        self.retain(|_, point| {
-            let (x, y) = (from.left + i64::from(point.x), from.top + i64::from(point.y));
-            let place =
-                grid.locate(&extent.sites, x, y).filter(|_| extent.matters(Rect::new(x, y, 1, 1)));
-            place.map(|(x, y)| (point.x, point.y) = (x as u16, y as u16)).is_some()
-        });
+        self.retain(
+            #[inline(always)]
+            |_, point| {
+                let (x, y) = (from.left + i64::from(point.x), from.top + i64::from(point.y));
+                let place = grid
+                    .locate(&extent.sites, x, y)
+                    .filter(|_| extent.matters(Rect::new(x, y, 1, 1)));
+                place.map(|(x, y)| (point.x, point.y) = (x as u16, y as u16)).is_some()
+            },
+        );
     }
 
     /// Keeps the points, and their shifts, that `keep` takes, given each one's index.

@@ -45,9 +45,11 @@ impl Balance {
                 let is_before = |point: &Point| i64::from(point.x) < editor.rect.left;
                 // Most cells start where the last one in their row ended.
                 let (before, after) = row.split_at(ends[y]);
-                let resumes = before.last().is_none_or(is_before) && !after.first().is_some_and(is_before);
+                let resumes =
+                    before.last().is_none_or(is_before) && !after.first().is_some_and(is_before);
                 let first = if resumes { ends[y] } else { row.partition_point(is_before) };
-                let inside = row[first..].iter().take_while(|it| i64::from(it.x) < editor.rect.right);
+                let inside =
+                    row[first..].iter().take_while(|it| i64::from(it.x) < editor.rect.right);
                 ends[y] = first + inside.count();
                 editor.points.extend_from_slice(&row[first..ends[y]]);
             }
@@ -88,8 +90,14 @@ impl Balance {
         let mut dead = dead.iter().peekable();
         points.retain(|point| dead.next_if_eq(&point).is_none());
         born.sort_unstable();
-        points.extend(born);
-        points.sort();
+        // Few are born, so the others move up in long runs.
+        let mut end = points.len();
+        points.extend(&born);
+        for (earlier, point) in born.into_iter().enumerate().rev() {
+            let first = end - points[..end].iter().rev().take_while(|it| **it > point).count();
+            points.copy_within(first..end, first + earlier + 1);
+            (points[first + earlier], end) = (point, first);
+        }
         Ok(())
     }
 }

@@ -31,13 +31,14 @@ pub(crate) struct Editor {
     class: u8,
     /// The points of that class.
     own: Vec<Point>,
+    /// Their columns and rows, which vectorise.
+    coordinates: [Vec<u16>; 2],
     /// The target's summed-area table; empty if it is even.
     table: Vec<u64>,
     /// The class and the sites that it is for.
     tabulated: Option<(usize, Rect)>,
     tones: Vec<u16>,
     points_per_mass: f64,
-    members: Vec<Point>,
     bins: [Vec<f32>; 2],
 }
 
@@ -59,6 +60,11 @@ impl Editor {
         self.class = class as u8;
         self.own.clone_from(&self.points);
         keep(&mut self.own, |point| point.class == class as u8);
+        let [xs, ys] = &mut self.coordinates;
+        xs.clear();
+        ys.clear();
+        xs.extend(self.own.iter().map(|point| point.x));
+        ys.extend(self.own.iter().map(|point| point.y));
         if let Some((density, world)) = target.filter(|it| self.tabulated != Some((class, it.1))) {
             self.tabulated = Some((class, world));
             self.table.clear();
@@ -115,10 +121,14 @@ impl Editor {
         let surplus = self.smooth_surplus(around, CROWD_WIDTH);
         let crowding =
             |point: &Point| self.bins[0][self.bin(&surplus, point.x.into(), point.y.into())];
-        let chosen = *self.members.iter().max_by(|a, b| crowding(a).total_cmp(&crowding(b)))?;
-        for points in [&mut self.points, &mut self.own] {
-            let index = points.iter().position(|&point| point == chosen)?;
-            points.swap_remove(index);
+        let chosen =
+            *within(&self.own, around).iter().max_by(|a, b| crowding(a).total_cmp(&crowding(b)))?;
+        let index = |points: &[Point]| points.iter().position(|&point| point == chosen);
+        let (among_all, among_own) = (index(&self.points)?, index(&self.own)?);
+        self.points.swap_remove(among_all);
+        self.own.swap_remove(among_own);
+        for coordinates in &mut self.coordinates {
+            coordinates.swap_remove(among_own);
         }
         Some(chosen)
     }
@@ -132,13 +142,14 @@ impl Editor {
         let point = Point { x: x as u16, y: y as u16, class: self.class };
         self.points.push(point);
         self.own.push(point);
+        self.coordinates[0].push(point.x);
+        self.coordinates[1].push(point.y);
         Some(point)
     }
 
-    /// The box where `sign` times the surplus is largest, with its points left in `members`.
-    fn narrow_down(&mut self, sign: f64) -> Rect {
-        self.members.clone_from(&self.own);
-        let mut rect = self.rect;
+    /// The box where `sign` times the surplus is largest.
+    fn narrow_down(&self, sign: f64) -> Rect {
+        let (mut rect, mut held) = (self.rect, self.own.len());
         while self.expected(rect) > BOX_POINTS && rect.area() > 1 {
             let (x, y) = ((rect.left + rect.right) / 2, (rect.top + rect.bottom) / 2);
             let wide = rect.width() >= rect.height();
@@ -147,16 +158,21 @@ impl Editor {
             } else {
                 [Rect { bottom: y, ..rect }, Rect { top: y, ..rect }]
             };
-            let cut = if wide { [x as u16, u16::MAX] } else { [u16::MAX, y as u16] };
-            let in_first = |point: &Point| (point.x < cut[0]) & (point.y < cut[1]);
-            let first =
-                self.members.iter().map(|point| u32::from(in_first(point))).sum::<u32>() as usize;
-            let [a, b] = [(halves[0], first), (halves[1], self.members.len() - first)]
-                .map(|(half, count)| sign * (count as f64 - self.expected(half)));
-            rect = halves[usize::from(b > a)];
-            keep(&mut self.members, |point| in_first(point) != (b > a));
+            let first = self.count(halves[0]);
+            let counts = [first, held - first];
+            let [a, b] = [0, 1].map(|i| sign * (counts[i] as f64 - self.expected(halves[i])));
+            (rect, held) = (halves[usize::from(b > a)], counts[usize::from(b > a)]);
         }
         rect
+    }
+
+    /// The points of the class in `rect`.
+    fn count(&self, rect: Rect) -> usize {
+        let ([xs, ys], [left, top]) = (&self.coordinates, [rect.left as u16, rect.top as u16]);
+        let [width, height] = [rect.width() as u16, rect.height() as u16];
+        let inside =
+            |(x, y): (&u16, &u16)| (x.wrapping_sub(left) < width) & (y.wrapping_sub(top) < height);
+        xs.iter().zip(ys).map(|point| u32::from(inside(point))).sum::<u32>() as usize
     }
 
     fn bin(&self, surplus: &Surplus, x: i64, y: i64) -> usize {

@@ -93,7 +93,7 @@ impl Grade {
 
             level,
             taps: taps(remaining),
-            pull: integral / (spacing * spacing) / texel * fine,
+            pull: integral / (spacing * spacing) / texel * fine * relaxation.pull,
         }
     }
 }

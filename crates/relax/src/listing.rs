@@ -27,7 +27,8 @@ impl Stepper<'_> {
     #[inline(always)]
     pub(crate) fn list_neighbours(&mut self, isa: impl Isa, step: u32, lookout: Lookout) {
         self.find_places();
-        let searches: Vec<_> = self.grades.iter().map(|grade| lookout.search(grade.search)).collect();
+        let searches: Vec<_> =
+            self.grades.iter().map(|grade| lookout.search(grade.search)).collect();
         let (Listing { buckets, places, groups, classes, strayings, .. }, positions) =
             (&mut *self.listing, &self.positions[0][..]);
         groups.resize_with(buckets.len(), Vec::new);
@@ -39,8 +40,10 @@ impl Stepper<'_> {
             let search_of = |grade: u8| searches[usize::from(grade)];
             let mut fill = |group: usize, members: &[Place]| {
                 // Ghosts have no grades, and a few points tell the usual one.
-                let grades = members.iter().step_by(16).filter_map(|it| term.grades.get(it.index as usize));
-                let (sum, count) = grades.fold((0, 0), |(sum, count), &it| (sum + usize::from(it), count + 1));
+                let grades =
+                    members.iter().step_by(16).filter_map(|it| term.grades.get(it.index as usize));
+                let (sum, count) =
+                    grades.fold((0, 0), |(sum, count), &it| (sum + usize::from(it), count + 1));
                 let usual = sum / usize::max(count, 1);
                 let crowding = if term.kind == Kind::Wide { WIDE_DENSITY.sqrt() } else { 1.0 };
                 let ground = (searches[usual].reach, self.grades[usual].spacing * crowding);

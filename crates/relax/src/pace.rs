@@ -88,7 +88,8 @@ impl Lookout {
 
     /// A grade's search at that share of its radius.
     pub(crate) fn search(self, search: Search) -> Search {
-        let squared = (u64::from(search.squared_radius) * self.share * self.share) >> (2 * GAIN_BITS);
+        let squared =
+            (u64::from(search.squared_radius) * self.share * self.share) >> (2 * GAIN_BITS);
         let reach = (search.reach as u64 * self.share).div_ceil(1 << GAIN_BITS);
         Search { squared_radius: squared as u32, reach: reach as i32, ..search }
     }

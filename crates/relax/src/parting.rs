@@ -20,6 +20,9 @@ const NEAR: f64 = 0.85;
 /// The share of an overlap that a point makes up in a round.
 const SHARE: f64 = 0.6;
 
+/// The longest move along an axis, in gaps. A longer one could end on a point that is no contact.
+const STRIDE: f64 = 0.2;
+
 /// A point, and a neighbour that it may be too near to.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Contact {
@@ -133,6 +136,8 @@ impl Parting<'_> {
                 let gap = relaxer.relaxation.gap * relaxer.spacing(choice(point)) / relaxer.unit();
                 let push = own.iter().map(|contact| self.push(contact, gap, moved));
                 let push = push.fold([0; 2], |sum, part| [sum[0] + part[0], sum[1] + part[1]]);
+                let push =
+                    push.map(|part| part.clamp(-(STRIDE * gap) as i64, (STRIDE * gap) as i64));
                 // Where the whole move would leave the ink, a part of it may not.
                 for [x, y] in
                     [[2, 2], [2, 0], [0, 2], [1, 1]].into_iter().filter(|_| push != [0; 2])
@@ -163,7 +168,9 @@ impl Parting<'_> {
             return [0; 2];
         }
         // Points that coincide part in the direction of their sites.
-        let direction = if offset == [0; 2] { contact.sites } else { offset }.map(f64::from);
+        let [x, y] = if offset == [0; 2] { contact.sites } else { offset };
+        // A pair that lies exactly across a thin line feels no force along it, so it parts askew.
+        let direction = if x == 0 || y == 0 { [x - y, x + y] } else { [x, y] }.map(f64::from);
         direction.map(|part| (part / length(direction) * overlap * SHARE) as i64)
     }
 
@@ -183,7 +190,11 @@ impl Parting<'_> {
             (!walls[0] || (left..right).contains(&x)) && (!walls[1] || (top..bottom).contains(&y));
         let mut tones = [u16::from(is_inside); 9];
         if let Some(target) = self.target.filter(|_| is_inside) {
-            target.read(self.points[point].class.into(), Rect::new(x - 1, y - 1, 3, 3), &mut tones)?;
+            target.read(
+                self.points[point].class.into(),
+                Rect::new(x - 1, y - 1, 3, 3),
+                &mut tones,
+            )?;
         }
         let is_faint = tones.iter().any(|&other| tones[4] < other / 2);
         Ok(match tones[4] {

@@ -26,6 +26,7 @@ pub struct Relaxation {
     pub(crate) opening: f64,
     pub(crate) class_period: u32,
     pub(crate) class_span: f64,
+    pub(crate) pull: f64,
 }
 
 impl Relaxation {
@@ -49,6 +50,7 @@ impl Relaxation {
             opening: 1.0,
             class_period: ROUND,
             class_span: 0.75,
+            pull: 1.0,
         }
     }
 
@@ -161,6 +163,17 @@ impl Relaxation {
     /// See [`with_class_span`](Self::with_class_span).
     pub fn class_span(&self) -> f64 {
         self.class_span
+    }
+
+    /// Multiplies the pull of a varying density. A point does not push itself, so on a steep slope
+    /// points drift towards the sparse side, and a little more pull makes up for that.
+    pub fn with_pull(self, factor: f64) -> Result<Self, Error> {
+        Ok(Self { pull: within("the relaxation's pull", factor, 0.8..=1.25)?, ..self })
+    }
+
+    /// See [`with_pull`](Self::with_pull).
+    pub fn pull(&self) -> f64 {
+        self.pull
     }
 
     /// Starts with this share of the width and the radius, which grow to the whole by the last step.

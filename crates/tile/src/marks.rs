@@ -41,11 +41,14 @@ impl Marks {
     /// If a mark lies 65536 sites or more from the core's left edge. No tile is that wide.
     pub fn new(core: Rect, marks: impl IntoIterator<Item = Mark>) -> Self {
         let (mut kept, mut late) = (Self::default(), Vec::new());
-        marks.into_iter().for_each(#[inline(always)] |mark| {
-            if core.contains(mark.x, mark.y) && !kept.push(core, mark) {
-                late.push(mark);
-            }
-        });
+        marks.into_iter().for_each(
+            #[inline(always)]
+            |mark| {
+                if core.contains(mark.x, mark.y) && !kept.push(core, mark) {
+                    late.push(mark);
+                }
+            },
+        );
         if !late.is_empty() {
             let mut all: Vec<Mark> = kept.rows(core, core.top..core.bottom).chain(late).collect();
             all.sort_by_key(|mark| mark.y);

@@ -154,7 +154,8 @@ impl Isa for Avx2 {
         }
         // SAFETY: `self` proves AVX2, and the transmute is between plain data of one size.
         unsafe {
-            let start = _mm256_add_epi64(_mm256_set1_epi64x(column), _mm256_setr_epi64x(0, 2, 1, 3));
+            let start =
+                _mm256_add_epi64(_mm256_set1_epi64x(column), _mm256_setr_epi64x(0, 2, 1, 3));
             let high = _mm256_set1_epi64x(column >> 32);
             let (low_row, high_row) = (_mm256_set1_epi64x(row), _mm256_set1_epi64x(row >> 32));
             let mut state = [[start, high, low_row, high_row]; 4];

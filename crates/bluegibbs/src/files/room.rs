@@ -41,7 +41,11 @@ pub(super) fn with_room(
         roomy.sums.push(sums);
     }
     let [asked, left] = totals;
-    Ok(if left < asked { (Arc::new(roomy), left as f64 / asked as f64) } else { (roomy.tones, 1.0) })
+    Ok(if left < asked {
+        (Arc::new(roomy), left as f64 / asked as f64)
+    } else {
+        (roomy.tones, 1.0)
+    })
 }
 
 struct Roomy {
@@ -67,7 +71,8 @@ impl Density for Roomy {
         let mut table = vec![0u64; stride * (around.height() + 1)];
         for other in (0..self.classes).filter(|&other| other != class).chain([class]) {
             self.tones.read(other, around, &mut read)?;
-            for (entries, row) in table.chunks_mut(stride).skip(1).zip(read.chunks(around.width())) {
+            for (entries, row) in table.chunks_mut(stride).skip(1).zip(read.chunks(around.width()))
+            {
                 let mut sum = 0;
                 for (entry, &tone) in entries[1..].iter_mut().zip(row) {
                     sum += u64::from(tone);
@@ -88,7 +93,13 @@ impl Density for Roomy {
         Ok(())
     }
 
-    fn read_blocks(&self, class: usize, blocks: Rect, within: Rect, sums: &mut [u32]) -> Result<(), Error> {
+    fn read_blocks(
+        &self,
+        class: usize,
+        blocks: Rect,
+        within: Rect,
+        sums: &mut [u32],
+    ) -> Result<(), Error> {
         let (all, mut tones) = (self.picture.coarsened(BLOCK_SHIFT), Vec::new());
         let known = self.sums.get(class).filter(|_| within == self.picture);
         for (sum, (x, y)) in sums.iter_mut().zip(blocks.sites()) {

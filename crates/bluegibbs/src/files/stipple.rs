@@ -10,8 +10,8 @@ use bluegibbs_model::{
 use bluegibbs_relax::Balance;
 use serde::{Deserialize, Serialize};
 
-use super::room::with_room;
 use super::drawing::{Drawing, Signature, Sites, overlap};
+use super::room::with_room;
 use crate::activity::Tones;
 use crate::distance::{PACKING, in_sites};
 use crate::engine::{Subject, Wanted};

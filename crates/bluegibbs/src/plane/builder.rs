@@ -143,7 +143,8 @@ impl PlaneBuilder {
                 (SCALE_PER_SPACING / sparsest.min(0.99 * density).sqrt()).min(Table::BUILT_IN_CAP);
             settings.sigma_max.get_or_insert(cap.max(settings.sigma.unwrap_or(0.0)));
             if settings.has_local_quotas()? {
-                let preset = presets::coarseness(revision, 1.0 / (density * sparsest).sqrt());
+                // Strata need no halo, so they pay sooner than a picture's coarse lattice.
+                let preset = presets::coarseness(revision, 2.0 / (density * sparsest).sqrt());
                 coarseness = settings.coarseness.unwrap_or(preset);
                 require(coarseness <= 4, "the coarseness", coarseness, "from 0 to 4")?;
             }

@@ -193,7 +193,8 @@ impl Atlas {
     fn solve(&self, core: Rect, number: u32) -> Result<Arc<Region>> {
         let grid = TileGrid::new(Domain::new(core, Boundary::Plane)?, core.width(), core.height())?;
         let (halo, exposed, has_apron) = (self.halo, true, false);
-        let attempt = Attempt { grid, tile: grid.tile(0), own: core, halo, exposed, has_apron, number };
+        let attempt =
+            Attempt { grid, tile: grid.tile(0), own: core, halo, exposed, has_apron, number };
         self.retries.fetch_add((number > 0).into(), Relaxed);
         self.with_worker(|worker| {
             let mut signature = Signature::Region(Vec::new());

@@ -178,7 +178,11 @@ impl Stage for Gibbs {
                 if let Some((x, y)) = attempt.grid.locate(&area, x, y)
                     && piece.contains(area.left + x as i64, area.top + y as i64)
                 {
-                    points.sites.push(Point { x: (x << level) as u16, y: (y << level) as u16, class });
+                    points.sites.push(Point {
+                        x: (x << level) as u16,
+                        y: (y << level) as u16,
+                        class,
+                    });
                 }
             }
         }

@@ -176,7 +176,8 @@ impl<'a> Body<'a> {
 impl Sense<'_> {
     /// The point lists itself too, to no effect.
     fn list(&mut self, relaxer: &Relaxer, lookout: Lookout, own: &Seen, all: &[Seen]) {
-        let (search, felt) = (lookout.search(self.grade.search), self.force.felt(own.class, relaxer.classes));
+        let (search, felt) =
+            (lookout.search(self.grade.search), self.force.felt(own.class, relaxer.classes));
         let is_neighbour = |other: &Seen| {
             let [x, y] = offset(own, other);
             x * x + y * y <= search.squared_radius.into()
