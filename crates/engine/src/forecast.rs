@@ -8,6 +8,10 @@ use crate::{Engine, Result, Tiled};
 /// Tiles grow until halos add no more than this to the work.
 const OVERHEAD: f64 = 1.45;
 
+/// By default they grow past this many bytes only while halos more than double the work.
+const USUAL_BYTES: f64 = 44e6;
+const WASTEFUL: f64 = 2.2;
+
 /// The most tiles of a grid that are looked at.
 const SAMPLE: u64 = 12;
 
@@ -22,12 +26,12 @@ struct Forecast {
 
 impl Engine {
     /// Of `grids`, whose tiles grow, the first whose halos are cheap, or else the last whose tiles
-    /// take no more than `bytes`.
+    /// take no more than `bytes`. A `frugal` choice puts up with more halo to save memory.
     pub(crate) fn first_cheap(
         &self,
         mut grids: impl Iterator<Item = Result<TileGrid>>,
         halo: Halo,
-        bytes: f64,
+        (bytes, frugal): (f64, bool),
     ) -> Result<TileGrid> {
         let mut chosen = grids.next().expect("there is always a grid")?;
         let first = (chosen.count() > 1).then(|| self.forecast(chosen, halo)).transpose()?;
@@ -35,15 +39,16 @@ impl Engine {
             return Ok(chosen);
         };
         // Where halos take most of the memory, a larger tile takes little more.
-        let bytes = bytes.max(1.2 * first.bytes);
+        let (least, mut overhead) = (1.2 * first.bytes, first.overhead);
         for grid in grids {
             let grid = grid?;
             if grid != chosen {
                 let forecast = self.forecast(grid, halo)?;
-                if forecast.bytes > bytes {
+                let bytes = if frugal && overhead <= WASTEFUL { USUAL_BYTES } else { bytes };
+                if forecast.bytes > bytes.max(least) {
                     break;
                 }
-                chosen = grid;
+                (chosen, overhead) = (grid, forecast.overhead);
                 if forecast.overhead <= OVERHEAD || grid.count() == 1 {
                     break;
                 }

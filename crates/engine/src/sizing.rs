@@ -139,7 +139,7 @@ impl Engine {
         let side_after = |steps: i32| (side * GROWTH.powi(steps)).min(widest);
         let steps = (0..).take_while(|step| *step == 0 || side_after((step - 1) / 2) < widest);
         let grids = steps.map(|step| grid([side_after((step + 1) / 2), side_after(step / 2)]));
-        self.first_cheap(grids.chain(whole.map(Ok)), budget.halo, most)
+        self.first_cheap(grids.chain(whole.map(Ok)), budget.halo, (most, budget.bytes.is_none()))
     }
 
     /// One tile for all of `domain`, if a window can be that large.
@@ -192,10 +192,10 @@ impl Engine {
         let classes = (self.classes() as f64).sqrt();
         match (self.motion(), self.recipe.varying()) {
             // Most of a picture is sparser than its densest part, and has wider halos.
-            (Some(_), Some(_)) => (HALOS_PER_SIDE * halo).max(1024.0),
+            (Some(_), Some(_)) => (HALOS_PER_SIDE * halo).max(900.0),
             // About 20 MiB. A lone thread may take the memory of two.
             (Some(_), None) => {
-                (HALOS_PER_SIDE * halo).max(if threads == 1 { 1120.0 } else { 640.0 })
+                (HALOS_PER_SIDE * halo).max(if threads == 1 { 1120.0 } else { 600.0 })
             }
             // The lattice alone is fastest while its margins stay in the cache. Its usual halo is
             // half the safe one.

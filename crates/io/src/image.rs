@@ -12,7 +12,7 @@ use crate::error::{Fault, require};
 use crate::store::Store;
 use crate::{Error, Result};
 
-/// An image whose header has been read. Its pixels are decoded anew by each pass over it.
+/// An image whose header has been read. Its pixels are decoded by each pass that needs them.
 pub struct Image {
     name: String,
     source: Store,

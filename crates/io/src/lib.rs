@@ -37,6 +37,7 @@ mod output;
 mod overlap;
 mod pass;
 mod raster;
+mod spool;
 mod store;
 mod survey;
 mod tone;

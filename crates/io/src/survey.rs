@@ -3,6 +3,7 @@
 use std::ops::{Add, AddAssign};
 
 use crate::fixed::FULL;
+use crate::spool::{Spool, Spooler};
 use crate::{Image, Result, Tone, pass};
 
 /// Exact sums and extremes of an image's tone, from one streaming pass.
@@ -12,6 +13,7 @@ pub struct Survey {
     peak: u16,
     darkest: Vec<f64>,
     has_blank: bool,
+    pub(crate) spool: Spool,
 }
 
 impl Survey {
@@ -33,7 +35,9 @@ impl Survey {
         let (mut least, mut peak, mut darkest_pixel) = (FULL, 0, 0u32);
         let mut pyramid = Pyramid::new(width, image.height() as usize);
         let mut sums: Vec<u32> = Vec::new();
+        let mut spooler = Spooler::new(width as u64 * u64::from(image.height()) * totals.len() as u64);
         pass::for_each_row(image, tone, threads, progress, |tones| {
+            spooler.push(tones);
             for (total, row) in totals.iter_mut().zip(tones.chunks_exact(width)) {
                 *total += sum(row);
             }
@@ -51,7 +55,7 @@ impl Survey {
         })?;
         let means = std::iter::once(f64::from(darkest_pixel)).chain(pyramid.darkest());
         let darkest = means.map(|mean| mean / f64::from(FULL)).collect();
-        Ok(Self { totals, peak, darkest, has_blank: least == 0 })
+        Ok(Self { totals, peak, darkest, has_blank: least == 0, spool: spooler.finish() })
     }
 
     /// The sum of a channel's tone, where a full pixel counts 1. A channel that does not exist has 0.

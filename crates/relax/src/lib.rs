@@ -44,6 +44,7 @@ mod levels;
 mod listing;
 mod lists;
 mod loose;
+mod near;
 mod pace;
 mod pairs;
 mod parting;

@@ -10,8 +10,10 @@ use crate::edges::{Ends, Ghost, haunt};
 use crate::grade::{Common, Grade};
 use crate::grading::{Choice, Grading, Ladder, Scratch};
 use crate::listing::Listing;
+use crate::near::Near;
 use crate::pairs::LANES;
 use crate::parting::{Parting, ROUNDS};
+use crate::spacer::Room;
 use crate::step::{Block, Kind, Stepper, Term, rounded};
 use crate::target::Patches;
 
@@ -83,6 +85,7 @@ pub struct Workspace {
     pub(crate) choices: Vec<Choice>,
     pub(crate) moved: Vec<Moved>,
     pub(crate) positions: [Vec<u32>; 2],
+    pub(crate) spacing: (Room, Near),
 }
 
 impl Relaxer {

@@ -1,23 +1,23 @@
 //! A guaranteed least distance: pairs that are too near move apart, and one of each that stays so
 //! is dropped.
 
-use bluegibbs_model::{Error, Point, Window, require};
+use bluegibbs_model::{Error, Point, Window, refill, require};
 
 use crate::setup::scramble;
-use crate::{Moved, Relaxer};
+use crate::{Moved, Relaxer, Workspace};
 
 /// In each round all points move at once.
-pub(crate) const ROUNDS: u32 = 24;
+pub(crate) const ROUNDS: u32 = 16;
 
 /// A pair that is too near aims at this many least distances, and each makes up this share.
 const AIM: f64 = 1.03;
 const SHARE: f64 = 0.6;
 
 /// A point moves at most this many least distances along an axis.
-const LEEWAY: f64 = 0.25;
+const LEEWAY: f64 = 0.12;
 
 /// So no pair that starts this many apart can come too near.
-const NEIGHBOURLY: f64 = 1.0 + 2.0 * std::f64::consts::SQRT_2 * LEEWAY + 0.01;
+pub(crate) const NEIGHBOURLY: f64 = 1.0 + 2.0 * std::f64::consts::SQRT_2 * LEEWAY + 0.01;
 
 /// In the first round, pairs within this share of the distance are thinned. It rises to all of it.
 const FIRST_THINNING: f64 = 0.3;
@@ -26,8 +26,8 @@ const FIRST_THINNING: f64 = 0.3;
 #[derive(Clone, Debug)]
 pub struct Spacer {
     /// The distance along each axis, in units of a shift.
-    radii: [f64; 2],
-    bits: u32,
+    pub(crate) radii: [f64; 2],
+    pub(crate) bits: u32,
     /// How far the relaxation has moved points, in sites.
     roamed: usize,
 }
@@ -43,18 +43,24 @@ pub struct Spaced {
 
 /// The points of one window as they move. Positions count from the centre of its first site.
 pub(crate) struct Crowd<'a> {
-    spacer: &'a Spacer,
-    window: &'a Window,
+    pub(crate) spacer: &'a Spacer,
+    pub(crate) window: &'a Window,
     points: &'a [Point],
     starts: &'a [[i16; 2]],
     /// The length of each axis that wraps, or else 0.
-    periods: [i32; 2],
+    pub(crate) periods: [i32; 2],
     scales: [f64; 2],
-    positions: Vec<[i32; 2]>,
+    pub(crate) room: &'a mut Room,
+}
+
+/// A crowd's memory.
+#[derive(Debug, Default)]
+pub(crate) struct Room {
+    pub(crate) positions: Vec<[i32; 2]>,
     pushes: Vec<[i32; 2]>,
     /// The points that were too near to another in this round, perhaps more than once, and whether
     /// they must go.
-    touched: Vec<(usize, bool)>,
+    touched: Vec<(u32, bool)>,
     pub(crate) outcomes: Vec<Spaced>,
 }
 
@@ -94,24 +100,30 @@ impl Spacer {
     }
 
     /// Spaces the `points` of `window`, which have been relaxed to `shifts`.
-    pub fn space(&self, window: &Window, points: &[Point], shifts: &[[i16; 2]]) -> Vec<Spaced> {
-        let mut crowd = Crowd::new(self, window, points, shifts);
-        let (pairs, mut restless) = (crowd.neighbours(), vec![true; points.len()]);
+    pub fn space<'w>(&self, window: &Window, points: &[Point], shifts: &[[i16; 2]], workspace: &'w mut Workspace) -> &'w [Spaced] {
+        let (room, near) = &mut workspace.spacing;
+        let mut crowd = Crowd::new(self, window, points, shifts, room);
+        let (pairs, mut restless) = (near.pairs(&crowd), vec![true; points.len()]);
         for round in 1..=ROUNDS {
             // Two points that were both at peace still are.
-            for &[a, b] in &pairs {
-                if restless[a as usize] | restless[b as usize] {
-                    crowd.meet(round, a as usize, b as usize);
+            for pairs in pairs.chunks(256) {
+                let (mut few, mut count) = ([[0; 2]; 256], 0);
+                for &[a, b] in pairs {
+                    few[count % 256] = [a as usize, b as usize];
+                    count += usize::from(restless[a as usize] | restless[b as usize]);
+                }
+                for &[a, b] in &few[..count] {
+                    crowd.meet(round, a, b);
                 }
             }
-            if crowd.touched.is_empty() {
+            if crowd.room.touched.is_empty() {
                 break;
             }
             restless.fill(false);
-            crowd.touched.iter().for_each(|&(point, _)| restless[point] = true);
+            crowd.room.touched.iter().for_each(|&(point, _)| restless[point as usize] = true);
             crowd.finish(round);
         }
-        crowd.outcomes
+        &room.outcomes
     }
 }
 
@@ -121,16 +133,22 @@ impl<'a> Crowd<'a> {
         window: &'a Window,
         points: &'a [Point],
         starts: &'a [[i16; 2]],
+        room: &'a mut Room,
     ) -> Self {
         let position = |(point, shift): (&Point, &[i16; 2])| {
-            [(point.x, shift[0]), (point.y, shift[1])]
-                .map(|(site, shift)| (i32::from(site) << spacer.bits) + i32::from(shift))
+            let along = |site: u16, shift: i16| (i32::from(site) << spacer.bits) + i32::from(shift);
+            [along(point.x, shift[0]), along(point.y, shift[1])]
         };
         let outcome = |&shift| {
             let mut moved = Moved::default();
             moved.go_to(shift, 0);
             Spaced { moved, is_kept: true }
         };
+        room.positions.clear();
+        room.positions.extend(points.iter().zip(starts).map(position));
+        room.outcomes.clear();
+        room.outcomes.extend(starts.iter().map(outcome));
+        refill(&mut room.pushes, points.len(), [0; 2]);
         let axes = [window.columns(), window.rows()];
         Self {
             spacer,
@@ -140,30 +158,28 @@ impl<'a> Crowd<'a> {
             periods: axes
                 .map(|axis| if axis.wraps() { (axis.size() as i32) << spacer.bits } else { 0 }),
             scales: spacer.radii.map(f64::recip),
-            positions: points.iter().zip(starts).map(position).collect(),
-            pushes: vec![[0; 2]; points.len()],
-            touched: Vec::new(),
-            outcomes: starts.iter().map(outcome).collect(),
+            room,
         }
     }
 
     /// From `b` to `a` the shortest way, in least distances.
-    #[inline]
-    fn offset(&self, a: usize, b: usize) -> [f64; 2] {
-        [0, 1].map(|axis| {
-            let (mut offset, period) =
-                (self.positions[a][axis] - self.positions[b][axis], self.periods[axis]);
+    #[inline(always)]
+    pub(crate) fn offset(&self, a: usize, b: usize) -> [f64; 2] {
+        let ([ax, ay], [bx, by]) = (self.room.positions[a], self.room.positions[b]);
+        let mut offset = [ax - bx, ay - by];
+        for (offset, period) in offset.iter_mut().zip(self.periods) {
             if period > 0 && offset.abs() >= period / 2 {
-                offset = (offset + period / 2).rem_euclid(period) - period / 2;
-                // Half way round, both ways are as short. Neither point may then favour one.
-                offset = if 2 * offset == -period && self.rank(a) > self.rank(b) {
-                    -offset
-                } else {
-                    offset
-                };
+                *offset = self.wrapped(*offset, period, [a, b]);
             }
-            f64::from(offset) * self.scales[axis]
-        })
+        }
+        [f64::from(offset[0]) * self.scales[0], f64::from(offset[1]) * self.scales[1]]
+    }
+
+    #[cold]
+    fn wrapped(&self, offset: i32, period: i32, [a, b]: [usize; 2]) -> i32 {
+        let offset = (offset + period / 2).rem_euclid(period) - period / 2;
+        // Half way round, both ways are as short. Neither point may then favour one.
+        if 2 * offset == -period && self.rank(a) > self.rank(b) { -offset } else { offset }
     }
 
     /// Of two points, that of the lower rank gives way. It is the same in every window.
@@ -174,50 +190,50 @@ impl<'a> Crowd<'a> {
     }
 
     /// Notes what two points do to each other in this round. Their order does not matter.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn meet(&mut self, round: u32, a: usize, b: usize) {
         let [x, y] = self.offset(a, b);
         let square = x * x + y * y;
-        if square >= 1.0 || !self.outcomes[a].is_kept || !self.outcomes[b].is_kept {
+        if square >= 1.0 || !self.room.outcomes[a].is_kept || !self.room.outcomes[b].is_kept {
             return;
         }
         let distance = libm::sqrt(square);
         let thinning =
             FIRST_THINNING + (1.0 - FIRST_THINNING) * f64::from(round) / f64::from(ROUNDS);
         if distance < thinning || round == ROUNDS {
-            return self.touched.push((if self.rank(a) < self.rank(b) { a } else { b }, true));
+            return self.room.touched.push((if self.rank(a) < self.rank(b) { a } else { b } as u32, true));
         }
         let share = SHARE * (AIM - distance) / distance;
         for (axis, offset) in [x, y].into_iter().enumerate() {
             let push = (share * offset * self.spacer.radii[axis]) as i32;
-            self.pushes[a][axis] += push;
-            self.pushes[b][axis] -= push;
+            self.room.pushes[a][axis] += push;
+            self.room.pushes[b][axis] -= push;
         }
-        self.touched.extend([(a, false), (b, false)]);
+        self.room.touched.extend([(a as u32, false), (b as u32, false)]);
     }
 
     /// Drops and moves the points as the round's meetings say.
     pub(crate) fn finish(&mut self, round: u32) {
-        let mut touched = std::mem::take(&mut self.touched);
+        let mut touched = std::mem::take(&mut self.room.touched);
         for &(point, _) in touched.iter().filter(|(_, is_dropped)| *is_dropped) {
-            let Spaced { moved, is_kept } = &mut self.outcomes[point];
+            let Spaced { moved, is_kept } = &mut self.room.outcomes[point as usize];
             if std::mem::take(is_kept) {
                 moved.go_to(moved.shift, ROUNDS + round);
             }
         }
-        for (point, _) in touched.drain(..) {
+        for point in touched.drain(..).map(|(point, _)| point as usize) {
             let (push, from) =
-                (std::mem::take(&mut self.pushes[point]), self.outcomes[point].moved.shift);
-            if push != [0; 2] && self.outcomes[point].is_kept {
+                (std::mem::take(&mut self.room.pushes[point]), self.room.outcomes[point].moved.shift);
+            if push != [0; 2] && self.room.outcomes[point].is_kept {
                 let to = [0, 1]
                     .map(|axis| self.limited(point, axis, i32::from(from[axis]) + push[axis]));
                 (0..2).for_each(|axis| {
-                    self.positions[point][axis] += to[axis] - i32::from(from[axis])
+                    self.room.positions[point][axis] += to[axis] - i32::from(from[axis])
                 });
-                self.outcomes[point].moved.go_to(to.map(|shift| shift as i16), round);
+                self.room.outcomes[point].moved.go_to(to.map(|shift| shift as i16), round);
             }
         }
-        self.touched = touched;
+        self.room.touched = touched;
     }
 
     /// The nearest shift to `wanted` that is within the point's leeway and inside the walls.
@@ -234,65 +250,5 @@ impl<'a> Crowd<'a> {
             wanted = wanted.clamp(edge(first), edge(end));
         }
         wanted as i32
-    }
-
-    /// Every pair that can come too near, once.
-    fn neighbours(&self) -> Vec<[u32; 2]> {
-        let (rect, count) = (self.window.rect(), self.points.len());
-        let per_site = f64::from(1u32 << self.spacer.bits);
-        let roomy = libm::sqrt(rect.area() as f64 / (count + 1) as f64) * per_site;
-        let lengths = [rect.width(), rect.height()].map(|side| side as f64 * per_site);
-        let sides = [0, 1].map(|axis| {
-            let buckets =
-                (lengths[axis] / roomy.max(NEIGHBOURLY * self.spacer.radii[axis] + 1.0)) as i32;
-            if buckets < 3 { 1 } else { buckets }
-        });
-        let fold = |axis: usize, bucket: i32| match self.periods[axis] {
-            0 => bucket.clamp(0, sides[axis] - 1),
-            _ => bucket.rem_euclid(sides[axis]),
-        };
-        let per_unit = [0, 1].map(|axis| f64::from(sides[axis]) / lengths[axis]);
-        let bucket = |position: &[i32; 2]| {
-            let [x, y] =
-                [0, 1].map(|i| fold(i, libm::floor(f64::from(position[i]) * per_unit[i]) as i32));
-            (y * sides[0] + x) as usize
-        };
-        let mut starts = vec![0u32; (sides[0] * sides[1]) as usize + 2];
-        let buckets: Vec<usize> = self.positions.iter().map(bucket).collect();
-        buckets.iter().for_each(|&bucket| starts[bucket + 2] += 1);
-        (1..starts.len()).for_each(|bucket| starts[bucket] += starts[bucket - 1]);
-        let mut sorted = vec![0; count];
-        for (point, &bucket) in (0..).zip(&buckets) {
-            sorted[starts[bucket + 1] as usize] = point;
-            starts[bucket + 1] += 1;
-        }
-
-        let members = |[x, y]: [i32; 2]| {
-            let bucket = (y * sides[0] + x) as usize;
-            &sorted[starts[bucket] as usize..starts[bucket + 1] as usize]
-        };
-        let (mut pairs, mut others) = (Vec::with_capacity(5 * count), Vec::new());
-        for own in (0..sides[1]).flat_map(|y| (0..sides[0]).map(move |x| [x, y])) {
-            others.clear();
-            others.extend_from_slice(members(own));
-            let inside = others.len();
-            for step in [[1, 0], [-1, 1], [0, 1], [1, 1]].into_iter().filter(|_| inside > 0) {
-                let to = [0, 1].map(|axis| fold(axis, own[axis] + step[axis]));
-                if (0..2).all(|axis| step[axis] == 0 || to[axis] != own[axis]) {
-                    others.extend_from_slice(members(to));
-                }
-            }
-            for (index, &a) in others[..inside].iter().enumerate() {
-                let (mut kept, candidates) = (pairs.len(), &others[index + 1..]);
-                pairs.resize(kept + candidates.len(), [0; 2]);
-                for &b in candidates {
-                    let [x, y] = self.offset(a as usize, b as usize);
-                    pairs[kept] = [a, b];
-                    kept += usize::from(x * x + y * y < NEIGHBOURLY * NEIGHBOURLY);
-                }
-                pairs.truncate(kept);
-            }
-        }
-        pairs
     }
 }

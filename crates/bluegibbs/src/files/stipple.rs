@@ -100,7 +100,7 @@ impl Stipple {
         Ok(self.prepare(image, &Execution::new())?.collect()?.0)
     }
 
-    /// Checks the parameters, reads the image twice, and calibrates if no table holds.
+    /// Checks the parameters, reads the image, and calibrates if no table holds.
     pub fn prepare(&self, image: &Image, execution: &Execution) -> Result<Run> {
         let (machine, classes) = (execution.open()?, self.tone.channels());
         let overprints = self.settings.resolved_overprint(classes)?;

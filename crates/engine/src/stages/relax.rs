@@ -75,7 +75,7 @@ impl Relax {
         let (steps, band) = (f64::from(relaxation.steps()), self.relaxer.reach_in_spacings());
         let cone = (steps + 1.0) * band;
         // Once the force within classes has faded, a hop is only as long as their union's spacing.
-        let (wide, [nearest, farthest]) = (relaxation.class_span() - 0.25, self.relaxer.reaches());
+        let (wide, [nearest, farthest]) = (relaxation.class_span() - 0.2, self.relaxer.reaches());
         let fades = self.classes > 1 && !self.varies && relaxation.wide_weight() == 0.0;
         let short = if fades { nearest as f64 / farthest as f64 } else { 1.0 };
         let width = relaxation.width() * 1f64.midpoint(relaxation.opening());

@@ -63,7 +63,7 @@ impl Stage for Space {
     }
 
     fn demand(&self, density: f64) -> Demand {
-        Demand { halo: 0.0, bytes_per_site: 100.0 * density, work_per_site: 300.0 * density }
+        Demand { halo: 0.0, bytes_per_site: 80.0 * density, work_per_site: 300.0 * density }
     }
 
     fn extent(&self, wanted: &Extent, attempt: &Attempt) -> Result<Extent> {
@@ -81,15 +81,15 @@ impl Stage for Space {
     }
 
     fn run(&self, task: Task<'_>, worker: &mut Worker, signature: &mut Signature) -> Result<()> {
-        let (Task { attempt, extent, .. }, points) = (task, &mut worker.points);
+        let (Task { attempt, extent, .. }, Worker { points, workspace, .. }) = (task, worker);
         if extent.sites.is_empty() {
             return Ok(());
         }
         points.crop(&attempt.grid, extent);
         let window = self.arena.window(extent.sites)?;
         let outcomes = match self.is_reference {
-            true => reference::space(&self.spacer, &window, &points.sites, &points.shifts),
-            false => self.spacer.space(&window, &points.sites, &points.shifts),
+            true => &reference::space(&self.spacer, &window, &points.sites, &points.shifts)[..],
+            false => self.spacer.space(&window, &points.sites, &points.shifts, workspace),
         };
         let moves = outcomes.iter().map(|outcome| {
             let mut moved: Moved = outcome.moved;

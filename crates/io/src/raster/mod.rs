@@ -91,10 +91,13 @@ impl Raster {
             share.set(done.max(share.get()));
             progress(share.get())
         };
-        pass::for_each_row(image, tone, threads, &report, |tones| {
+        let mut push = |tones: &[u16]| {
             let mut rows = builders.iter_mut().zip(tones.chunks_exact(width as usize));
             rows.try_for_each(|(builder, row)| builder.push(row, &report))
-        })?;
+        };
+        let shape = [height as usize, width as usize * tone.channels()];
+        (survey.spool.replay(shape, &mut push))
+            .unwrap_or_else(|| pass::for_each_row(image, tone, threads, &report, push))?;
         Ok(Self {
             geometry,
             peak: survey.peak(),
