@@ -60,7 +60,7 @@ def check_dxf(binary: str, folder: Path) -> None:
 def check_recipe(binary: str, folder: Path) -> None:
     """The commands in the docs give a touch of the pen for each dot, at its true size."""
     table = stipple(binary, folder, "--margin 15mm --pen 0.5mm --order path -o plot.svg")
-    for line in re.findall(r"^vpype .*", (DOCS / "stippling.md").read_text(), re.MULTILINE):
+    for line in re.findall(r"^vpype .*", (DOCS / "guides/plotter.md").read_text(), re.MULTILINE):
         subprocess.run(
             [Path(sys.executable).with_name("vpype"), *line.split()[1:]], cwd=folder, check=True
         )

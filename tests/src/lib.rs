@@ -12,4 +12,5 @@ pub mod relaxing;
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/library.md")]
+#[doc = include_str!("../../docs/guides/game.md")]
 struct Manual;

@@ -180,6 +180,6 @@ fn crisp(is_best: bool, detail: Option<f64>) -> Preset {
 }
 
 fn true_to_slopes(is_best: bool) -> Preset {
-    let preset = schedule(if is_best { 32 } else { 12 }, [0.95, 0.62], [0.85, 2.3])?;
-    preset.with_cooling(2)?.with_pull(1.05)
+    let (steps, gap) = if is_best { (24, 0.7) } else { (12, 0.0) };
+    schedule(steps, [0.95, 0.62], [0.85, 2.3])?.with_cooling(2)?.with_pull(1.057)?.with_gap(gap)
 }

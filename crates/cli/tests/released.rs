@@ -8,7 +8,7 @@ fn released_arguments_give_the_released_points() {
     let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/samples");
     let images = samples.join("v1/released");
     let mut changed = Vec::new();
-    for list in ["v1/released/arguments.tsv"] {
+    for list in ["v1/released/arguments.tsv", "v2/arguments.tsv"] {
         let text = std::fs::read_to_string(samples.join(list)).unwrap();
         let rows: Vec<_> = text.lines().skip(1).filter_map(|row| row.rsplit_once('\t')).collect();
         assert!(rows.len() > 10, "{list}");

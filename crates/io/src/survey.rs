@@ -35,7 +35,8 @@ impl Survey {
         let (mut least, mut peak, mut darkest_pixel) = (FULL, 0, 0u32);
         let mut pyramid = Pyramid::new(width, image.height() as usize);
         let mut sums: Vec<u32> = Vec::new();
-        let mut spooler = Spooler::new(width as u64 * u64::from(image.height()) * totals.len() as u64);
+        let mut spooler =
+            Spooler::new(width as u64 * u64::from(image.height()) * totals.len() as u64);
         pass::for_each_row(image, tone, threads, progress, |tones| {
             spooler.push(tones);
             for (total, row) in totals.iter_mut().zip(tones.chunks_exact(width)) {

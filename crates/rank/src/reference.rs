@@ -125,7 +125,7 @@ fn points_equal_the_reference() {
         let options = options.classes(&classes).seed(seed);
 
         let sites = || options.sites((0..count).map(point)).unwrap();
-        let quick = options.turns(&mut sites(), |_| ()).unwrap();
+        let quick = options.turns(&mut sites(), |_| true).unwrap();
         assert!(quick == rank_sites(&options, &mut sites(), seed), "seed {seed}");
     }
 }

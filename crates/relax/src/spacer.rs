@@ -100,7 +100,13 @@ impl Spacer {
     }
 
     /// Spaces the `points` of `window`, which have been relaxed to `shifts`.
-    pub fn space<'w>(&self, window: &Window, points: &[Point], shifts: &[[i16; 2]], workspace: &'w mut Workspace) -> &'w [Spaced] {
+    pub fn space<'w>(
+        &self,
+        window: &Window,
+        points: &[Point],
+        shifts: &[[i16; 2]],
+        workspace: &'w mut Workspace,
+    ) -> &'w [Spaced] {
         let (room, near) = &mut workspace.spacing;
         let mut crowd = Crowd::new(self, window, points, shifts, room);
         let (pairs, mut restless) = (near.pairs(&crowd), vec![true; points.len()]);
@@ -201,7 +207,10 @@ impl<'a> Crowd<'a> {
         let thinning =
             FIRST_THINNING + (1.0 - FIRST_THINNING) * f64::from(round) / f64::from(ROUNDS);
         if distance < thinning || round == ROUNDS {
-            return self.room.touched.push((if self.rank(a) < self.rank(b) { a } else { b } as u32, true));
+            return self
+                .room
+                .touched
+                .push((if self.rank(a) < self.rank(b) { a } else { b } as u32, true));
         }
         let share = SHARE * (AIM - distance) / distance;
         for (axis, offset) in [x, y].into_iter().enumerate() {
@@ -222,8 +231,10 @@ impl<'a> Crowd<'a> {
             }
         }
         for point in touched.drain(..).map(|(point, _)| point as usize) {
-            let (push, from) =
-                (std::mem::take(&mut self.room.pushes[point]), self.room.outcomes[point].moved.shift);
+            let (push, from) = (
+                std::mem::take(&mut self.room.pushes[point]),
+                self.room.outcomes[point].moved.shift,
+            );
             if push != [0; 2] && self.room.outcomes[point].is_kept {
                 let to = [0, 1]
                     .map(|axis| self.limited(point, axis, i32::from(from[axis]) + push[axis]));

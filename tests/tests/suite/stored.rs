@@ -1,6 +1,6 @@
 //! What a release stored opens in every later one, and damage never causes a panic.
 //!
-//! The files under `tests/samples` were written by the first release. Never regenerate them: a new
+//! The files under `tests/samples` were written by releases. Never regenerate them: a new
 //! format version gets new samples beside them.
 
 use std::fs;
@@ -56,11 +56,23 @@ fn copy_folder(from: &Path, to: &Path) {
 }
 
 #[test]
-fn half_worked_version_1_plans_finish_with_matching_receipts() {
-    let released = sample_file("v1/released");
+fn half_worked_plans_finish_with_matching_receipts() {
+    finish_plans(&sample_file("v1/released"), 4);
+    finish_plans(&sample_file("v2"), 2);
+}
+
+#[test]
+fn a_version_2_table_opens_whole_and_is_still_the_built_in_one() {
+    let path = sample_file("v2/inks/table.bgtable");
+    let table = read_table(&path).unwrap();
+    assert!(table.starts_empty() && table == *Table::built_in_for_darts());
+    assert_eq!(table.to_bytes(), fs::read(path).unwrap());
+}
+
+fn finish_plans(released: &Path, count: usize) {
     let list = fs::read_to_string(released.join("plans.tsv")).unwrap();
     let rows: Vec<Vec<&str>> = list.lines().skip(1).map(|row| row.split('\t').collect()).collect();
-    assert_eq!(rows.len(), 4);
+    assert_eq!(rows.len(), count);
     for row in rows {
         let folder = tempfile::tempdir().unwrap();
         copy_folder(&released.join(row[0]), folder.path());

@@ -97,7 +97,13 @@ fn known_ground_is_not_solved_again() {
 #[test]
 fn each_fifth_of_the_range_gets_its_points() {
     let side = 700;
-    for (range, has_shores) in [(25.0f64, false), (100.0, false), (8.0, true), (100.0, true)] {
+    for (range, has_shores, quality) in [
+        (25.0f64, false, Quality::Good),
+        (100.0, false, Quality::Good),
+        (100.0, false, Quality::Best),
+        (8.0, true, Quality::Good),
+        (100.0, true, Quality::Good),
+    ] {
         let density = move |x, y| if has_shores { shores(range)(x, y) } else { hills(range)(x, y) };
         let fifth = |density: f64| ((-5.0 * density.ln() / range.ln()) as usize).min(4);
         let (mut expected, mut found) = ([0.0; 5], [0.0; 5]);
@@ -105,7 +111,7 @@ fn each_fifth_of_the_range_gets_its_points() {
             let density = density(f64::from(x) + 5000.5, f64::from(y) + 0.5);
             expected[fifth(density)] += density;
         }
-        let plane = varying(range, density).seed(31).build().unwrap();
+        let plane = varying(range, density).seed(31).quality(quality).build().unwrap();
         for point in plane.points_in(5000.0, 0.0, side.into(), side.into()).unwrap() {
             found[fifth(density(point.x(), point.y()))] += 1.0;
         }
