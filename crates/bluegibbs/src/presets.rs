@@ -8,7 +8,7 @@ use bluegibbs_relax::Relaxation;
 
 use crate::Quality;
 
-/// The first release's points per site where a relaxation follows. A sample that asks for a higher
+/// Points per site where a relaxation follows independent points. A sample that asks for a higher
 /// density has its user's units for sites.
 pub(crate) const RELAXED_DENSITY: f64 = 0.163;
 
@@ -62,7 +62,7 @@ pub(crate) fn depth(quality: Quality, starts_empty: bool) -> u32 {
 /// The points per site of the densest part. Each class of an even Gibbs sample is sparser than
 /// their union, so several fit a coarser lattice.
 pub(crate) fn lattice_density(
-    revision: u32,
+    starts_empty: bool,
     quality: Quality,
     varies: bool,
     classes: usize,
@@ -71,7 +71,7 @@ pub(crate) fn lattice_density(
         Quality::Gibbs if varies => VARYING_GIBBS_DENSITY,
         Quality::Gibbs if classes > 1 => classes.min(4) as f64 / 40.0,
         Quality::Gibbs => 0.015,
-        _ if revision == 1 => RELAXED_DENSITY,
+        _ if !starts_empty => RELAXED_DENSITY,
         // The coarsest lattices that cost no score. At 0.15 and 0.17 the pattern favours the axes.
         _ if varies => 0.22,
         _ => 0.2,
@@ -176,10 +176,14 @@ fn crisp(is_best: bool, detail: Option<f64>) -> Preset {
             .with_detail(0.58)?
             .with_taper(0.34)?,
     };
-    preset.with_holding(1.0)?.with_period(12)?.with_gap(0.78)
+    preset
+        .with_holding(1.0)?
+        .with_pull(if is_best { 1.0 } else { 1.015 })?
+        .with_period(12)?
+        .with_gap(0.78)
 }
 
 fn true_to_slopes(is_best: bool) -> Preset {
-    let (steps, gap) = if is_best { (24, 0.7) } else { (12, 0.0) };
-    schedule(steps, [0.95, 0.62], [0.85, 2.3])?.with_cooling(2)?.with_pull(1.057)?.with_gap(gap)
+    let (steps, pull, gap) = if is_best { (24, 1.05, 0.7) } else { (12, 1.042, 0.0) };
+    schedule(steps, [0.95, 0.62], [0.85, 2.3])?.with_cooling(2)?.with_pull(pull)?.with_gap(gap)
 }

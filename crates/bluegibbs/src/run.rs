@@ -180,7 +180,7 @@ impl Run {
                 // Fewer than were kept, since all must fit at once.
                 Err(distance::too_many(quota as f64, 0.95 * points as f64, distance))
             }
-            Some((_, quota)) if points > 0 => Ok(quota.saturating_sub(points)),
+            Some(_) if points > 0 => Ok((self.expected as u64).saturating_sub(points)),
             _ => Ok(0),
         }
     }

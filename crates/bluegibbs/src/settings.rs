@@ -234,7 +234,7 @@ impl Settings {
     }
 
     /// Sets whether the first layer starts from an empty lattice, and not from independent points.
-    /// It does before a relaxation, unless β, α, the depth, a cap or a table is set.
+    /// It does before a relaxation, unless α, β, σ, R, the depth, a cap or a table is set.
     pub fn empty_start(self, empty_start: bool) -> Self {
         Self { empty_start: Some(empty_start), ..self }
     }
@@ -305,8 +305,7 @@ impl Settings {
 
     /// The points per site of the densest part.
     pub(crate) fn resolved_lattice_density(&self, varies: bool, classes: usize) -> Result<f64> {
-        let preset =
-            presets::lattice_density(self.resolved_revision()?, self.quality, varies, classes);
+        let preset = presets::lattice_density(self.starts_empty()?, self.quality, varies, classes);
         let density = self.lattice_density.unwrap_or(preset);
         let valid = (1e-4..=0.4).contains(&density);
         require(valid, "the lattice density", density, "from 0.0001 to 0.4")?;
@@ -317,7 +316,7 @@ impl Settings {
         let names_the_chain = self.depth.is_some()
             || self.iterations.is_some()
             || self.repulsion.is_some()
-            || !self.activities.is_empty();
+            || self.names_sites();
         let preset = presets::starts_empty(self.resolved_revision()?, self.quality);
         let given = self.empty_start.or(self.table.as_ref().map(Table::starts_empty));
         Ok(given.unwrap_or(preset && !names_the_chain))

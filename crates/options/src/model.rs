@@ -33,7 +33,7 @@ pub struct ChainArgs {
     #[arg(long, value_name = "D", help_heading = MODEL)]
     depth: Option<u32>,
     /// Start from an empty lattice, not from independent points [default: true before a
-    /// relaxation, unless --alpha, --beta, --depth, --iterations or --table is given]
+    /// relaxation, unless --alpha, --beta, --sigma, --radius, --depth or --iterations is given]
     #[arg(long, value_name = "true|false", help_heading = MODEL)]
     empty_start: Option<bool>,
     /// The cap on Jacobi iterations in a layer [default: exact]

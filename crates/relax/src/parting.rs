@@ -12,16 +12,16 @@ use crate::step::stir;
 use crate::{Moved, Relaxer};
 
 /// The rounds of moves. All points of a round move at once.
-pub(crate) const ROUNDS: u32 = 6;
+pub(crate) const ROUNDS: u32 = 8;
 
 /// A listed neighbour is a contact if it ends the steps within this many of the point's spacings.
 const NEAR: f64 = 0.85;
 
 /// The share of an overlap that a point makes up in a round.
-const SHARE: f64 = 0.6;
+const SHARE: f64 = 0.5;
 
 /// The longest move along an axis, in gaps. A longer one could end on a point that is no contact.
-const STRIDE: f64 = 0.2;
+const STRIDE: f64 = 0.15;
 
 /// A point, and a neighbour that it may be too near to.
 #[derive(Clone, Copy, Debug)]
@@ -167,6 +167,9 @@ impl Parting<'_> {
         if overlap <= 0.0 {
             return [0; 2];
         }
+        // In a jam, one very near neighbour must outweigh several that are only a little too near.
+        let urgency = gap / (gap - overlap).max(0.4 * gap);
+        let overlap = overlap * urgency * urgency;
         // Points that coincide part in the direction of their sites.
         let [x, y] = if offset == [0; 2] { contact.sites } else { offset };
         // A pair that lies exactly across a thin line feels no force along it, so it parts askew.

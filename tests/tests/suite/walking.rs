@@ -103,6 +103,7 @@ fn each_fifth_of_the_range_gets_its_points() {
         (100.0, false, Quality::Best),
         (8.0, true, Quality::Good),
         (100.0, true, Quality::Good),
+        (100.0, true, Quality::Best),
     ] {
         let density = move |x, y| if has_shores { shores(range)(x, y) } else { hills(range)(x, y) };
         let fifth = |density: f64| ((-5.0 * density.ln() / range.ln()) as usize).min(4);
