@@ -10,6 +10,7 @@ use crate::measure::{ROUNDS, cpu_seconds, heading, median, row};
 const SIDE: f64 = darts::SIDE as f64;
 
 type Points = Vec<[f64; 2]>;
+type Sampler = fn(u64) -> Result<Points>;
 
 /// The points per CPU second of the tuned Bridson sampler, which is the unit of speed. A machine's
 /// speed drifts, so measure it beside each job.
@@ -24,17 +25,17 @@ pub(crate) fn bridson_now() -> Result<f64> {
 
 pub(crate) fn report() -> Result<()> {
     heading("Points in memory, on one thread: speed in Bridsons, and quality");
-    let rivals: [(&str, &dyn Fn(u64) -> Result<Points>); 7] = [
-        ("Bridson, tuned", &|seed| Ok(widened(darts::bridson(seed)))),
-        ("darts on a ring, tuned", &|seed| Ok(widened(darts::ring(seed)))),
-        ("poisson-diskus", &|_| diskus()),
-        ("fast_poisson", &|seed| {
+    let rivals: [(&str, Sampler); 7] = [
+        ("Bridson, tuned", |seed| Ok(widened(darts::bridson(seed)))),
+        ("darts on a ring, tuned", |seed| Ok(widened(darts::ring(seed)))),
+        ("poisson-diskus", |_| diskus()),
+        ("fast_poisson", |seed| {
             let square = fast_poisson::Poisson2D::new().with_dimensions([SIDE; 2], 1.0);
             Ok(square.with_seed(seed).generate())
         }),
-        ("bluegibbs, gibbs", &|seed| ours(Quality::Gibbs, seed)),
-        ("bluegibbs, good", &|seed| ours(Quality::Good, seed)),
-        ("bluegibbs, best", &|seed| ours(Quality::Best, seed)),
+        ("bluegibbs, gibbs", |seed| ours(Quality::Gibbs, seed)),
+        ("bluegibbs, good", |seed| ours(Quality::Good, seed)),
+        ("bluegibbs, best", |seed| ours(Quality::Best, seed)),
     ];
     for (name, sample) in rivals {
         let (mut points, mut rates, mut speeds) = (Vec::new(), Vec::new(), Vec::new());

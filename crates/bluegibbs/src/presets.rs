@@ -180,7 +180,7 @@ fn crisp(is_best: bool, detail: Option<f64>) -> Preset {
         .with_holding(1.0)?
         .with_pull(if is_best { 1.0 } else { 1.015 })?
         .with_period(12)?
-        .with_gap(0.78)
+        .with_gap(0.75)
 }
 
 fn true_to_slopes(is_best: bool) -> Preset {

@@ -52,10 +52,14 @@ impl Parting<'_> {
         }
 
         if let Some((adaptive, density)) = relaxer.adaptive.as_ref().zip(self.target) {
+            let mut in_contact = vec![false; points.len()];
+            for contact in &contacts {
+                (in_contact[contact.point], in_contact[contact.other]) = (true, true);
+            }
             let levels = relaxer.pull(adaptive, density, 0..relaxer.classes).levels;
             adaptive.grading.of_many(
                 (&levels, self.window.rect().grown(relaxer.roam() as i64)),
-                contacts.chunk_by(|a, b| a.point == b.point).map(|own| own[0].point),
+                (0..points.len()).filter(|&point| in_contact[point]),
                 |point| self.site(point, moved[point].shift),
                 (pyramid, scratch),
                 |point, choice| choices[point] = choice,

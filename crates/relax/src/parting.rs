@@ -23,6 +23,9 @@ const SHARE: f64 = 0.5;
 /// The longest move along an axis, in gaps. A longer one could end on a point that is no contact.
 const STRIDE: f64 = 0.15;
 
+/// A point keeps up to this many of its own gaps from a neighbour whose gap is wider.
+const WIDEST: f64 = 1.5;
+
 /// A point, and a neighbour that it may be too near to.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Contact {
@@ -109,19 +112,38 @@ impl Parting<'_> {
                 let shift = moved.shift.map(|shift| (i32::from(shift) * eighths / 8) as i16);
                 match self.footing(point, shift)? {
                     Footing::Ink => {
-                        best.1 = shift;
+                        best = (Footing::Ink, shift);
                         break;
                     }
                     footing if footing > best.0 => best = (footing, shift),
                     _ => {}
                 }
             }
-            moved.go_to(best.1, ROUNDS);
+            let (footing, shift) = best;
+            let shift = if footing == Footing::Fringe { self.inland(point, shift)? } else { shift };
+            moved.go_to(shift, ROUNDS);
         }
         Ok(())
     }
 
-    /// `contacts` are in the order of their points, each of which has a `choice` where it stands.
+    /// From the fringe, one site on to the first neighbour that is ink, if there is one.
+    fn inland(&self, point: usize, shift: [i16; 2]) -> Result<[i16; 2], Error> {
+        for step in [[0, -1], [0, 1], [-1, 0], [1, 0], [-1, -1], [1, 1], [-1, 1], [1, -1]] {
+            let to = self.moved_by(shift, step.map(|sites: i64| sites << self.relaxer.bits));
+            if self.footing(point, to)? == Footing::Ink {
+                return Ok(to);
+            }
+        }
+        Ok(shift)
+    }
+
+    /// No point roams farther than those of the coarsest grade may.
+    fn moved_by(&self, from: [i16; 2], by: [i64; 2]) -> [i16; 2] {
+        let roam = self.relaxer.grades.iter().map(|grade| i64::from(grade.roam)).fold(0, i64::max);
+        [0, 1].map(|axis| (i64::from(from[axis]) + by[axis]).clamp(-roam, roam) as i16)
+    }
+
+    /// `contacts` are in the order of their points. Both ends of each have a `choice` where it stands.
     pub(crate) fn run(
         &self,
         contacts: &[Contact],
@@ -129,12 +151,16 @@ impl Parting<'_> {
         moved: &mut [Moved],
     ) -> Result<(), Error> {
         let (relaxer, mut moves) = (self.relaxer, Vec::new());
-        let roam = relaxer.grades.iter().map(|grade| i64::from(grade.roam)).fold(0, i64::max);
         for round in 0..ROUNDS {
             for own in contacts.chunk_by(|a, b| a.point == b.point) {
                 let point = own[0].point;
-                let gap = relaxer.relaxation.gap * relaxer.spacing(choice(point)) / relaxer.unit();
-                let push = own.iter().map(|contact| self.push(contact, gap, moved));
+                let gap_of = |point| {
+                    relaxer.relaxation.gap * relaxer.spacing(choice(point)) / relaxer.unit()
+                };
+                let gap = gap_of(point);
+                // A point at the tip of a stroke needs more room than its neighbour, and cannot back away.
+                let wider = |contact: &Contact| gap_of(contact.other).clamp(gap, WIDEST * gap);
+                let push = own.iter().map(|contact| self.push(contact, wider(contact), moved));
                 let push = push.fold([0; 2], |sum, part| [sum[0] + part[0], sum[1] + part[1]]);
                 let push =
                     push.map(|part| part.clamp(-(STRIDE * gap) as i64, (STRIDE * gap) as i64));
@@ -143,7 +169,7 @@ impl Parting<'_> {
                     [[2, 2], [2, 0], [0, 2], [1, 1]].into_iter().filter(|_| push != [0; 2])
                 {
                     let (from, by) = (moved[point].shift, [push[0] * x / 2, push[1] * y / 2]);
-                    let to = [0, 1].map(|i| (i64::from(from[i]) + by[i]).clamp(-roam, roam) as i16);
+                    let to = self.moved_by(from, by);
                     if to != from && self.allows(point, [from, to])? {
                         moves.push((point, to));
                         break;
