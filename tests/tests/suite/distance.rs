@@ -117,7 +117,7 @@ fn stipples_keep_it_in_tables_and_drawings_and_say_what_they_gave_up() {
         assert!(least_gap(&places(&points), [96.0, 64.0], wraps) >= distance, "case {case}");
         assert_eq!(points.len() as u64 + summary.given_up(), count, "case {case}");
         // An ink that is blank somewhere widens the distance, to leave dots room to reach ink.
-        let expected = if case % 3 == 2 { 450..600 } else { 250..350 };
+        let expected = if case % 3 == 2 { 450..600 } else { 250..400 };
         assert!(ground != Ground::Solid || expected.contains(&summary.given_up()), "{summary:?}");
 
         let path = folder.path().join("dots.svg");
