@@ -13,7 +13,12 @@ use crate::error::positive;
 const FARTHEST_SITE: f64 = (1u64 << 48) as f64;
 
 /// A side of this many sites may have been cut short, and is refused. Only 32-bit targets get there.
-pub(crate) const TOO_LONG: usize = usize::MAX / 2;
+const TOO_LONG: usize = usize::MAX / 2;
+
+pub(crate) fn check_sides(columns: usize, rows: usize) -> Result<()> {
+    let fits = columns.max(rows) < TOO_LONG;
+    Ok(require(fits, "a side of the lattice", "longer", "below 2^31 sites on a 32-bit target")?)
+}
 
 /// A point in the user's units: the world's, or an image's pixels. The y axis points down.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -139,6 +144,7 @@ impl Frame {
 
     /// The first site of a lattice of this size that is stretched over `area`.
     pub(crate) fn fitted_sites(area: Area, [columns, rows]: [usize; 2]) -> Result<Rect> {
+        check_sides(columns, rows)?;
         let [left, ..] = area.corners(area.size[0] / columns as f64)?;
         let [_, top, ..] = area.corners(area.size[1] / rows as f64)?;
         Ok(Rect::new(left, top, columns, rows))

@@ -6,7 +6,7 @@ use bluegibbs_model::{Domain, require};
 use bluegibbs_tile::{Job, Mark, Schedule, Sink, TileGrid};
 
 use crate::engine::{Tiled, tiles};
-use crate::frame::{Frame, TOO_LONG};
+use crate::frame::{Frame, check_sides};
 use crate::{Error, Execution, Halo, Order, Point, Result, Settings, Stage, Summary, distance};
 
 /// The most points of a run.
@@ -86,8 +86,7 @@ impl Run {
             format_args!("{sites:.1e}"),
             "at most 1e14",
         )?;
-        let fits = domain.rect().width().max(domain.rect().height()) < TOO_LONG;
-        require(fits, "a side of the lattice", "longer", "below 2^31 sites on a 32-bit target")?;
+        check_sides(domain.rect().width(), domain.rect().height())?;
         if settings.min_distance.is_some() {
             distance::check_sites(domain.rect())?;
         }

@@ -21,7 +21,7 @@ impl Overlap {
     /// depend on these numbers.
     pub fn dot_area(self, tone: f64) -> f64 {
         let waste = match self {
-            Self::Relaxed => 1.0,
+            Self::Relaxed => 1.15,
             Self::Gibbs => 2.8,
         };
         let fourth = (tone * tone) * (tone * tone);

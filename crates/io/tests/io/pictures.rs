@@ -84,7 +84,7 @@ fn dots_grow_in_a_dark_area_but_hardly_on_a_thin_line_and_not_at_a_fixed_size() 
         growth(Style::new(), dots[1]),
         growth(Style::new().dot_radius(2.0), dots[0]),
     ];
-    assert_close(&found, &[1.36, 1.0, 1.0], 0.01, "growth");
+    assert_close(&found, &[1.414, 1.0, 1.0], 0.01, "growth");
 }
 
 #[test]

@@ -171,7 +171,7 @@ fn allowing_for_overlap_adds_dots_only_in_the_shadows() {
     let tone = Tone::new().overlap(Overlap::Relaxed);
     let areas =
         tones(b"P2 4 1 10 10 6 1 0", &tone).into_iter().map(|share| share * tone.full_area());
-    assert_close(&Vec::from_iter(areas), &[0.0, 0.4, 0.976, 1.36], 0.002, "area");
+    assert_close(&Vec::from_iter(areas), &[0.0, 0.4, 0.987, 1.414], 0.002, "area");
 }
 
 #[test]
