@@ -66,7 +66,10 @@ export class Frame {
 
   /** Each word is an element, so that no line breaks inside a flag. */
   showCommand(words: readonly string[]): void {
-    const parts = words.flatMap((textContent) => [" ", Object.assign(document.createElement("b"), { textContent })]);
+    const parts = words.flatMap((textContent) => [
+      " ",
+      Object.assign(document.createElement("b"), { textContent }),
+    ]);
     find(this.#section, "code", HTMLElement).replaceChildren(...parts.slice(1));
     find(this.#section, ".command button", HTMLElement).textContent = "Copy";
   }

@@ -24,6 +24,10 @@ const UNWANTED: [&str; 8] = [
     "bluegibbs-analysis",
 ];
 
+/// The packages that never go to a registry.
+const UNPUBLISHED: [&str; 7] =
+    ["benches", "cuda-tests", "python", "targets", "tests", "web", "xtask"];
+
 /// Install the workspace from git and from its packages, use single crates, and install the Python package
 #[derive(clap::Args)]
 pub(crate) struct VerifyPackage {}
@@ -115,14 +119,9 @@ fn unpack(scratch: &Path) -> Result<(PathBuf, PathBuf)> {
         (scratch.join("packed"), scratch.join("packages"), scratch.join("packages/patches.toml"));
     shell::run(
         cargo()
-            .args([
-                "package",
-                "--quiet",
-                "--workspace",
-                "--no-verify",
-                "--allow-dirty",
-                "--target-dir",
-            ])
+            .args(["package", "--quiet", "--workspace", "--no-verify", "--allow-dirty"])
+            .args(UNPUBLISHED.map(|name| format!("--exclude=bluegibbs-{name}")))
+            .arg("--target-dir")
             .arg(&packed),
     )?;
     fs::create_dir(&packages)?;
