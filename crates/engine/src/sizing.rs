@@ -35,9 +35,9 @@ const FLATTEST: f64 = 0.4;
 const WHOLE_BYTES: f64 = 96.0 * MIB;
 const WHOLE_SITES: f64 = 5e6;
 
-/// A picture on a coarse lattice has such wide halos that up to this many bytes it is best taken
+/// A picture that is mostly light has such wide halos that up to this many bytes it is best taken
 /// whole, whatever the threads.
-const SPARSE_BYTES: f64 = 96.0 * MIB;
+const SPARSE_BYTES: f64 = 160.0 * MIB;
 
 /// The tones are cached for this many sites around a relaxed window, for the blurs that reach past
 /// it, and for at most that many around its core.
@@ -129,7 +129,8 @@ impl Engine {
         let for_tiles = |bytes| bytes as f64 * (1.0 - WAITING_SHARE) / budget.threads as f64;
         let (most, coarseness) =
             (budget.bytes.map_or(MOST_BYTES, for_tiles), self.recipe.coarseness());
-        let whole = self.whole(domain).filter(|_| coarseness > 0 || budget.halo == Halo::Certified);
+        let is_light = coarseness > 0 || 4.0 * density < self.recipe.densest();
+        let whole = self.whole(domain).filter(|_| is_light || budget.halo == Halo::Certified);
         if let Some(whole) =
             whole.filter(|_| whole_bytes <= budget.bytes.map_or(SPARSE_BYTES, |it| it as f64))
         {
