@@ -168,8 +168,8 @@ fn an_image_may_come_from_standard_input_and_a_white_one_gives_no_dots() {
 #[test]
 fn a_pen_sets_the_count() {
     // The ramp is half ink, on 277 × 184.7 mm, and a dot covers π/4 mm². Since revision 2, dark
-    // tones get more dots for their overlap, which is a twentieth of this ramp's ink.
-    for (options, overlap) in [("--revision 1", 1.0), ("", 1.052)] {
+    // tones get more dots for their overlap, which is 6% of this ramp's ink.
+    for (options, overlap) in [("--revision 1", 1.0), ("", 1.06)] {
         let line = format!("stipple ramp.pgm --page a4 --pen 1mm -o a.svg {options}");
         let points = Desk::new().json(&line)["points"].as_f64().unwrap();
         let expected = overlap * 0.5 * 277.0 * 184.67 / std::f64::consts::FRAC_PI_4;
