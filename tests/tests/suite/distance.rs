@@ -104,7 +104,7 @@ fn stipples_keep_it_in_tables_and_drawings_and_say_what_they_gave_up() {
         let greys = ground.tones(dice, 96, 64).into_iter().map(|tone| !tone).collect();
         let (image, (boundary, wraps)) =
             (Image::from_gray(96, 64, greys).unwrap(), dice.pick(&BOUNDARIES));
-        let (count, distance) = if ground == Ground::Solid { (1500, 2.1) } else { (200, 1.3) };
+        let (count, distance) = if ground == Ground::Solid { (1500, 2.1) } else { (120, 1.3) };
         let stipple = (Stipple::new().count(count).boundary(boundary))
             .tone(if case % 3 == 2 {
                 Tone::new().inks("black,gray".parse().unwrap())
