@@ -139,7 +139,7 @@ impl Parting<'_> {
 
     /// No point roams farther than those of the coarsest grade may.
     fn moved_by(&self, from: [i16; 2], by: [i64; 2]) -> [i16; 2] {
-        let roam = self.relaxer.grades.iter().map(|grade| i64::from(grade.roam)).fold(0, i64::max);
+        let roam = i64::from(self.relaxer.farthest_shift);
         [0, 1].map(|axis| (i64::from(from[axis]) + by[axis]).clamp(-roam, roam) as i16)
     }
 

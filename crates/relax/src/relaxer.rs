@@ -38,6 +38,8 @@ pub struct Relaxer {
     pub(crate) classes: usize,
     /// Uniform: that of the union, one for each class, and the wide one. Adaptive: finest first.
     pub(crate) grades: Vec<Grade>,
+    /// The largest [`Grade::roam`].
+    pub(crate) farthest_shift: u32,
     pub(crate) forces: Vec<Force>,
     /// For each [`Choice::narrowing`], a point's spacing over its grade's.
     pub(crate) stretches: Vec<f64>,
@@ -189,7 +191,7 @@ impl Relaxer {
             bits,
             coarseness: adaptive.as_ref().map_or(0, |adaptive| adaptive.coarseness),
         };
-        let grades = spacings.iter().map(|&spacing| Grade::new(common, spacing)).collect();
+        let grades: Vec<_> = spacings.iter().map(|&spacing| Grade::new(common, spacing)).collect();
         let class = if classes > 1 { relaxation.class_weight } else { 0.0 };
         let mut forces = vec![
             Force { kind: Kind::All, share: 1.0 - relaxation.wide_weight },
@@ -204,6 +206,7 @@ impl Relaxer {
             stretches: (0..=Choice::NARROWEST)
                 .map(|narrowing| Choice { grade: 0, narrowing }.spacing())
                 .collect(),
+            farthest_shift: grades.iter().map(|grade| grade.roam).fold(0, u32::max),
             grades,
             forces,
             adaptive,
