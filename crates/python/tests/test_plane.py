@@ -11,7 +11,7 @@ import pytest
 from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 from numpy.typing import NDArray
-from support import Command, in_order
+from support import ROOT, Command, in_order
 
 import bluegibbs
 
@@ -30,6 +30,15 @@ def test_pickles_and_copies_give_the_same_points(options: dict[str, Any]) -> Non
     assert len(expected) > 200
     for twin in [pickle.loads(pickle.dumps(plane)), copy.deepcopy(plane)]:
         assert_array_equal(twin.points_in(-20, 5, 40, 30), expected)
+
+
+@pytest.mark.parametrize("name", ["spacing", "best-classes", "min-distance", "gibbs"])
+def test_a_released_pickle_gives_its_points(name: str) -> None:
+    folder = ROOT / "tests/samples/v2/planes"
+    plane = pickle.loads((folder / f"{name}.pickle").read_bytes())
+    for twin in [plane, pickle.loads(pickle.dumps(plane))]:
+        points = twin.points_in(-20, 1e6, 40, 30)
+        assert_array_equal(points, np.load(folder / f"{name}.npy"), strict=True)
 
 
 def test_a_pickle_needs_no_table(command: Command) -> None:
