@@ -7,6 +7,7 @@ pub mod hypothesis;
 pub mod pictures;
 pub mod pinned;
 pub mod relaxing;
+pub mod second_release;
 
 /// The examples of the manual, run as tests.
 #[cfg(doctest)]

@@ -1,4 +1,4 @@
-//! The explicit arguments that a release printed give that release's bytes.
+//! The explicit arguments that a release printed, or just its revision, give that release's bytes.
 
 use std::path::Path;
 use std::process::Command;
@@ -8,7 +8,7 @@ fn released_arguments_give_the_released_points() {
     let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/samples");
     let images = samples.join("v1/released");
     let mut changed = Vec::new();
-    for list in ["v1/released/arguments.tsv", "v2/arguments.tsv"] {
+    for list in ["v1/released/arguments.tsv", "v2/arguments.tsv", "v2/presets.tsv"] {
         let text = std::fs::read_to_string(samples.join(list)).unwrap();
         let rows: Vec<_> = text.lines().skip(1).filter_map(|row| row.rsplit_once('\t')).collect();
         assert!(rows.len() > 10, "{list}");

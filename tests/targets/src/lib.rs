@@ -5,7 +5,7 @@ mod present;
 
 use bluegibbs::Simd;
 use bluegibbs_dag::Backend;
-use bluegibbs_tests::{conformance, pinned, relaxing};
+use bluegibbs_tests::{conformance, pinned, relaxing, second_release};
 
 pub use present::present_digests;
 
@@ -45,11 +45,25 @@ pub fn check(say: fn(&str)) {
         say(&format!("{} pinned lines are the same", found.lines().count()));
     }
 
-    let released = include_str!("../../samples/v1/released/arguments.tsv");
-    let rows: Vec<_> = released.lines().skip(1).filter_map(|row| row.rsplit_once('\t')).collect();
-    assert!(rows.len() > 10);
-    for (arguments, checksum) in &rows {
-        assert_eq!(commands::checksums(arguments, &["csv"]).unwrap(), *checksum, "{arguments}");
+    let lists = [
+        include_str!("../../samples/v1/released/arguments.tsv"),
+        include_str!("../../samples/v2/presets.tsv"),
+    ];
+    for (list, release) in lists.into_iter().zip(["first", "second"]) {
+        let rows: Vec<_> = list.lines().skip(1).filter_map(|row| row.rsplit_once('\t')).collect();
+        assert!(rows.len() > 10);
+        for (line, checksum) in &rows {
+            assert_eq!(commands::checksums(line, &["csv"]).unwrap(), *checksum, "{line}");
+        }
+        say(&format!("{} commands of the {release} release give its bytes", rows.len()));
     }
-    say(&format!("{} commands of the first release give its bytes", rows.len()));
+
+    let rows = include_str!("../../samples/v2/planes.tsv").lines().skip(1);
+    for (row, (name, builder, settings)) in rows.zip(second_release::planes()) {
+        let found = second_release::visit(&builder.settings(settings).build().unwrap());
+        assert_eq!(row.rsplit('\t').next(), Some(&*found), "{name}");
+    }
+    let ranks = include_str!("../../samples/v2/ranks.tsv").lines().skip(1);
+    assert!(ranks.eq(second_release::ranks()), "masks or orders have changed");
+    say("the planes, masks and orders of the second release are the same");
 }

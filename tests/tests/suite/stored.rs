@@ -11,6 +11,7 @@ use bluegibbs::{
     Amount, Execution, Plan, Quality, Sample, Settings, Shard, Stipple, Table, read_table,
 };
 use bluegibbs_tests::dice::Dice;
+use bluegibbs_tests::second_release;
 use bluegibbs_tile::Solved;
 
 use crate::plans::merge;
@@ -103,6 +104,26 @@ fn settings_saved_by_the_first_release_give_its_points() {
         run.unwrap().write([Output::create(&path, &Style::new()).unwrap()]).unwrap();
         assert_eq!(saved["crc32"], checksum(&fs::read(path).unwrap()), "{line}");
     }
+}
+
+#[test]
+fn planes_of_the_second_release_keep_their_points() {
+    let (list, planes) = (include_str!("../../samples/v2/planes.tsv"), second_release::planes());
+    assert_eq!(list.lines().count(), 1 + planes.len());
+    for (row, (name, builder, given)) in list.lines().skip(1).zip(planes) {
+        let row: Vec<&str> = row.split('\t').collect();
+        let saved: Settings = serde_json::from_str(row[1]).unwrap();
+        for settings in [given, saved] {
+            let plane = builder.clone().settings(settings).build().unwrap();
+            assert_eq!((name, &*second_release::visit(&plane)), (row[0], row[2]));
+        }
+    }
+}
+
+#[test]
+fn masks_and_orders_of_the_second_release_keep_their_ranks() {
+    let released = Vec::from_iter(include_str!("../../samples/v2/ranks.tsv").lines().skip(1));
+    assert_eq!(second_release::ranks(), released);
 }
 
 /// Changes a few bytes, and repairs the checksum so that the damage reaches the decoder.
