@@ -58,12 +58,32 @@ impl Extent {
     }
 }
 
-/// The extent of each stage, and then that of the output. Each holds the next. Nothing is sampled,
-/// and the same arguments give the same extents.
-pub(crate) fn extents(stages: &[Box<dyn Stage>], attempt: &Attempt) -> Result<Vec<Extent>> {
-    let mut extents = vec![Extent::of(attempt.own)];
-    for stage in stages.iter().rev() {
-        extents.insert(0, stage.extent(&extents[0], attempt)?);
+/// The extent of each stage, and then that of the output. Each holds the next.
+pub(crate) struct Extents {
+    nested: Vec<Extent>,
+    /// The window of the last stage that does more than finish.
+    pub(crate) working: Rect,
+}
+
+impl Extents {
+    /// Nothing is sampled, and the same arguments give the same extents.
+    pub(crate) fn new(stages: &[Box<dyn Stage>], attempt: &Attempt) -> Result<Self> {
+        let (mut nested, mut working) = (vec![Extent::of(attempt.own)], None);
+        for stage in stages.iter().rev() {
+            let extent = stage.extent(&nested[0], attempt)?;
+            working = working.or((!stage.only_finishes()).then_some(extent.sites));
+            nested.insert(0, extent);
+        }
+        Ok(Self { nested, working: working.unwrap_or(attempt.own) })
     }
-    Ok(extents)
+
+    /// For each stage, its extent and what is wanted of it.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = &[Extent; 2]> {
+        self.nested.array_windows()
+    }
+
+    /// The extent of the first stage, and what is wanted of it.
+    pub(crate) fn first(&self) -> &[Extent; 2] {
+        self.pairs().next().expect("a plate has a stage")
+    }
 }

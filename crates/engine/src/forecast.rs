@@ -2,7 +2,7 @@
 
 use bluegibbs_tile::{Error, Halo, TileGrid};
 
-use crate::extents::{Extent, extents};
+use crate::extents::{Extent, Extents};
 use crate::{Engine, Result, Tiled};
 
 /// Tiles grow until halos add no more than this to the work.
@@ -69,8 +69,8 @@ impl Engine {
             let spread = (number as f64 * 0.618_033_988_75).fract() * tiles as f64;
             let attempt =
                 job.attempt(grid.tile(if tiles > SAMPLE { spread as u64 } else { number }), 0);
-            let extents = extents(&plate.stages, &attempt)?;
-            let Extent { sites, cells, unsigned, .. } = &extents[1];
+            let extents = Extents::new(&plate.stages, &attempt)?;
+            let [_, Extent { sites, cells, unsigned, .. }] = extents.first();
             let (mut all, mut own) = (0.0, 0.0);
             for cell in cells {
                 let inside = cell.rect().intersection(&attempt.own).area() as f64;

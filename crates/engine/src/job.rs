@@ -4,12 +4,13 @@ use std::marker::PhantomData;
 
 use bluegibbs_tile::{Error, Halo, Job, Mark, Marks, Receipt, Solved, TileGrid, TileId};
 
-use crate::extents::{Attempt, extents};
+use crate::extents::{Attempt, Extents};
 use crate::plate::Plate;
 use crate::signature::Signature;
 use crate::{Engine, Result, Worker};
 
-/// Each plate has this many numbers for the stages of a receipt.
+/// A receipt numbers the stages in the order in which they sign, and has this many numbers for
+/// each plate.
 const STAGES_PER_PLATE: u8 = 4;
 
 /// An engine on a grid of tiles. It fails with an `E`, which lets a sink have errors of its own.
@@ -54,7 +55,7 @@ impl<'a, E> Tiled<'a, E> {
 
     /// Refuses a halo that cannot work, without sampling anything.
     pub fn check(&self) -> Result<()> {
-        extents(&self.engine.plates[0].stages, &self.attempt(self.grid.tile(0), 0)).map(drop)
+        Extents::new(&self.engine.plates[0].stages, &self.attempt(self.grid.tile(0), 0)).map(drop)
     }
 
     pub(crate) fn attempt(&self, tile: TileId, number: u32) -> Attempt {
@@ -71,24 +72,27 @@ impl<'a, E> Tiled<'a, E> {
     }
 
     fn run(&self, worker: &mut Worker, attempt: &Attempt) -> Result<Solved> {
-        let mut solve = |plate: &Plate| -> Result<_> {
-            let mut signature = Signature::Tile(Receipt::default());
+        let mut receipt = Receipt::default();
+        let mut solve = |plate: &Plate, class: u8| -> Result<_> {
+            let mut signature = Signature::Tile(Vec::new());
             let marks = plate.solve(worker, attempt, &mut signature)?;
-            let Signature::Tile(receipt) = signature else { unreachable!("stages keep the kind") };
-            Ok((marks, receipt))
+            let Signature::Tile(parts) = signature else { unreachable!("stages keep the kind") };
+            for (part, stage) in parts.into_iter().zip(class * STAGES_PER_PLATE..) {
+                receipt.append(part, stage);
+            }
+            Ok(marks)
         };
         if let [plate] = &self.engine.plates[..] {
-            let (marks, receipt) = solve(plate)?;
+            let marks = solve(plate, 0)?;
             return Ok(Solved::new(attempt.tile, marks, receipt));
         }
-        let (core, mut all, mut receipts) = (attempt.core(), Vec::new(), Receipt::default());
+        let (core, mut all) = (attempt.core(), Vec::new());
         for (plate, class) in self.engine.plates.iter().zip(0..) {
-            let (marks, receipt) = solve(plate)?;
+            let marks = solve(plate, class)?;
             all.extend(marks.rows(core, core.top..core.bottom).map(|mark| Mark { class, ..mark }));
-            receipts.append(receipt, class * STAGES_PER_PLATE);
         }
         all.sort_by_key(|mark| (mark.y, mark.x));
-        Ok(Solved::new(attempt.tile, Marks::new(core, all), receipts))
+        Ok(Solved::new(attempt.tile, Marks::new(core, all), receipt))
     }
 }
 

@@ -7,9 +7,9 @@ use bluegibbs_model::{BLOCK_SHIFT, Cached, Density, Error, Rect, require};
 use bluegibbs_relax::Balance;
 use bluegibbs_tile::{Mark, Marks};
 
-use crate::extents::{Attempt, extents};
+use crate::extents::{Attempt, Extents};
 use crate::signature::Signature;
-use crate::sizing::{cached_sites, is_crowded, working_window};
+use crate::sizing::{cached_sites, is_crowded};
 use crate::stages::{Gibbs, Quotas, Relax, Space, Stage, Task};
 use crate::{Machine, Motion, Recipe, Result, Target, Varying, Worker};
 
@@ -76,24 +76,25 @@ impl Plate {
         signature: &mut Signature,
     ) -> Result<Marks> {
         let Self { stages, recipe, .. } = self;
-        let extents = extents(stages, attempt)?;
+        let extents = Extents::new(stages, attempt)?;
+        let [first, _] = extents.first();
         // A blank core reads nothing, so it claims nothing.
-        if self.is_blank(extents[0].unsigned.hull(&attempt.core()))? {
+        if self.is_blank(first.unsigned.hull(&attempt.core()))? {
             return Ok(Marks::default());
         }
         if let Some(tones) = recipe.tones() {
             let cache =
                 worker.tones.0.get_or_insert_with(|| Cached::new(tones.clone(), recipe.classes()));
             cache.switch(tones.clone());
-            cache.load(cached_sites(recipe, &extents).unwrap_or_default())?;
+            cache.load(cached_sites(recipe, attempt.own, &extents).unwrap_or_default())?;
         }
-        worker.window = working_window(recipe, &extents);
+        worker.window = extents.working;
         let crowded = is_crowded(recipe, &extents);
-        for (stage, pair) in stages.iter().zip(extents.windows(2)) {
+        for (stage, [extent, wanted]) in stages.iter().zip(extents.pairs()) {
             if crowded {
                 worker.release_stages()?;
             }
-            stage.run(Task { attempt, extent: &pair[0], wanted: &pair[1] }, worker, signature)?;
+            stage.run(Task { attempt, extent, wanted }, worker, signature)?;
         }
         self.marks(worker, attempt)
     }

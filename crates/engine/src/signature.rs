@@ -9,12 +9,11 @@ use crate::Result;
 /// A region of the plane is hashed in aligned squares of 2 to this power sites.
 pub(crate) const SQUARE_SHIFT: u32 = 4;
 
-/// Hashes of what a core read and of what it offers.
+/// Hashes of what a core read and of what it offers. Each stage that signs adds a part.
 pub(crate) enum Signature {
     /// For a tile, whose neighbours are known in advance.
-    Tile(Receipt),
-    /// For a region, which any other rectangle of squares may come to meet. One for each stage
-    /// that signs.
+    Tile(Vec<Receipt>),
+    /// For a region, which any other rectangle of squares may come to meet.
     Region(Vec<Squares>),
 }
 

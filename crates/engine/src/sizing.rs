@@ -7,7 +7,7 @@
 use bluegibbs_model::{Domain, Rect, require};
 use bluegibbs_tile::{Halo, TileGrid};
 
-use crate::extents::Extent;
+use crate::extents::Extents;
 use crate::{Engine, Recipe, Result};
 
 const MIB: f64 = 1048576.0;
@@ -224,21 +224,16 @@ impl Engine {
     }
 }
 
-/// The sites whose tones are worth caching for a tile with these extents.
-pub(crate) fn cached_sites(recipe: &Recipe, extents: &[Extent]) -> Option<Rect> {
-    let (sampled, own) = (extents[1].sites, extents[extents.len() - 1].sites);
+/// The sites whose tones are worth caching for a tile that owns `own`, and has these extents.
+pub(crate) fn cached_sites(recipe: &Recipe, own: Rect, extents: &Extents) -> Option<Rect> {
+    let [_, sampled] = extents.first();
     (recipe.relaxation.is_some() && recipe.coarseness() == 0 && !own.is_empty())
-        .then(|| sampled.grown(CACHE_MARGIN).intersection(&own.grown(WIDEST_CACHE)))
-}
-
-/// The window of the relaxation, or else of the last stage.
-pub(crate) fn working_window(recipe: &Recipe, extents: &[Extent]) -> Rect {
-    extents[extents.len() - 2 - usize::from(recipe.min_distance.is_some())].sites
+        .then(|| sampled.sites.grown(CACHE_MARGIN).intersection(&own.grown(WIDEST_CACHE)))
 }
 
 /// Whether each stage of a tile with these extents must free its memory for the next.
-pub(crate) fn is_crowded(recipe: &Recipe, extents: &[Extent]) -> bool {
+pub(crate) fn is_crowded(recipe: &Recipe, extents: &Extents) -> bool {
     recipe.varying().is_some()
         && recipe.relaxation.is_some()
-        && working_window(recipe, extents).area() >> (2 * recipe.coarseness()) > CROWDED
+        && extents.working.area() >> (2 * recipe.coarseness()) > CROWDED
 }

@@ -13,7 +13,7 @@ pub struct Worker {
     pub(crate) workspace: Workspace,
     pub(crate) tones: Tones,
     pub(crate) points: Points,
-    /// The last solve's [`working_window`](crate::sizing::working_window).
+    /// The last solve's [working window](crate::extents::Extents::working).
     pub(crate) window: Rect,
 }
 

@@ -11,9 +11,6 @@ use crate::{
     Error, Halo, Job, Mark, Marks, Receipt, Seams, Solved, Spread, Terrain, TileGrid, TileId,
 };
 
-/// The stage of receipts that the lattice signs.
-const STAGE: u8 = 0;
-
 /// A chain with its fields over the whole plane.
 #[derive(Clone)]
 pub struct Lattice {
@@ -176,7 +173,7 @@ impl Lattice {
         let seams = Seams::new(grid, tile, window, self.chain.rule().reach_at(0), self.reach())?;
         let (digests, reads) =
             self.solve_hashed(worker, (window, cached), seams.bins(), grid.core(tile))?;
-        Ok(seams.sign(STAGE, digests, reads.hull(&also_read), receipt)?)
+        Ok(seams.sign(0, digests, reads.hull(&also_read), receipt)?)
     }
 
     /// Like [`solve`](Self::solve). Returns the digest of each bin, and the sites that `core` read.

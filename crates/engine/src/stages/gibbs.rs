@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bluegibbs_model::{Boundary, Coarse, Domain, FieldMap, Point, Rect, Scales, Window, require};
-use bluegibbs_tile::{Lattice, Mark, Seams, Spread, TileGrid};
+use bluegibbs_tile::{Lattice, Mark, Receipt, Seams, Spread, TileGrid};
 
 use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
@@ -152,13 +152,13 @@ impl Stage for Gibbs {
             let (tile, also_read) = ((&attempt.grid, attempt.tile), self.coarse(wanted.unsigned));
             match &mut *signature {
                 _ if index > 0 => self.lattice.solve(lattice, window, cached)?,
-                Signature::Tile(receipt) => {
+                Signature::Tile(signed) => {
                     self.lattice.solve_signed(
                         lattice,
                         (window, cached),
                         tile,
                         also_read,
-                        receipt,
+                        signed.push_mut(Receipt::default()),
                     )?;
                 }
                 Signature::Region(signed) => {

@@ -21,6 +21,11 @@ pub(crate) trait Stage: Send + Sync {
     /// The farthest beyond a core that this stage's part of a receipt reaches, in sites.
     fn reach(&self) -> usize;
 
+    /// Whether it only touches up points, so that an earlier stage's window sets a tile's memory.
+    fn only_finishes(&self) -> bool {
+        false
+    }
+
     /// What it takes to run, where there are `density` points per site.
     fn demand(&self, density: f64) -> Demand;
 

@@ -13,9 +13,6 @@ use crate::signature::Signature;
 use crate::sizing::Demand;
 use crate::{Machine, Motion, Recipe, Result, Target, Worker};
 
-/// The stage of receipts that it signs; the lattice signs stage 0.
-const STAGE: u8 = 1;
-
 /// From this attempt on, a halo no longer follows the terrain.
 const BLIND_ATTEMPT: u32 = 3;
 
@@ -166,7 +163,7 @@ impl Stage for Relax {
         }
         points.crop(&attempt.grid, extent);
         let (window, tones) = (self.relaxer.domain().window(extent.sites)?, tones.get());
-        let signing = Signing { stage: STAGE, reaches: self.relaxer.reaches(), attempt, window };
+        let signing = Signing { reaches: self.relaxer.reaches(), attempt, window };
         if self.is_reference {
             let moves = reference::relax(&self.relaxer, &window, &points.sites, tones)?;
             return signing.sign(moves.into_iter(), points, signature);

@@ -3,7 +3,7 @@
 use bluegibbs_dag::{Bins, change_hash};
 use bluegibbs_model::{Rect, Window};
 use bluegibbs_relax::Moved;
-use bluegibbs_tile::Seams;
+use bluegibbs_tile::{Receipt, Seams};
 
 use crate::Result;
 use crate::extents::Attempt;
@@ -12,7 +12,6 @@ use crate::worker::Points;
 
 /// One stage's part of one tile's receipt.
 pub(super) struct Signing<'a> {
-    pub(super) stage: u8,
     /// The least and the greatest reach of any point in any tile.
     pub(super) reaches: [usize; 2],
     pub(super) attempt: &'a Attempt,
@@ -27,12 +26,12 @@ impl Signing<'_> {
         points: &mut Points,
         signature: &mut Signature,
     ) -> Result<()> {
-        let Self { stage, reaches: [nearest, farthest], attempt, ref window } = *self;
+        let Self { reaches: [nearest, farthest], attempt, ref window } = *self;
         match signature {
-            Signature::Tile(receipt) => {
+            Signature::Tile(signed) => {
                 let seams = Seams::new(&attempt.grid, attempt.tile, window, nearest, farthest)?;
                 let (digests, reads) = self.hash(seams.bins(), false, moves, points);
-                seams.sign(stage, &digests, reads, receipt)?;
+                seams.sign(0, &digests, reads, signed.push_mut(Receipt::default()))?;
             }
             Signature::Region(signed) => {
                 let (digests, reads) =

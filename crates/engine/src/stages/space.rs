@@ -11,9 +11,6 @@ use crate::signature::Signature;
 use crate::sizing::Demand;
 use crate::{Machine, Motion, Recipe, Result, Worker};
 
-/// The stage of receipts that it signs.
-const STAGE: u8 = 2;
-
 /// The densest part may ask for this many points in a square of the least distance.
 const MOST_CROWDED: f64 = 25.0;
 
@@ -62,6 +59,10 @@ impl Stage for Space {
         self.spacer.reach()
     }
 
+    fn only_finishes(&self) -> bool {
+        true
+    }
+
     fn demand(&self, density: f64) -> Demand {
         Demand { halo: 0.0, bytes_per_site: 80.0 * density, work_per_site: 300.0 * density }
     }
@@ -96,7 +97,7 @@ impl Stage for Space {
             moved.reach = self.reach() as u16;
             moved
         });
-        let signing = Signing { stage: STAGE, reaches: [self.reach(); 2], attempt, window };
+        let signing = Signing { reaches: [self.reach(); 2], attempt, window };
         signing.sign(moves, points, signature)?;
         points.retain(|index, _| outcomes[index].is_kept);
         Ok(())
