@@ -113,7 +113,7 @@ impl Calibrating<'_> {
     /// Whether a table for exact resolution will do, which saves calibrating under a slow cap.
     fn is_nearly_exact(&self) -> Result<bool> {
         let settles = matches!(self.regime.resolution(), Resolution::Jacobi(SETTLING..));
-        Ok(settles && self.has_quotas && self.settings.resolved_revision()? > 1)
+        Ok(settles && self.has_quotas && self.settings.resolved_revision()?.shares_exact_tables())
     }
 
     fn table(&self, sigma: f64, cap: f64, densest: f64) -> Result<Table> {

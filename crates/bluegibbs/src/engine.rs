@@ -77,7 +77,6 @@ impl Subject {
             Wanted::Varying(tones) => Target::Varying(calibrating.varying(tones)?.into()),
         };
         let recipe = Recipe {
-            revision: settings.resolved_revision()?,
             seed: settings.seed,
             regime,
             arena: self.arena,
@@ -87,7 +86,7 @@ impl Subject {
             relaxation,
             min_distance: self.min_distance,
         };
-        let explicit = settings.spelling_out(&recipe, self.lattice_density);
+        let explicit = settings.spelling_out(&recipe, self.lattice_density)?;
         Ok((Engine::new(recipe, machine)?, explicit))
     }
 }

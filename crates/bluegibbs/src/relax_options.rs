@@ -39,9 +39,9 @@ macro_rules! options {
                 Ok(preset)
             }
 
-            /// For each key, in the order in which releases added them, whether it is set.
-            pub(crate) fn given(&self) -> Vec<bool> {
-                vec![$(self.$key.is_some()),*]
+            /// The keys that are set.
+            pub(crate) fn given_keys(&self) -> Vec<&'static str> {
+                [$(self.$key.map(|_| stringify!($key))),*].into_iter().flatten().collect()
             }
 
             /// Sets `key` from text, or says what that should have been.
@@ -97,9 +97,6 @@ options! {
 }
 
 impl RelaxOptions {
-    /// The number of keys that the first revision has.
-    pub(crate) const FIRST_KEYS: usize = 9;
-
     /// No changes.
     pub fn new() -> Self {
         Self::default()

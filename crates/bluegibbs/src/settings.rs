@@ -9,7 +9,7 @@ use rand_core::RngCore;
 use serde::{Deserialize, Serialize};
 
 use crate::error::positive;
-use crate::presets::Ground;
+use crate::presets::{Ground, Revision};
 use crate::{Error, RelaxOptions, Result, presets};
 
 /// How much work goes into evenness.
@@ -83,7 +83,7 @@ impl Boundary {
 #[must_use]
 pub struct Settings {
     #[serde(skip_serializing_if = "Option::is_none")]
-    revision: Option<u32>,
+    pub(crate) revision: Option<u32>,
     pub(crate) seed: u64,
     pub(crate) quality: Quality,
     pub(crate) count: Count,
@@ -139,9 +139,9 @@ impl Settings {
         Self::default()
     }
 
-    /// Takes what is not set from the presets of this revision, which never change: 1 for the
-    /// first release, 2 for this one. The default is the latest, unless the settings spell out
-    /// what the first release printed and nothing newer.
+    /// Takes what is not set from the presets of this revision, which never change: 1 and 2
+    /// for the earlier releases, 3 for this one. The default is the latest, unless the settings
+    /// spell out what an earlier release printed and nothing newer.
     pub fn revision(self, revision: u32) -> Self {
         Self { revision: Some(revision), ..self }
     }
@@ -265,24 +265,27 @@ impl Settings {
         Self { table: Some(table), ..self }
     }
 
-    pub(crate) fn resolved_revision(&self) -> Result<u32> {
-        let given = self.relax.given();
-        let (first, later) = given.split_at(RelaxOptions::FIRST_KEYS);
-        let spells_out_the_first = self.hardness.is_some()
+    pub(crate) fn resolved_revision(&self) -> Result<Revision> {
+        Revision::of(self)
+    }
+
+    /// Whether the kernel and the truncations are left to no preset.
+    pub(crate) fn spells_out_the_chain(&self) -> bool {
+        self.hardness.is_some()
             && self.repulsion.is_some()
             && self.depth.is_some()
             && (self.threshold.is_some() || self.radius.is_some())
-            && (self.quality == Quality::Gibbs || !first.contains(&false))
-            && !later.contains(&true)
-            && self.coarseness.is_none()
-            && self.overprint.is_none()
-            && self.empty_start.is_none()
-            && self.min_distance.is_none();
-        let latest = Recipe::LATEST_REVISION;
-        let revision = self.revision.unwrap_or(if spells_out_the_first { 1 } else { latest });
-        let known = format_args!("from 1 to {latest} (a higher one needs a newer bluegibbs)");
-        require((1..=latest).contains(&revision), "the revision", revision, known)?;
-        Ok(revision)
+    }
+
+    /// The keys that are set, of those that the first release did not have.
+    pub(crate) fn later_keys(&self) -> Vec<&'static str> {
+        let keys = [
+            self.coarseness.map(|_| "coarseness"),
+            self.overprint.map(|_| "overprint"),
+            self.empty_start.map(|_| "empty_start"),
+            self.min_distance.map(|_| "min_distance"),
+        ];
+        keys.into_iter().flatten().collect()
     }
 
     pub(crate) fn checked_min_distance(&self) -> Result<Option<f64>> {
@@ -292,14 +295,15 @@ impl Settings {
     /// Whether a varying density on the plane gets quotas.
     pub(crate) fn has_local_quotas(&self) -> Result<bool> {
         let is_wanted = self.quality != Quality::Gibbs && self.count == Count::Exact;
-        Ok(is_wanted && self.resolved_revision()? > 1)
+        Ok(is_wanted && self.resolved_revision()?.has_local_quotas())
     }
 
     /// Whether this many inks overprint.
     #[cfg(feature = "files")]
     pub(crate) fn resolved_overprint(&self, inks: usize) -> Result<bool> {
-        let preset =
-            self.resolved_revision()? > 1 && self.coupling.is_none() && self.min_distance.is_none();
+        let preset = self.resolved_revision()?.overprints()
+            && self.coupling.is_none()
+            && self.min_distance.is_none();
         Ok(inks > 1 && self.overprint.unwrap_or(preset))
     }
 
@@ -317,7 +321,7 @@ impl Settings {
             || self.iterations.is_some()
             || self.repulsion.is_some()
             || self.names_sites();
-        let preset = presets::starts_empty(self.resolved_revision()?, self.quality);
+        let preset = self.resolved_revision()?.starts_empty(self.quality);
         let given = self.empty_start.or(self.table.as_ref().map(Table::starts_empty));
         Ok(given.unwrap_or(preset && !names_the_chain))
     }
@@ -360,10 +364,14 @@ impl Settings {
     }
 
     /// These settings with every value that they gave to `recipe`.
-    pub(crate) fn spelling_out(&self, recipe: &Recipe, lattice_density: Option<f64>) -> Self {
+    pub(crate) fn spelling_out(
+        &self,
+        recipe: &Recipe,
+        lattice_density: Option<f64>,
+    ) -> Result<Self> {
         let interaction = recipe.regime.interaction();
         let common = Self {
-            revision: Some(recipe.revision),
+            revision: Some(self.resolved_revision()?.number()),
             lattice_density,
             hardness: Some(interaction.hardness()),
             coupling: (recipe.classes() > 1).then_some(interaction.coupling()),
@@ -378,13 +386,13 @@ impl Settings {
             table: None,
             ..self.clone().repulsion(interaction.repulsion())
         };
-        match &recipe.target {
+        Ok(match &recipe.target {
             Target::Even(even) => common.scale(even.sigma).activities(even.activities.clone()),
             Target::Varying(varying) => (common.scale(varying.sigma))
                 .largest_scale(varying.sigma_max)
                 .smoothing(varying.smoothing)
                 .coarseness(varying.coarseness),
-        }
+        })
     }
 
     /// Whether a parameter that is measured in sites has been set.

@@ -11,7 +11,6 @@
 //!
 //! let torus = Domain::new(Rect::new(0, 0, 200, 200), Boundary::Periodic)?;
 //! let recipe = Recipe {
-//!     revision: Recipe::LATEST_REVISION,
 //!     seed: 7,
 //!     regime: Default::default(),
 //!     arena: torus,

@@ -10,8 +10,6 @@ use bluegibbs_relax::Relaxation;
 /// [`Engine`](crate::Engine) checks it once, and then only lends it out.
 #[derive(Clone)]
 pub struct Recipe {
-    /// The set of parameters that this one spells out. Each release that adds one counts up.
-    pub revision: u32,
     /// The seed.
     pub seed: u64,
     /// The interaction, the truncations and the classes' shares.
@@ -78,9 +76,6 @@ pub struct Varying {
 }
 
 impl Recipe {
-    /// The revision of this release.
-    pub const LATEST_REVISION: u32 = 2;
-
     /// The number of classes.
     pub fn classes(&self) -> usize {
         self.regime.shares().len()

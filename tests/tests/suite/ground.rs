@@ -33,7 +33,7 @@ fn differences(ground: Ground, cases: u64) -> Vec<u64> {
             )
             .count(dice.pick(&[Count::Exact, Count::Expected]))
             .depth(2)
-            .revision(dice.pick(&[1, 2, 2]))
+            .revision(dice.pick(&[1, 2, 3]))
             .largest_scale(if ground == Ground::Specks { dice.pick(&[2.5, 4.0]) } else { 6.0 });
         let settings = if paper { settings } else { settings.lattice_density(0.16) };
         let inks = Tone::new().inks("black,gray".parse().unwrap());

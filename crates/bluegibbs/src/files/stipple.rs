@@ -201,10 +201,12 @@ impl Stipple {
             has_blank: survey.has_blank(),
             leeway: self.settings.min_distance.map(|distance| INK_LEEWAY * distance),
             // A dot that has not been relaxed finds ink within its own site.
-            signature: (engine.recipe().revision > 1).then_some(Signature {
-                steps: 10i64.pow(frame.decimals),
-                period: if engine.motion().is_some() { 32 } else { 8 },
-            }),
+            signature: settings.resolved_revision()?.keeps_moved_dots_distinct().then_some(
+                Signature {
+                    steps: 10i64.pow(frame.decimals),
+                    period: if engine.motion().is_some() { 32 } else { 8 },
+                },
+            ),
         };
         let run = Run::new(engine, domain, frame, count as f64, settings, execution)?;
         Ok(Run { drawing: Some(drawing), ..run })
@@ -229,7 +231,7 @@ impl Stipple {
     fn resolved_tone(&self, overprints: bool) -> Result<Tone> {
         let tone = self.tone.clone().overprint(overprints);
         let is_sized = self.count.is_none() && self.dot_radius.is_some() && !self.paper;
-        let corrects = is_sized && self.settings.resolved_revision()? > 1;
+        let corrects = is_sized && self.settings.resolved_revision()?.makes_up_for_overlap();
         Ok(if corrects { tone.overlap(overlap(self.settings.quality)) } else { tone })
     }
 

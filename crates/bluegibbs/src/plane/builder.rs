@@ -150,7 +150,7 @@ impl PlaneBuilder {
             }
             capacity /= 2;
             let tones = field.insert(Arc::new(Field {
-                density: Checked { refuses_nan: revision > 1, ..function },
+                density: Checked { refuses_nan: revision.refuses_nan(), ..function },
                 greatest: *range.end(),
                 pitch,
                 shares: settings.regime(&shares, true)?.shares().to_vec(),
