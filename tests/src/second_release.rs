@@ -9,9 +9,11 @@ use crate::pinned::digest;
 /// Hills whose density spans a factor of `range`, up to 1, with a lake and a road.
 fn hills(range: f64) -> PlaneBuilder {
     Plane::with_density(1.0 / range..=1.0, move |x, y| {
-        let height = 0.5 + 0.5 * libm::sin(x / 19.0) * libm::cos(y / 23.0);
-        let is_bare = libm::hypot(x - 20.0, y - 30.0) < 9.0 || (x - 2.0 * y).abs() < 1.5;
-        if is_bare { 0.0 } else { libm::pow(range, height - 1.0) }
+        let ridge = |at: f64| 2.0 * (at - f64::from(at as i32)).abs() - 1.0;
+        let height = 0.5 + 0.5 * (2.0 * ridge(x / 130.0).abs() - 1.0) * ridge(y / 110.0).abs();
+        let is_lake = (x - 20.0) * (x - 20.0) + (y - 30.0) * (y - 30.0) < 81.0;
+        let is_bare = is_lake || (x - 2.0 * y).abs() < 1.5;
+        if is_bare { 0.0 } else { 1.0 / (1.0 + (range - 1.0) * (height * height) * height) }
     })
 }
 
@@ -23,18 +25,19 @@ pub fn planes() -> Vec<(&'static str, PlaneBuilder, Settings)> {
         ("1:2", hills(2.0), good()),
         ("1:25", hills(25.0), good()),
         ("1:100", hills(100.0), good()),
-        ("1:3000", hills(3000.0), good()),
+        ("1:600", hills(600.0), good()),
         ("1:2 best", hills(2.0), best()),
-        ("1:100 best", hills(100.0), best()),
+        ("1:40 best", hills(40.0), best()),
         ("1:4 gibbs", hills(4.0), good().quality(Quality::Gibbs)),
         ("1:25 expected", hills(25.0), good().count(Count::Expected)),
-        ("1:25 classes", hills(25.0).shares([3.0, 1.0, 2.0]), good()),
+        ("1:6 classes", hills(6.0).shares([3.0, 1.0, 2.0]), good()),
         ("1:4 with room", hills(4.0), good().min_distance(0.8)),
         ("1:100 packed", hills(100.0), good().min_distance(1.7)),
-        ("1:25 packed best classes", hills(25.0).classes(2), best().min_distance(1.4)),
+        ("1:9 packed best classes", hills(9.0).classes(2), best().min_distance(1.4)),
         ("sharp", Plane::with_density(0.1..=1.0, scene), good()),
         ("even", Plane::with_spacing(1.5), good()),
-        ("even best classes", Plane::with_spacing(1.5).classes(4), best()),
+        ("even best", Plane::with_spacing(1.5), best()),
+        ("even classes", Plane::with_spacing(1.5).classes(4), good()),
         ("even packed", Plane::with_min_distance(1.5), good()),
     ]
 }
