@@ -1,0 +1,97 @@
+//! An order of points in which each run of sixteen is compact.
+
+/// The points of a cluster: one for each SIMD lane.
+pub const LANES: usize = 16;
+
+/// One value for each point of a cluster.
+pub type Lanes<T> = [T; LANES];
+
+/// The most slabs of one cut. More would save passes, but follow a varying density less well.
+const MOST_SLABS: usize = 24;
+
+/// Sorts `order`, which holds indices of points, into compact clusters.
+///
+/// The points are cut across their longest side into slabs of whole clusters, and so is each slab.
+pub fn cluster<const D: usize>(order: &mut [u32], position: impl Fn(u32) -> [i32; D]) {
+    let (mut parts, mut keyed, mut starts) = (vec![order], Vec::new(), Vec::new());
+    while let Some(part) = parts.pop() {
+        let clusters = part.len().div_ceil(LANES);
+        if clusters < 2 {
+            continue;
+        }
+        let (mut low, mut high) = ([i32::MAX; D], [i32::MIN; D]);
+        // A sample tells the shape of a large part well enough.
+        for place in part.iter().step_by(1 + clusters / 64).map(|&index| position(index)) {
+            for axis in 0..D {
+                (low[axis], high[axis]) = (low[axis].min(place[axis]), high[axis].max(place[axis]));
+            }
+        }
+        let sides: [f64; D] = std::array::from_fn(|i| f64::from(high[i].abs_diff(low[i])) + 1.0);
+        let axis = (0..D).fold(0, |best, axis| if sides[axis] > sides[best] { axis } else { best });
+
+        // A counting sort. The order within a bin is of no account.
+        let bins = part.len().min(1024);
+        let scale = ((bins as f64) / sides[axis] * (1u64 << 32) as f64) as u64;
+        starts.clear();
+        starts.resize(bins + 1, 0u32);
+        keyed.clear();
+        keyed.extend(part.iter().map(|&index| {
+            let along = position(index)[axis].clamp(low[axis], high[axis]).abs_diff(low[axis]);
+            let bin = ((u64::from(along) * scale) >> 32) as u32;
+            starts[bin as usize + 1] += 1;
+            (bin, index)
+        }));
+        let mut total = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
+        }
+        for &(bin, index) in &keyed {
+            part[starts[bin as usize] as usize] = index;
+            starts[bin as usize] += 1;
+        }
+        let slabs = slabs(sides.map(|side| side / sides[axis]), clusters);
+        let mut rest = part;
+        for slab in (1..slabs).rev() {
+            let (before, last) = rest.split_at_mut(clusters * slab / slabs * LANES);
+            parts.extend((last.len() > LANES).then_some(last));
+            rest = before;
+        }
+        parts.push(rest);
+    }
+}
+
+/// How many cubes lie along the longest side of a box that holds `clusters` of them.
+fn slabs<const D: usize>(sides: [f64; D], clusters: usize) -> usize {
+    let cubes = |slabs: f64| sides.iter().map(|side| (side * slabs).max(1.0)).product::<f64>();
+    let most = clusters.min(MOST_SLABS);
+    (2..most).find(|&slabs| cubes(slabs as f64 + 0.5) > clusters as f64).unwrap_or(most)
+}
+
+/// The coordinates of a cluster, axis by axis. Its last point fills any spare lanes.
+#[inline(always)]
+pub(crate) fn coordinates<const D: usize>(points: &[[i32; D]], cluster: usize) -> [Lanes<i32>; D] {
+    let mut axes = [[0; LANES]; D];
+    let places = each(points.len(), cluster, |index| points[index]);
+    for (axis, values) in axes.iter_mut().enumerate() {
+        for lane in 0..LANES {
+            values[lane] = places[lane][axis];
+        }
+    }
+    axes
+}
+
+/// A value for each point of a cluster, out of `count` points in all.
+#[inline(always)]
+pub(crate) fn each<T: Copy>(count: usize, cluster: usize, of: impl Fn(usize) -> T) -> Lanes<T> {
+    let first = cluster * LANES;
+    let mut values = [of((first + LANES).min(count) - 1); LANES];
+    if first + LANES <= count {
+        for (lane, value) in values.iter_mut().enumerate() {
+            *value = of(first + lane);
+        }
+    } else {
+        (first..count).zip(&mut values).for_each(|(index, value)| *value = of(index));
+    }
+    values
+}

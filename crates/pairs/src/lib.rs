@@ -1,0 +1,39 @@
+//! Neighbours and pair forces in two or three dimensions.
+//!
+//! *Targets* feel *sources*, which may be the same points. Sixteen consecutive targets are a
+//! *cluster*, and share one list of sources, each with a bit for every target that lists it. A sum
+//! then holds one source against all sixteen at once. Any order of the points gives the same
+//! results, and [`cluster`] finds one that gives them quickly.
+//!
+//! ```
+//! use bluegibbs_pairs::{Lists, Power8, Tree, Vectors};
+//!
+//! let points = [[0, 0], [3000, 0], [90_000, 0]];
+//! let (mut tree, mut lists) = (Tree::default(), Lists::new(Vectors::widest()));
+//! tree.fill(&points);
+//! lists.fill(&points, |_| 10_000 * 10_000, &tree);
+//!
+//! let kernel = Power8::new(10_000.0);
+//! lists.forces([&points, &points], None, |_| kernel, |_cluster, [x, _y]| {
+//!     assert!(x[0] < 0 && x[1] == -x[0] && x[2] == 0);
+//! });
+//! ```
+//!
+//! Coordinates must lie within ±2³⁰, and radii below 2²⁹. Nothing wraps round: for a periodic
+//! domain, add images of the points near its edges to the sources.
+
+mod clusters;
+mod kernel;
+mod lists;
+mod reach;
+pub mod reference;
+mod sums;
+mod tree;
+#[allow(unsafe_code)]
+mod vectors;
+
+pub use clusters::{LANES, Lanes, cluster};
+pub use kernel::{FORCE_BITS, Kernel, Power8, Power16};
+pub use lists::Lists;
+pub use tree::Tree;
+pub use vectors::Vectors;

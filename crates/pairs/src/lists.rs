@@ -1,0 +1,116 @@
+//! Who feels whom.
+
+use crate::clusters::LANES;
+use crate::reach::Reach;
+use crate::tree::Tree;
+use crate::vectors::{Vectors, with_isa};
+
+/// The sources that each target listed, by their indices. The lists go on serving while the points
+/// move, and a pair that is not listed has no force however near it comes.
+#[derive(Clone, Debug, Default)]
+pub struct Lists {
+    pub(crate) vectors: Vectors,
+    /// For each cluster, the end of its entries. It has an even number of them.
+    ends: Vec<usize>,
+    sources: Vec<u32>,
+    /// For each entry, a bit for each target that lists it.
+    masks: Vec<u16>,
+    scratch: [Vec<u32>; 2],
+}
+
+impl Lists {
+    /// No lists yet. They will be made and summed with these `vectors`.
+    pub fn new(vectors: Vectors) -> Self {
+        Self { vectors, ..Self::default() }
+    }
+
+    /// Lists, for each of `targets`, the `sources` within its radius, which includes itself if it
+    /// is one. A radius below 23,000 is exact, and a longer one may be exceeded by 0.02%.
+    pub fn fill<const D: usize>(
+        &mut self,
+        targets: &[[i32; D]],
+        squared_radius: impl Fn(usize) -> u64,
+        sources: &Tree<D>,
+    ) {
+        self.fill_where(targets, squared_radius, sources, |_, _| u16::MAX);
+    }
+
+    /// The same, where `admits(cluster, source)` has a bit for each target that may list a source.
+    pub fn fill_where<const D: usize>(
+        &mut self,
+        targets: &[[i32; D]],
+        squared_radius: impl Fn(usize) -> u64,
+        tree: &Tree<D>,
+        admits: impl Fn(usize, usize) -> u16,
+    ) {
+        let Self { vectors, ends, sources, masks, scratch } = self;
+        ends.clear();
+        with_isa!(*vectors, |isa| {
+            let mut end = 0;
+            for cluster in 0..targets.len().div_ceil(LANES) {
+                let reach = Reach::new(isa, (targets, cluster), &squared_radius);
+                let found = tree.within(isa, reach.bounds(), scratch);
+                if sources.len() <= end + found.len() {
+                    sources.resize(end + found.len() + 1024, 0);
+                    masks.resize(sources.len(), 0);
+                }
+                let (sources, masks) = (&mut sources[..], &mut masks[..]);
+                for &source in found {
+                    let mask = reach.near(tree.source(source)) & admits(cluster, source as usize);
+                    (sources[end], masks[end]) = (source, mask);
+                    end += usize::from(mask != 0);
+                }
+                (sources[end], masks[end]) = (0, 0);
+                end += end % 2;
+                ends.push(end);
+            }
+        });
+    }
+
+    /// Calls `visit(target, source)` for each listed pair, cluster by cluster.
+    pub fn pairs(&self, mut visit: impl FnMut(usize, usize)) {
+        for cluster in 0..self.ends.len() {
+            let (sources, masks) = self.of(cluster);
+            for (&source, &mask) in sources.iter().zip(masks) {
+                each_bit(mask, |lane| visit(cluster * LANES + lane, source as usize));
+            }
+        }
+    }
+
+    /// The same for those that are now within the target's radius, and are not the same index.
+    pub fn pairs_within<const D: usize>(
+        &self,
+        [targets, positions]: [&[[i32; D]]; 2],
+        squared_radius: impl Fn(usize) -> u64,
+        mut visit: impl FnMut(usize, usize),
+    ) {
+        with_isa!(self.vectors, |isa| {
+            for cluster in 0..self.ends.len() {
+                let reach = Reach::new(isa, (targets, cluster), &squared_radius);
+                let (sources, masks) = self.of(cluster);
+                for (&source, &mask) in sources.iter().zip(masks) {
+                    let source = source as usize;
+                    let own = u16::from(source / LANES == cluster) << (source % LANES);
+                    let near = reach.near(positions[source]) & mask & !own;
+                    each_bit(near, |lane| visit(cluster * LANES + lane, source));
+                }
+            }
+        });
+    }
+
+    /// The entries of a cluster.
+    #[inline(always)]
+    pub(crate) fn of(&self, cluster: usize) -> (&[u32], &[u16]) {
+        let entries =
+            cluster.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[cluster];
+        (&self.sources[entries.clone()], &self.masks[entries])
+    }
+}
+
+#[inline(always)]
+fn each_bit(mut mask: u16, mut visit: impl FnMut(usize)) {
+    while mask != 0 {
+        visit(mask.trailing_zeros() as usize);
+        mask &= mask - 1;
+    }
+}

@@ -1,0 +1,135 @@
+//! Sums over listed pairs. They wrap in 32 bits, so their order does not matter.
+
+use fearless_simd::i32x16;
+use fearless_simd::prelude::*;
+
+use crate::clusters::{LANES, Lanes, coordinates, each};
+use crate::kernel::{Kernel, Power8, Sealed, words};
+use crate::lists::Lists;
+use crate::vectors::{Halves, Isa, highs, lows, with_isa};
+
+impl Lists {
+    /// Calls `take(cluster, forces)` for each cluster, with `Σ w·d` along each axis for each of its
+    /// targets. `d` leads from a listed source to the target, and `w` is the weight that the
+    /// target's kernel gives it, times the source's own out of 2¹⁵ if there are `weights`.
+    ///
+    /// The `positions` are those of the targets and of the sources. Forces have
+    /// [`FORCE_BITS`](crate::FORCE_BITS) more bits than they do. A sum wraps with about 40 whole sources close by on one side.
+    pub fn forces<const D: usize, K: Kernel>(
+        &self,
+        positions: [&[[i32; D]]; 2],
+        weights: Option<&[i16]>,
+        kernel: impl Fn(usize) -> K,
+        mut take: impl FnMut(usize, [Lanes<i32>; D]),
+    ) {
+        with_isa!(self.vectors, |isa| {
+            for cluster in 0..positions[0].len().div_ceil(LANES) {
+                let words = words(isa, each(positions[0].len(), cluster, |it| kernel(it).words()));
+                let sums = self.sum::<_, D, K, false>(&words, cluster, positions, weights);
+                let mut forces = [[0; LANES]; D];
+                for axis in 0..D {
+                    forces[axis] = K::forces(&words, sums[axis]).into();
+                }
+                take(cluster, forces);
+            }
+        });
+    }
+
+    /// Like [`forces`](Self::forces), for `Σ w`.
+    pub fn masses<const D: usize>(
+        &self,
+        positions: [&[[i32; D]]; 2],
+        weights: Option<&[i16]>,
+        kernel: impl Fn(usize) -> Power8,
+        mut take: impl FnMut(usize, Lanes<f32>),
+    ) {
+        with_isa!(self.vectors, |isa| {
+            for cluster in 0..positions[0].len().div_ceil(LANES) {
+                let kernels = each(positions[0].len(), cluster, &kernel);
+                let words = words(isa, kernels.map(Power8::words));
+                let sums = self.sum::<_, D, Power8, true>(&words, cluster, positions, weights)[0];
+                take(cluster, std::array::from_fn(|lane| kernels[lane].mass(sums[lane])));
+            }
+        });
+    }
+
+    /// Picks the loop, so that none has a branch in it.
+    #[inline(always)]
+    fn sum<S: Isa, const D: usize, K: Kernel, const MASS: bool>(
+        &self,
+        words: &[i32x16<S>; 3],
+        cluster: usize,
+        [targets, sources]: [&[[i32; D]]; 2],
+        weights: Option<&[i16]>,
+    ) -> [i32x16<S>; D] {
+        let ((isa, axes), entries) =
+            ((words[0].simd, coordinates(targets, cluster)), self.of(cluster));
+        let mut own = [words[0]; D];
+        for axis in 0..D {
+            own[axis] = axes[axis].simd_into(isa);
+        }
+        let of = (own, words, entries, sources);
+        match (K::stretches(words), weights) {
+            (None, None) => sum::<S, D, K, MASS>(of, None, None),
+            (None, Some(weights)) => sum::<S, D, K, MASS>(of, None, Some(weights)),
+            (Some(stretches), None) => sum::<S, D, K, MASS>(of, Some(stretches), None),
+            (Some(stretches), Some(weights)) => {
+                sum::<S, D, K, MASS>(of, Some(stretches), Some(weights))
+            }
+        }
+    }
+}
+
+/// A cluster's positions, kernels and entries, and the positions of the sources.
+type Cluster<'a, S, const D: usize> =
+    ([i32x16<S>; D], &'a [i32x16<S>; 3], (&'a [u32], &'a [u16]), &'a [[i32; D]]);
+
+/// The bit of each lane, in both halves of its word.
+const BITS: Lanes<i32> = {
+    let (mut bits, mut lane) = ([0; LANES], 0);
+    while lane < LANES {
+        bits[lane] = 0x1_0001 << lane;
+        lane += 1;
+    }
+    bits
+};
+
+#[inline(always)]
+fn sum<S: Isa, const D: usize, K: Kernel, const MASS: bool>(
+    (mut own, words, (entries, masks), sources): Cluster<'_, S, D>,
+    stretches: Option<i32x16<S>>,
+    weights: Option<&[i16]>,
+) -> [i32x16<S>; D] {
+    let isa = words[0].simd;
+    let (zero, bits) = (Halves::splat(isa, 0), i32x16::from_slice(isa, &BITS));
+    for own in &mut own {
+        *own = match stretches {
+            Some(stretches) => *own * stretches + (1 << 15),
+            None => lows(*own, *own).bitcast(),
+        };
+    }
+    let mut sums = [i32x16::splat(isa, 0); D];
+    for (&[a, b], &[first, second]) in entries.as_chunks().0.iter().zip(masks.as_chunks().0) {
+        let (a, b, mut offsets) = (a as usize, b as usize, [zero; D]);
+        for axis in 0..D {
+            let (a, b) =
+                (i32x16::splat(isa, sources[a][axis]), i32x16::splat(isa, sources[b][axis]));
+            offsets[axis] = match stretches {
+                Some(stretches) => highs(own[axis] - a * stretches, own[axis] - b * stretches),
+                None => own[axis].bitcast::<Halves<S>>() - lows(a, b),
+            };
+        }
+        let mut weighed = K::weights(words, &offsets);
+        if let Some(weights) = weights {
+            let [a, b] = [i32::from(weights[a]), i32::from(weights[b])];
+            weighed = S::times(weighed, i32x16::splat(isa, a & 0xFFFF | b << 16).bitcast());
+        }
+        let listed: Halves<S> = (bits & (i32::from(first) | i32::from(second) << 16)).bitcast();
+        weighed = listed.simd_eq(0).select(zero, weighed);
+        for axis in 0..if MASS { 1 } else { D } {
+            let factors = if MASS { Halves::splat(isa, 1) } else { offsets[axis] };
+            sums[axis] += factors.pairwise_dot_product(weighed);
+        }
+    }
+    sums
+}
