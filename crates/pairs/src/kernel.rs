@@ -1,9 +1,11 @@
 //! How the weight of a pair falls with its distance.
 
+use std::marker::PhantomData;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u16x32};
 
-use crate::clusters::{LANES, Lanes};
+use crate::clusters::{LANES, Lanes, each};
 use crate::vectors::{Halves, Isa, highs, lows};
 
 /// A force has this many more fractional bits than a position.
@@ -90,16 +92,31 @@ pub trait Sealed: Sized {
     fn forces<S: Isa>(words: &[i32x16<S>; 3], sums: i32x16<S>) -> i32x16<S>;
 }
 
-/// The words of a cluster's kernels.
-#[inline(always)]
-pub(crate) fn words<S: Isa>(isa: S, kernels: Lanes<[i32; 3]>) -> [i32x16<S>; 3] {
-    let mut words = [[0; LANES]; 3];
-    for (word, values) in words.iter_mut().enumerate() {
-        for lane in 0..LANES {
-            values[lane] = kernels[lane][word];
+/// The kernels of a cluster's targets, ready for any number of sums.
+#[derive(Clone, Copy, Debug)]
+pub struct Kernels<K> {
+    words: [Lanes<i32>; 3],
+    kind: PhantomData<K>,
+}
+
+impl<K: Kernel> Kernels<K> {
+    /// Those of one `cluster`, out of `count` targets that each have a `kernel`.
+    #[inline(always)]
+    pub fn new(count: usize, cluster: usize, kernel: impl Fn(usize) -> K) -> Self {
+        let (kernels, mut words) = (each(count, cluster, |it| kernel(it).words()), [[0; LANES]; 3]);
+        for (word, values) in words.iter_mut().enumerate() {
+            for lane in 0..LANES {
+                values[lane] = kernels[lane][word];
+            }
         }
+        Self { words, kind: PhantomData }
     }
-    [words[0].simd_into(isa), words[1].simd_into(isa), words[2].simd_into(isa)]
+
+    #[inline(always)]
+    pub(crate) fn words<S: Isa>(self, isa: S) -> [i32x16<S>; 3] {
+        let [a, b, c] = self.words;
+        [a.simd_into(isa), b.simd_into(isa), c.simd_into(isa)]
+    }
 }
 
 impl Sealed for Power8 {

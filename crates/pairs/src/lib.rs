@@ -33,7 +33,7 @@ mod tree;
 mod vectors;
 
 pub use clusters::{LANES, Lanes, cluster};
-pub use kernel::{FORCE_BITS, Kernel, Power8, Power16};
+pub use kernel::{FORCE_BITS, Kernel, Kernels, Power8, Power16};
 pub use lists::Lists;
 pub use tree::Tree;
 pub use vectors::Vectors;

@@ -24,6 +24,11 @@ impl Lists {
         Self { vectors, ..Self::default() }
     }
 
+    /// Uses other `vectors` from now on.
+    pub fn set_vectors(&mut self, vectors: Vectors) {
+        self.vectors = vectors;
+    }
+
     /// Lists, for each of `targets`, the `sources` within its radius, which includes itself if it
     /// is one. A radius below 23,000 is exact, and a longer one may be exceeded by 0.02%.
     pub fn fill<const D: usize>(

@@ -4,7 +4,7 @@ use fearless_simd::i32x16;
 use fearless_simd::prelude::*;
 
 use crate::clusters::{LANES, Lanes, coordinates, each};
-use crate::kernel::{Kernel, Power8, Sealed, words};
+use crate::kernel::{Kernel, Kernels, Power8};
 use crate::lists::Lists;
 use crate::vectors::{Halves, Isa, highs, lows, with_isa};
 
@@ -20,11 +20,28 @@ impl Lists {
         positions: [&[[i32; D]]; 2],
         weights: Option<&[i16]>,
         kernel: impl Fn(usize) -> K,
+        take: impl FnMut(usize, [Lanes<i32>; D]),
+    ) {
+        self.cluster_forces(
+            positions,
+            weights,
+            #[inline(always)]
+            |cluster| Kernels::new(positions[0].len(), cluster, &kernel),
+            take,
+        );
+    }
+
+    /// The same, from the `kernels` of each cluster.
+    pub fn cluster_forces<const D: usize, K: Kernel>(
+        &self,
+        positions: [&[[i32; D]]; 2],
+        weights: Option<&[i16]>,
+        kernels: impl Fn(usize) -> Kernels<K>,
         mut take: impl FnMut(usize, [Lanes<i32>; D]),
     ) {
         with_isa!(self.vectors, |isa| {
             for cluster in 0..positions[0].len().div_ceil(LANES) {
-                let words = words(isa, each(positions[0].len(), cluster, |it| kernel(it).words()));
+                let words = kernels(cluster).words(isa);
                 let sums = self.sum::<_, D, K, false>(&words, cluster, positions, weights);
                 let mut forces = [[0; LANES]; D];
                 for axis in 0..D {
@@ -46,7 +63,7 @@ impl Lists {
         with_isa!(self.vectors, |isa| {
             for cluster in 0..positions[0].len().div_ceil(LANES) {
                 let kernels = each(positions[0].len(), cluster, &kernel);
-                let words = words(isa, kernels.map(Power8::words));
+                let words = Kernels::new(LANES, 0, |lane| kernels[lane]).words(isa);
                 let sums = self.sum::<_, D, Power8, true>(&words, cluster, positions, weights)[0];
                 take(cluster, std::array::from_fn(|lane| kernels[lane].mass(sums[lane])));
             }
