@@ -1,0 +1,284 @@
+//! Sums and neighbours from `bluegibbs_pairs`, for places in any number and in a space that may wrap.
+//!
+//! All places come roughly along a curve through space, so a block of them is compact.
+
+use std::array::from_fn;
+
+use bluegibbs_pairs::{FORCE_BITS, LANES, Lists, Power8, Tree, cluster};
+use rayon::prelude::*;
+
+use crate::frame::Frame;
+use crate::vector::lesser;
+
+/// The probes that one job takes.
+pub(crate) const BLOCK: usize = 2048;
+/// Beyond this share of its radius the kernel is below a three-thousandth.
+const FELT: f32 = 0.8;
+/// The units that cover the rounding of two places and of a period.
+const ROUNDING: f32 = 4.0;
+const LONGEST: f64 = (1 << 28) as f64 * 1.99;
+const WHOLE: f32 = 32768.0;
+
+/// A place, and a radius around it, in units.
+#[derive(Clone, Copy)]
+pub(crate) struct Probe<const D: usize> {
+    pub(crate) at: [i32; D],
+    pub(crate) radius: f32,
+    /// It passes over places of a lower grade.
+    pub(crate) least_grade: u8,
+}
+
+impl<const D: usize> Probe<D> {
+    pub(crate) fn new(frame: &Frame<D>, at: [f64; D], radius: f64) -> Self {
+        Self::fixed(frame, frame.fix(at), radius)
+    }
+
+    pub(crate) fn fixed(frame: &Frame<D>, at: [i32; D], radius: f64) -> Self {
+        Self { at, radius: lesser(radius * frame.scale, LONGEST) as f32, least_grade: 0 }
+    }
+}
+
+/// Places that probes can find, and feel.
+pub(crate) struct Crowd<const D: usize> {
+    frame: Frame<D>,
+    pub(crate) places: Vec<[i32; D]>,
+    /// Out of 2¹⁵, unless each is a whole point.
+    weights: Option<Vec<i16>>,
+    grades: Option<Vec<u8>>,
+    tree: Tree<D>,
+}
+
+impl<const D: usize> Crowd<D> {
+    /// Whole points.
+    pub(crate) fn new(frame: &Frame<D>, places: Vec<[i32; D]>) -> Self {
+        let mut tree = Tree::default();
+        tree.fill(&places);
+        Self { frame: *frame, places, weights: None, grades: None, tree }
+    }
+
+    /// Gives each place a grade.
+    pub(crate) fn graded(self, grades: Option<Vec<u8>>) -> Self {
+        Self { grades, ..self }
+    }
+
+    /// Places that each weigh a number of points. One above 1 becomes several, after all the rest.
+    pub(crate) fn weighted(
+        frame: &Frame<D>,
+        sources: impl ExactSizeIterator<Item = ([i32; D], f32)>,
+        mut grades: Option<Vec<u8>>,
+    ) -> Self {
+        let (mut places, mut weights) =
+            (Vec::with_capacity(sources.len()), Vec::with_capacity(sources.len()));
+        let mut extra = Vec::new();
+        for (at, weight) in sources {
+            let copies = if weight > 1.0 { (weight as usize + 1).min(64) } else { 1 };
+            let share = (weight / copies as f32 * WHOLE + 0.5) as i16;
+            places.push(at);
+            weights.push(share);
+            extra.extend(std::iter::repeat_n(places.len() - 1, copies - 1));
+        }
+        places.reserve_exact(extra.len());
+        for index in extra {
+            places.push(places[index]);
+            weights.push(weights[index]);
+            grades.iter_mut().for_each(|grades| grades.push(grades[index]));
+        }
+        Self { weights: Some(weights), grades, ..Self::new(frame, places) }
+    }
+
+    /// The points that the kernel of each probe holds.
+    pub(crate) fn held(&self, probes: &[Probe<D>]) -> Vec<f32> {
+        let mut held = vec![0.0; probes.len()];
+        held.par_chunks_mut(BLOCK).zip(probes.par_chunks(BLOCK)).for_each(|(held, probes)| {
+            let felt = probes.iter().map(|&probe| Probe { radius: FELT * probe.radius, ..probe });
+            Listing::new(self, felt.zip(0..), self.frame.is_felt_round)
+                .add_held(self, probes, held);
+        });
+        held
+    }
+
+    /// The places within each probe's radius, and maybe a few just beyond it.
+    pub(crate) fn near(&self, probes: &[Probe<D>]) -> Near {
+        let block = |probes: &[Probe<D>]| {
+            let safe = probes
+                .iter()
+                .map(|&probe| Probe { radius: 1.000_001 * probe.radius + ROUNDING, ..probe });
+            let wraps = self.frame.period.map(|period| period > 0.0);
+            let listing = Listing::new(self, safe.zip(0..), wraps);
+            let mut pairs = Vec::new();
+            listing.lists.pairs(|target, source| {
+                pairs.push((listing.targets[target].0.into(), source as u32))
+            });
+            let rows = Rows::new(probes.len(), &pairs);
+            if listing.targets.len() > probes.len() { rows.without_repeats() } else { rows }
+        };
+        Near { blocks: probes.par_chunks(BLOCK).map(block).collect() }
+    }
+}
+
+/// What some of a block's probes have in reach. It goes on serving while they and the crowd move.
+pub(crate) struct Listing<const D: usize> {
+    /// A probe's number in the block, and the periods by which this image of it is shifted.
+    targets: Vec<(u16, [i8; D])>,
+    period: [i32; D],
+    lists: Lists,
+}
+
+impl<const D: usize> Listing<D> {
+    /// Lists the crowd around each of some numbered probes, and round the axes that `wraps` names.
+    pub(crate) fn new(
+        crowd: &Crowd<D>,
+        probes: impl Iterator<Item = (Probe<D>, u16)>,
+        wraps: [bool; D],
+    ) -> Self {
+        Self::of(crowd, probes.map(|(probe, number)| (probe, (number, [0; D]))).collect(), wraps)
+    }
+
+    fn of(crowd: &Crowd<D>, mut images: Vec<(Probe<D>, (u16, [i8; D]))>, wraps: [bool; D]) -> Self {
+        let period = crowd.frame.period.map(|period| (period * crowd.frame.scale + 0.5) as i32);
+        for axis in (0..D).filter(|&axis| wraps[axis]) {
+            for index in 0..images.len() {
+                let (Probe { at, radius, .. }, _) = images[index];
+                for (gap, shift) in [(at[axis], 1), (period[axis] - at[axis], -1)] {
+                    if gap as f32 <= radius {
+                        let mut image = images[index];
+                        image.0.at[axis] += i32::from(shift) * period[axis];
+                        image.1.1[axis] = shift;
+                        images.push(image);
+                    }
+                }
+            }
+        }
+        let mut order: Vec<u32> = (0..images.len() as u32).collect();
+        cluster(&mut order, |index| images[index as usize].0.at);
+        let image = |&index: &u32| &images[index as usize];
+        let places: Vec<_> = order.iter().map(|index| image(index).0.at).collect();
+        let mut lists = Lists::new(crowd.frame.vectors);
+        let mut least: Vec<u8> = order.iter().map(|index| image(index).0.least_grade).collect();
+        least.resize(least.len().next_multiple_of(LANES), 0);
+        let (least, grades) = (least.as_chunks::<LANES>().0, crowd.grades.as_deref());
+        let admits = |cluster: usize, source: usize| {
+            let Some(grade) = grades.map(|grades| grades[source]) else { return u16::MAX };
+            (0..LANES).fold(0, |mask, lane| mask | u16::from(grade >= least[cluster][lane]) << lane)
+        };
+        let squared_radius = |target: usize| (image(&order[target]).0.radius as u64 + 1).pow(2);
+        lists.fill_where(&places, squared_radius, &crowd.tree, admits);
+        Self { targets: order.iter().map(|index| image(index).1).collect(), period, lists }
+    }
+
+    /// Where the targets are now.
+    fn places(&self, at: impl Fn(usize) -> [i32; D]) -> Vec<[i32; D]> {
+        let place = |&(number, shift): &(u16, [i8; D])| {
+            let at = at(number.into());
+            from_fn(|axis| at[axis] + i32::from(shift[axis]) * self.period[axis])
+        };
+        self.targets.iter().map(place).collect()
+    }
+
+    /// The numbers of the probes in a cluster.
+    fn numbers(&self, cluster: usize) -> impl Iterator<Item = usize> {
+        self.targets[cluster * LANES..].iter().take(LANES).map(|&(number, _)| number.into())
+    }
+
+    fn add_held(&self, crowd: &Crowd<D>, probes: &[Probe<D>], held: &mut [f32]) {
+        let places = self.places(|number| probes[number].at);
+        let kernel =
+            |target: usize| Power8::new(probes[usize::from(self.targets[target].0)].radius.into());
+        self.lists.masses(
+            [&places, &crowd.places],
+            crowd.weights.as_deref(),
+            kernel,
+            |cluster, sums| {
+                self.numbers(cluster).zip(sums).for_each(|(number, sum)| held[number] += sum);
+            },
+        );
+    }
+
+    /// Adds `sign` times the crowd's push to the force on each listed one of a block's `places`.
+    pub(crate) fn add_pushes(
+        &self,
+        crowd: &Crowd<D>,
+        (places, kernels): (&[[i32; D]], &[Power8]),
+        sign: f32,
+        forces: &mut [[f32; D]],
+    ) {
+        let (places, unit) =
+            (self.places(|number| places[number]), sign / (1 << FORCE_BITS) as f32);
+        let kernel = |target: usize| kernels[usize::from(self.targets[target].0)];
+        self.lists.forces(
+            [&places, &crowd.places],
+            crowd.weights.as_deref(),
+            kernel,
+            |cluster, sums| {
+                for (lane, number) in self.numbers(cluster).enumerate() {
+                    (0..D).for_each(|axis| forces[number][axis] += unit * sums[axis][lane] as f32);
+                }
+            },
+        );
+    }
+}
+
+/// Lists of numbers, end to end.
+struct Rows {
+    starts: Vec<u32>,
+    numbers: Vec<u32>,
+}
+
+impl Rows {
+    /// From pairs of a row and a number.
+    fn new(rows: usize, pairs: &[(u32, u32)]) -> Self {
+        let mut starts = vec![0; rows + 2];
+        pairs.iter().for_each(|&(row, _)| starts[row as usize + 2] += 1);
+        (2..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
+        let mut numbers = vec![0; pairs.len()];
+        for &(row, number) in pairs {
+            numbers[starts[row as usize + 1] as usize] = number;
+            starts[row as usize + 1] += 1;
+        }
+        starts.pop();
+        Self { starts, numbers }
+    }
+
+    fn row(&self, row: usize) -> &[u32] {
+        &self.numbers[self.starts[row] as usize..self.starts[row + 1] as usize]
+    }
+
+    fn without_repeats(self) -> Self {
+        let (mut starts, mut numbers, mut own) = (vec![0], Vec::new(), Vec::new());
+        for row in 0..self.starts.len() - 1 {
+            self.row(row).clone_into(&mut own);
+            own.sort_unstable();
+            own.dedup();
+            numbers.extend_from_slice(&own);
+            starts.push(numbers.len() as u32);
+        }
+        Self { starts, numbers }
+    }
+}
+
+/// For each probe, the numbers of the places near it, in order. By default there are none.
+#[derive(Default)]
+pub(crate) struct Near {
+    blocks: Vec<Rows>,
+}
+
+impl Near {
+    pub(crate) fn of(&self, probe: usize) -> &[u32] {
+        self.blocks.get(probe / BLOCK).map_or(&[], |rows| rows.row(probe % BLOCK))
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        self.blocks.iter().flat_map(|rows| (0..rows.starts.len() - 1).map(|row| rows.row(row)))
+    }
+
+    /// For each of the `places`, the probes that it is near.
+    pub(crate) fn transposed(&self, places: usize) -> Self {
+        let mut blocks = vec![Vec::new(); places.div_ceil(BLOCK)];
+        for (near, probe) in self.iter().zip(0..) {
+            near.iter().for_each(|&place| {
+                blocks[place as usize / BLOCK].push((place % BLOCK as u32, probe))
+            });
+        }
+        Self { blocks: blocks.iter().map(|pairs| Rows::new(BLOCK, pairs)).collect() }
+    }
+}

@@ -1,0 +1,7 @@
+//! What the crate promises, through its public interface.
+
+mod distances;
+mod measure;
+mod meshes;
+mod parts;
+mod shapes;
