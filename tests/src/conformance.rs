@@ -70,6 +70,25 @@ impl Case {
         Self { chain, window, fields, bins }
     }
 
+    /// One layer over an empty window with a stencil of a few sites, as a relaxation starts from.
+    /// Windows are large enough for ties in rank, and some are thousands of sites long.
+    pub fn darts(number: u64) -> Self {
+        let dice = &mut Dice::new(number);
+        let (width, height) = dice.pick(&[(7, 9), (64, 70), (97, 260), (2100, 9), (4200, 7)]);
+        let rect = Rect::new(dice.pick(&[0, -7, 1 << 40]), dice.pick(&[0, -3, 50]), width, height);
+        let domain = Domain::new(rect, dice.pick(&BOUNDARIES)).unwrap();
+        let window = domain.window(dice.pick(&[rect, rect.shifted(5, 2).grown(-1)])).unwrap();
+        let interaction = Interaction::default().with_repulsion(dice.pick(&[2.0, 20.0, 1e9]));
+        let rule = Rule::new(interaction.unwrap(), Scales::uniform(dice.real(0.8, 2.3)).unwrap());
+        let groups = |size: usize| (0..size).map(|index| (index / 5) as u16).collect();
+        Self {
+            chain: Chain::new(rule.unwrap()).with_seed(dice.bits()).with_depth(1).unwrap(),
+            window,
+            fields: Fields::uniform(&[dice.pick(&[-1.0, 5.0, 12.4, 110.0])], &[0.0]).unwrap(),
+            bins: Bins::new(groups(window.rect().width()), groups(window.rect().height())).unwrap(),
+        }
+    }
+
     /// Two rival sites of one rank, on either side of a torus's seam, which chance would not find.
     fn tie_across_a_seam(vertical: bool) -> Self {
         let (dx, dy) = if vertical { (0, 1) } else { (1, 0) };
@@ -182,13 +201,22 @@ pub fn variants() -> Vec<Cpu> {
 /// Solves the numbered cases on each backend, reusing one solver for each. Returns the number of
 /// points compared, or a description of the first difference from the reference.
 pub fn check(backends: &[&dyn Backend], cases: Range<u64>, side: usize) -> Result<usize, String> {
+    check_with(backends, cases, |number| Case::new(number, side))
+}
+
+/// The same for cases of another kind.
+pub fn check_with(
+    backends: &[&dyn Backend],
+    cases: Range<u64>,
+    case: impl Fn(u64) -> Case,
+) -> Result<usize, String> {
     let open = |backend: &dyn Backend| backend.solver().map_err(|error| error.to_string());
     let mut solvers =
         backends.iter().map(|&backend| open(backend)).collect::<Result<Vec<_>, _>>()?;
     let mut reference = open(&Reference::default())?;
     let (mut expected, mut actual, mut compared) = (Solution::default(), Solution::default(), 0);
     for number in cases {
-        let case = Case::new(number, side);
+        let case = case(number);
         reference.solve(&case.problem(), &mut expected).map_err(|error| error.to_string())?;
         for (backend, solver) in backends.iter().zip(&mut solvers) {
             let outcome = solver.solve(&case.problem(), &mut actual);

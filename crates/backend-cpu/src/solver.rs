@@ -5,6 +5,7 @@ use bluegibbs_model::Point;
 use bluegibbs_model::units::{ACTIVITY_PER_NAT, threshold};
 
 use crate::Cpu;
+use crate::dense::{Dense, HEAVIEST};
 use crate::footprint::Footprint;
 use crate::ground::Source;
 use crate::isa::{Isa, Task, dispatch};
@@ -24,6 +25,7 @@ pub(crate) struct CpuSolver {
     wide: Margins<i32>,
     sweep: Sweep,
     iterates: Iterates,
+    dense: Dense,
 }
 
 impl CpuSolver {
@@ -35,6 +37,7 @@ impl CpuSolver {
             wide: Margins::default(),
             sweep: Sweep::default(),
             iterates: Iterates::default(),
+            dense: Dense::default(),
         }
     }
 }
@@ -42,6 +45,10 @@ impl CpuSolver {
 impl Solver for CpuSolver {
     fn solve(&mut self, problem: &Problem<'_>, solution: &mut Solution) -> Result<(), Error> {
         let (chain, simd) = (problem.chain(), self.backend.simd);
+        if Dense::suits(problem) && largest_threshold(problem) <= HEAVIEST.into() {
+            dispatch(simd, Swept(problem, &mut self.dense, solution));
+            return Ok(());
+        }
         self.footprint.take_if(|footprint| !footprint.is_for(chain));
         let footprint = self.footprint.get_or_insert_with(|| Footprint::new(chain));
         footprint.fit(Layout::new(problem));
@@ -51,7 +58,7 @@ impl Solver for CpuSolver {
             dispatch(simd, Capped(run, &mut self.iterates, iterations));
             return Ok(());
         }
-        if self.backend.narrow && thresholds_are_narrow(problem) {
+        if self.backend.narrow && largest_threshold(problem) <= NARROW_THRESHOLD.into() {
             let run = Run { problem, footprint, margins: &mut self.narrow, solution };
             if dispatch(simd, Exact(run, &mut self.sweep)) {
                 return Ok(());
@@ -68,11 +75,11 @@ impl Solver for CpuSolver {
     }
 }
 
-fn thresholds_are_narrow(problem: &Problem<'_>) -> bool {
+fn largest_threshold(problem: &Problem<'_>) -> i32 {
     let fields = problem.fields();
     let offset = if fields.is_uniform() { 0 } else { i16::MAX };
     let largest = |class| threshold(fields.base(class), offset, LARGEST_NOISE);
-    (0..fields.classes()).all(|class| largest(class) <= NARROW_THRESHOLD.into())
+    (0..fields.classes()).map(largest).fold(0, i32::max)
 }
 
 struct Run<'a, M> {
@@ -114,6 +121,17 @@ impl<M: Word> Task for Exact<'_, M> {
         let problem = self.0.problem;
         let (state, output) = begin(isa, self.0);
         self.1.run(isa, problem, state, output)
+    }
+}
+
+struct Swept<'a>(&'a Problem<'a>, &'a mut Dense, &'a mut Solution);
+
+impl Task for Swept<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, isa: impl Isa) {
+        self.1.solve(isa, self.0, self.2);
     }
 }
 

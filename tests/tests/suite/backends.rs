@@ -3,7 +3,7 @@
 use bluegibbs_backend_cpu::Cpu;
 use bluegibbs_dag::{Backend, Chain, Problem, Reference, Resolution, Solution};
 use bluegibbs_model::{Boundary, Domain, Fields, Interaction, Rect, Rule, Scales};
-use bluegibbs_tests::conformance::{self, variants};
+use bluegibbs_tests::conformance::{self, Case, variants};
 
 pub(crate) fn solve(
     backend: &dyn Backend,
@@ -22,6 +22,13 @@ fn every_instruction_set_and_width_equals_the_reference() {
     let variants = variants();
     let backends: Vec<&dyn Backend> = variants.iter().map(|cpu| cpu as &dyn Backend).collect();
     assert!(conformance::check(&backends, 0..700, 53).unwrap() > 50_000);
+}
+
+#[test]
+fn dense_sweeps_equal_the_reference() {
+    let variants = variants();
+    let backends: Vec<&dyn Backend> = variants.iter().map(|cpu| cpu as &dyn Backend).collect();
+    assert!(conformance::check_with(&backends, 0..150, Case::darts).unwrap() > 500_000);
 }
 
 #[test]
