@@ -1,9 +1,9 @@
-//! Seeded cases of the balance and the relaxation, compared with their references.
+//! Seeded cases of the balance, the relaxation and the least distance, compared with their references.
 
 use std::ops::Range;
 
 use bluegibbs_model::{Boundary, Density, Domain, FULL_TONE, Point, Rect, Simd, Window};
-use bluegibbs_relax::{Balance, Relaxation, Relaxer, Workspace, reference};
+use bluegibbs_relax::{Balance, Crowd, Relaxation, Relaxer, Spacer, Workspace, reference};
 
 use crate::dice::Dice;
 use crate::ground::Ground;
@@ -63,6 +63,7 @@ impl Case {
     fn relaxer(&self, dice: &mut Dice) -> Result<Relaxer, bluegibbs_model::Error> {
         let schedule = (Relaxation::good().with_steps(dice.pick(&[1, 5, 9, 21]))?)
             .with_width(dice.real(0.5, 1.3))?
+            .with_power(dice.pick(&[8, 16]))?
             .with_radius(dice.real(1.0, 3.5))?
             .with_rate(dice.real(0.3, 2.0))?
             .with_momentum(dice.real(0.0, 0.95))?
@@ -105,6 +106,33 @@ pub fn check_relaxation(cases: Range<u64>) -> Result<usize, String> {
         compared += expected.len();
     }
     if wrong.is_empty() { Ok(compared) } else { Err(format!("the relaxation differs: {wrong:?}")) }
+}
+
+/// Spaces the numbered cases with every instruction set. Returns the number of points that stayed
+/// and that were dropped, or the first case that differs.
+pub fn check_spacing(cases: Range<u64>) -> Result<[usize; 2], String> {
+    let (mut crowd, mut counts) = (Crowd::default(), [0; 2]);
+    for number in cases {
+        let dice = &mut Dice::new(number);
+        let case = Case::new(dice);
+        let (relaxer, Case { window, points, densest, .. }) = (case.relaxer(dice).unwrap(), &case);
+        let mut workspace = Workspace::default();
+        let moved = relaxer.relax(window, points, case.target.as_deref(), &mut workspace).unwrap();
+        let shifts: Vec<_> = moved.map(|moved| moved.shift).collect();
+        let across = dice.pick(&[0.6, 0.9, 1.0, 2.0, 4.0]) / densest.sqrt();
+        let distance = [across, across * dice.pick(&[1.0, 1.0, 0.8])];
+        let spacer = Spacer::new(distance, relaxer.unit(), relaxer.roam()).unwrap();
+        let expected = reference::space(&spacer, window, points, &shifts);
+        for simd in Simd::available() {
+            let vectors = relaxer.clone().with_simd(simd).unwrap().vectors();
+            let spacer = spacer.clone().with_vectors(vectors);
+            if !crowd.space(&spacer, window, points, &shifts).eq(expected.iter().copied()) {
+                return Err(format!("the least distance differs in case {number}, with {simd}"));
+            }
+        }
+        expected.iter().for_each(|point| counts[usize::from(!point.is_kept)] += 1);
+    }
+    Ok(counts)
 }
 
 /// Balances the numbered cases. Returns the number of points added, or the first case that differs.

@@ -46,7 +46,7 @@ macro_rules! options {
 
             /// Sets `key` from text, or says what that should have been.
             fn parse(self, key: &str, value: &str) -> Result<Self, String> {
-                let kind = |name| if name == "u32" { "a whole number of steps" } else { "a number" };
+                let kind = |name| if name == "u32" { "a whole number" } else { "a number" };
                 match key {
                     $(stringify!($key) => Ok(self.$key(value.parse().map_err(|_| kind(stringify!($type)))?)),)*
                     _ => Err(format!("one of {}", [$(stringify!($key)),*].join(", "))),
@@ -61,6 +61,8 @@ options! {
     steps: u32 => with_steps,
     /// Sets the width of the pair force.
     width: f64 => with_width,
+    /// Sets the power of the pair force: 8, or the slower 16.
+    power: u32 => with_power,
     /// Sets how near two points must be to feel each other.
     radius: f64 => with_radius,
     /// Sets the size of a step for a given force.

@@ -1,7 +1,7 @@
 //! One thread's working memory, and the points that pass from stage to stage in it.
 
 use bluegibbs_model::{Cached, Density, Point, Rect};
-use bluegibbs_relax::Workspace;
+use bluegibbs_relax::{Crowd, Workspace};
 use bluegibbs_tile::{LatticeWorker, TileGrid};
 
 use crate::extents::Extent;
@@ -11,6 +11,7 @@ use crate::{Engine, Result};
 pub struct Worker {
     pub(crate) lattice: LatticeWorker,
     pub(crate) workspace: Workspace,
+    pub(crate) crowd: Crowd,
     pub(crate) tones: Tones,
     pub(crate) points: Points,
     /// The last solve's [working window](crate::extents::Extents::working).
@@ -34,6 +35,7 @@ impl Worker {
         Ok(Self {
             lattice: LatticeWorker::new(&*engine.machine.backend)?,
             workspace: Workspace::default(),
+            crowd: Crowd::default(),
             tones: Tones(None),
             points: Points::default(),
             window: Rect::default(),
@@ -42,7 +44,7 @@ impl Worker {
 
     /// Frees the buffers of the stages, but keeps the points and the tones.
     pub(crate) fn release_stages(&mut self) -> Result<()> {
-        self.workspace = Workspace::default();
+        (self.workspace, self.crowd) = Default::default();
         self.lattice.release()
     }
 

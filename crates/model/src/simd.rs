@@ -49,6 +49,16 @@ impl Simd {
         }
     }
 
+    /// The width of its vectors, or 0.
+    pub fn bits(self) -> u32 {
+        match self {
+            Self::Portable => 0,
+            Self::Vector128 => 128,
+            Self::Avx2 => 256,
+            Self::Avx512 => 512,
+        }
+    }
+
     /// Returns this set, or an error if the processor lacks it.
     pub fn checked(self) -> Result<Self, crate::Error> {
         let expected = "one that this processor has";

@@ -32,42 +32,28 @@
 //! # Ok::<(), bluegibbs_model::Error>(())
 //! ```
 
-mod balance;
-mod buckets;
-mod cells;
-mod contacts;
-mod edges;
-mod editor;
-mod grade;
-mod grading;
-mod levels;
-mod listing;
-mod lists;
-mod loose;
-mod near;
-mod pace;
-mod pairs;
-mod parting;
-pub mod reference;
-mod relaxation;
-mod relaxer;
-mod seating;
-mod setup;
-mod spacer;
-mod step;
-mod target;
-#[allow(unsafe_code)]
-mod vector;
-#[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code)]
-mod x86;
+mod moved;
+mod quotas;
+mod scramble;
+mod space;
+mod steps;
 
 pub use bluegibbs_model::{Boundary, Error};
-pub use cells::{Balance, Cell, apportion};
-pub use loose::relax;
+pub use moved::Moved;
+pub use quotas::{Balance, Cell, apportion};
 #[doc(hidden)]
-pub use loose::relax_while;
-pub use relaxation::Relaxation;
-pub use relaxer::{Moved, Relaxer, Workspace};
+pub use space::{Crowd, Spaced, Spacer};
 #[doc(hidden)]
-pub use spacer::{Spaced, Spacer};
+pub use steps::relax_while;
+pub use steps::{Relaxation, Relaxer, Workspace, relax};
+
+/// The definitions of the balance and the relaxation, written for reading.
+///
+/// They look at every pair of points, in wide integers, and nothing in them depends on what else a
+/// window holds. [`Balance::apply`] and [`Relaxer::relax`] give the same bits, far sooner.
+pub mod reference {
+    pub use crate::quotas::reference::balance;
+    #[doc(hidden)]
+    pub use crate::space::reference::space;
+    pub use crate::steps::reference::relax;
+}

@@ -12,6 +12,12 @@ fn every_instruction_set_relaxes_as_the_reference_does() {
 }
 
 #[test]
+fn every_instruction_set_keeps_a_distance_as_the_reference_does() {
+    let [kept, dropped] = relaxing::check_spacing(2000..2100).unwrap();
+    assert!(kept > 5000 && dropped > 1000, "{kept} and {dropped}");
+}
+
+#[test]
 fn the_balance_edits_as_the_reference_does() {
     assert!(relaxing::check_balance(1000..1120).unwrap() > 1000);
 }

@@ -1,7 +1,7 @@
 //! The least distance, which moves relaxed points a little and drops a few.
 
 use bluegibbs_model::{Domain, require};
-use bluegibbs_relax::{Moved, Relaxer, Spacer, reference};
+use bluegibbs_relax::{Relaxer, Spaced, Spacer, reference};
 use bluegibbs_tile::{Halo, Spread, TileGrid};
 
 use super::signing::Signing;
@@ -37,7 +37,8 @@ impl Space {
             "at most 25 (ask for fewer points)",
         )?;
         Ok(Self {
-            spacer: Spacer::new(relaxer, distance)?,
+            spacer: Spacer::new(distance, relaxer.unit(), relaxer.roam())?
+                .with_vectors(relaxer.vectors()),
             arena: recipe.arena,
             unit: relaxer.unit(),
             is_reference: machine.simd.is_none(),
@@ -82,24 +83,26 @@ impl Stage for Space {
     }
 
     fn run(&self, task: Task<'_>, worker: &mut Worker, signature: &mut Signature) -> Result<()> {
-        let (Task { attempt, extent, .. }, Worker { points, workspace, .. }) = (task, worker);
+        let (Task { attempt, extent, .. }, Worker { points, crowd, .. }) = (task, worker);
         if extent.sites.is_empty() {
             return Ok(());
         }
         points.crop(&attempt.grid, extent);
         let window = self.arena.window(extent.sites)?;
-        let outcomes = match self.is_reference {
-            true => &reference::space(&self.spacer, &window, &points.sites, &points.shifts)[..],
-            false => self.spacer.space(&window, &points.sites, &points.shifts, workspace),
-        };
-        let moves = outcomes.iter().map(|outcome| {
-            let mut moved: Moved = outcome.moved;
-            moved.reach = self.reach() as u16;
-            moved
-        });
         let signing = Signing { reaches: [self.reach(); 2], attempt, window };
-        signing.sign(moves, points, signature)?;
-        points.retain(|index, _| outcomes[index].is_kept);
+        let mut kept = Vec::with_capacity(points.sites.len());
+        let moved = |Spaced { moved, is_kept }| {
+            kept.push(is_kept);
+            moved
+        };
+        if self.is_reference {
+            let all = reference::space(&self.spacer, &window, &points.sites, &points.shifts);
+            signing.sign(all.into_iter().map(moved), points, signature)?;
+        } else {
+            let all = crowd.space(&self.spacer, &window, &points.sites, &points.shifts);
+            signing.sign(all.map(moved), points, signature)?;
+        }
+        points.retain(|index, _| kept[index]);
         Ok(())
     }
 }

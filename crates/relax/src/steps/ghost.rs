@@ -1,0 +1,44 @@
+//! Images of points across a wall or round a torus.
+
+use bluegibbs_model::Point;
+
+use super::ends::Ends;
+
+/// One such image.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ghost {
+    /// In the window's coordinates.
+    pub(super) site: [i32; 2],
+    /// The index of its point.
+    pub(super) source: u32,
+    pub(super) mirrored: [bool; 2],
+}
+
+impl Ghost {
+    /// Those within `reach` of the domain.
+    pub(super) fn all(ends: [Ends; 2], points: &[Point], reach: usize) -> Vec<Self> {
+        let (mut ghosts, mut columns, mut rows) = (Vec::new(), Vec::new(), Vec::new());
+        for (point, source) in points.iter().zip(0..) {
+            let own = (i64::from(point.x), i64::from(point.y));
+            if ends[0].is_far(own.0, reach as i64) && ends[1].is_far(own.1, reach as i64) {
+                continue;
+            }
+            ends[0].images(own.0, reach as i64, &mut columns);
+            ends[1].images(own.1, reach as i64, &mut rows);
+            for &(y, mirrored_y) in &rows {
+                for &(x, mirrored_x) in columns.iter().filter(|&&(x, _)| (x, y) != own) {
+                    let mirrored = [mirrored_x, mirrored_y];
+                    ghosts.push(Self { site: [x as i32, y as i32], source, mirrored });
+                }
+            }
+        }
+        ghosts
+    }
+
+    /// Where it is, in positions of `bits` fractional bits, if its point has this `shift`.
+    #[inline]
+    pub(super) fn position(&self, shift: [i16; 2], bits: u32) -> [i32; 2] {
+        let sign = |axis: usize| if self.mirrored[axis] { -1 } else { 1 };
+        [0, 1].map(|axis| (self.site[axis] << bits) + sign(axis) * i32::from(shift[axis]))
+    }
+}

@@ -1,0 +1,31 @@
+//! The second stage: gradient steps on a pair energy, after which close pairs part.
+
+mod block;
+mod choice;
+mod chooser;
+mod ends;
+mod footing;
+mod force;
+mod gauge;
+mod ghost;
+mod grade;
+mod group;
+mod ladder;
+mod levels;
+mod loose;
+mod pace;
+mod parting;
+mod patches;
+mod probes;
+mod pull;
+pub(crate) mod reference;
+mod relaxation;
+mod relaxer;
+mod spline;
+mod term;
+mod workspace;
+
+pub use loose::{relax, relax_while};
+pub use relaxation::Relaxation;
+pub use relaxer::Relaxer;
+pub use workspace::Workspace;

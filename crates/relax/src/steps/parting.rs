@@ -1,0 +1,181 @@
+//! The last word on close pairs: after the steps, points that are still too near move apart.
+//!
+//! A smooth force vanishes where two points meet, so a target can hold them together, and a point
+//! may have come to ground that its kernel was not made for. Here each reads its spacing again
+//! where it stands, and backs away from what lies within a share of that.
+
+use bluegibbs_model::{Error, Point};
+
+use super::block::Block;
+use super::choice::Choice;
+use super::footing::{Floor, Footing};
+use super::ghost::Ghost;
+use super::relaxation::PARTING_ROUNDS;
+use super::relaxer::Relaxer;
+
+/// A listed neighbour is a contact if it ends the steps within this many of the point's spacings.
+const NEAR: f64 = 0.85;
+
+/// The share of an overlap that a point makes up in a round.
+const SHARE: f64 = 0.5;
+
+/// The longest move along an axis, in gaps. A longer one could end on a point that is no contact.
+const STRIDE: f64 = 0.15;
+
+/// A point keeps up to this many of its own gaps from a neighbour whose gap is wider.
+const WIDEST: f64 = 1.5;
+
+/// A point, and a neighbour that it may be too near to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Contact {
+    pub(super) point: usize,
+    pub(super) other: usize,
+    /// From the neighbour's site to the point's, round a torus if need be.
+    sites: [i32; 2],
+}
+
+impl Contact {
+    /// The square of the farthest that a contact lies, in units of a position.
+    #[inline(always)]
+    pub(super) fn squared_radius(relaxer: &Relaxer, choice: Choice) -> u64 {
+        let near = NEAR * relaxer.spacing(choice) / relaxer.unit();
+        ((near * near) as u32).saturating_sub(1).into()
+    }
+
+    /// `other` counts through the points and then the ghosts. A mirror image is no contact.
+    pub(super) fn new(
+        points: &[Point],
+        ghosts: &[Ghost],
+        point: usize,
+        other: usize,
+    ) -> Option<Self> {
+        let site = |point: &Point| [i32::from(point.x), i32::from(point.y)];
+        let (other, [x, y]) = match other.checked_sub(points.len()).map(|ghost| ghosts[ghost]) {
+            Some(ghost) if ghost.mirrored.contains(&true) => return None,
+            Some(ghost) => (ghost.source as usize, ghost.site),
+            None => (other, site(&points[other])),
+        };
+        let own = site(&points[point]);
+        (other != point).then_some(Self { point, other, sites: [own[0] - x, own[1] - y] })
+    }
+}
+
+/// The moves of one window's points.
+pub(super) struct Parting<'a>(pub(super) Floor<'a>);
+
+impl Parting<'_> {
+    /// Takes a point that has left the ink back towards its site, until it is on ink again.
+    pub(super) fn recall(&self, point: usize, blocks: &mut [Block]) -> Result<[i16; 2], Error> {
+        let from = Block::moved(blocks, point).shift;
+        let mut best = (Footing::Nothing, from);
+        for eighths in (0..=8).rev() {
+            let shift = from.map(|shift| (i32::from(shift) * eighths / 8) as i16);
+            let footing = self.0.footing(point, shift)?;
+            best = if footing > best.0 { (footing, shift) } else { best };
+            if footing == Footing::Ink {
+                break;
+            }
+        }
+        let shift = if best.0 == Footing::Fringe { self.inland(point, best.1)? } else { best.1 };
+        Block::go_to(blocks, point, shift, PARTING_ROUNDS);
+        Ok(shift)
+    }
+
+    /// From the fringe, one site on to the first neighbour that is ink, if there is one.
+    fn inland(&self, point: usize, shift: [i16; 2]) -> Result<[i16; 2], Error> {
+        for step in [[0, -1], [0, 1], [-1, 0], [1, 0], [-1, -1], [1, 1], [-1, 1], [1, -1]] {
+            let to = self.moved_by(shift, step.map(|sites: i64| sites << self.0.relaxer.bits));
+            if self.0.footing(point, to)? == Footing::Ink {
+                return Ok(to);
+            }
+        }
+        Ok(shift)
+    }
+
+    /// No point roams farther than those of the coarsest grade may.
+    fn moved_by(&self, from: [i16; 2], by: [i64; 2]) -> [i16; 2] {
+        let roam = i64::from(self.0.relaxer.farthest_shift);
+        [0, 1].map(|axis| (i64::from(from[axis]) + by[axis]).clamp(-roam, roam) as i16)
+    }
+
+    /// `contacts` are in the order of their points. Both ends of each have a `choice` where it stands.
+    pub(super) fn run(
+        &self,
+        contacts: &[Contact],
+        choice: impl Fn(usize) -> Choice,
+        blocks: &mut [Block],
+    ) -> Result<(), Error> {
+        let (relaxer, mut moves) = (self.0.relaxer, Vec::new());
+        let gap_of = |it| relaxer.relaxation.gap * relaxer.spacing(choice(it)) / relaxer.unit();
+        // A point that stayed put stays so until a contact moves.
+        let mut last_moves = vec![0u8; self.0.points.len()];
+        for round in 0..PARTING_ROUNDS {
+            for own in contacts.chunk_by(|a, b| a.point == b.point) {
+                let (point, has_moved) =
+                    (own[0].point, |it: usize| u32::from(last_moves[it]) == round);
+                if !has_moved(point) && !own.iter().any(|contact| has_moved(contact.other)) {
+                    continue;
+                }
+                let (gap, from, mut push) =
+                    (gap_of(point), Block::moved(blocks, point).shift, [0; 2]);
+                for contact in own {
+                    // The tip of a stroke needs more room than its neighbour, and cannot back away.
+                    let wider = gap_of(contact.other).clamp(gap, WIDEST * gap);
+                    let part = self.push(
+                        contact,
+                        wider,
+                        [from, Block::moved(blocks, contact.other).shift],
+                    );
+                    push = [push[0] + part[0], push[1] + part[1]];
+                }
+                let push =
+                    push.map(|part| part.clamp(-(STRIDE * gap) as i64, (STRIDE * gap) as i64));
+                // Where the whole move would leave the ink, a part of it may not.
+                for [x, y] in
+                    [[2, 2], [2, 0], [0, 2], [1, 1]].into_iter().filter(|_| push != [0; 2])
+                {
+                    let to = self.moved_by(from, [push[0] * x / 2, push[1] * y / 2]);
+                    if to != from && self.allows(point, [from, to])? {
+                        moves.push((point, to));
+                        break;
+                    }
+                }
+            }
+            for (point, shift) in moves.drain(..) {
+                Block::go_to(blocks, point, shift, round);
+                last_moves[point] = round as u8 + 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// How far a contact moves its point, if they are less than `gap` units apart.
+    fn push(&self, contact: &Contact, gap: f64, [own, other]: [[i16; 2]; 2]) -> [i64; 2] {
+        let offset = [0, 1].map(|axis| {
+            (contact.sites[axis] << self.0.relaxer.bits) + i32::from(own[axis])
+                - i32::from(other[axis])
+        });
+        let length = |[x, y]: [f64; 2]| (x * x + y * y).sqrt();
+        let overlap = gap - length(offset.map(f64::from));
+        if overlap <= 0.0 {
+            return [0; 2];
+        }
+        // In a jam, one very near neighbour must outweigh several that are only a little too near.
+        let urgency = gap / (gap - overlap).max(0.4 * gap);
+        let overlap = overlap * urgency * urgency;
+        // Points that coincide part in the direction of their sites.
+        let [x, y] = if offset == [0; 2] { contact.sites } else { offset };
+        // A pair that lies exactly across a thin line feels no force along it, so it parts askew.
+        let direction = if x == 0 || y == 0 { [x - y, x + y] } else { [x, y] }.map(f64::from);
+        direction.map(|part| (part / length(direction) * overlap * SHARE) as i64)
+    }
+
+    /// Whether a point may move between these shifts: not off the ink, and not onto its fringe.
+    fn allows(&self, point: usize, [from, to]: [[i16; 2]; 2]) -> Result<bool, Error> {
+        Ok(match self.0.footing(point, to)? {
+            Footing::Nothing => false,
+            Footing::Fringe => self.0.footing(point, from)? < Footing::Ink,
+            Footing::Ink => true,
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! Where the points of a block read the blurred target.
+
+use bluegibbs_pairs::{LANES, Lanes};
+
+use super::pull::NOMINAL;
+use super::spline::{PHASE_BITS, SLOPE, SPLINE_BITS, TEXEL_BITS, VALUE, spline};
+
+/// Four 16-bit values for each point: the first two, and the last two.
+type Fours = [Lanes<i32>; 2];
+
+/// Each point's place in its patch. Spare lanes read the first texels, to no effect.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Probes {
+    pub(super) starts: Lanes<u32>,
+    pub(super) strides: Lanes<u32>,
+    /// A shift is in texels after this many bits are taken off its product with 2¹⁶.
+    pub(super) bits: Lanes<u8>,
+    /// The point's site, in texels from the first that the spline starts at.
+    pub(super) at: [Lanes<i32>; 2],
+    /// The force of a unit gradient.
+    pub(super) pulls: Lanes<i32>,
+}
+
+/// What the shifted points of a block read: four rows of texels, and for each axis the weights of
+/// the spline's value and of its slope.
+struct Reading {
+    rows: [Fours; 4],
+    weights: [[Fours; 2]; 2],
+}
+
+impl Probes {
+    #[inline(always)]
+    fn read(&self, values: &[i16], shifts: &[Lanes<i32>; 2]) -> Reading {
+        let mut places = [[0; LANES]; 2];
+        for axis in 0..2 {
+            for lane in 0..LANES {
+                let bits = u32::from(self.bits[lane]);
+                let shift = shifts[axis][lane]
+                    .wrapping_shl(TEXEL_BITS.saturating_sub(bits))
+                    .wrapping_shr(bits.saturating_sub(TEXEL_BITS));
+                places[axis][lane] = self.at[axis][lane].wrapping_add(shift) as u32;
+            }
+        }
+        let mut words = [[0u64; LANES]; 8];
+        let word =
+            |four: &[i16]| four.iter().rev().fold(0, |all, &it| all << 16 | u64::from(it as u16));
+        for lane in 0..LANES {
+            let ([x, y], stride) =
+                ([places[0][lane], places[1][lane]], self.strides[lane] as usize);
+            let first = (self.starts[lane] + (x >> TEXEL_BITS)) as usize
+                + (y >> TEXEL_BITS) as usize * stride;
+            for row in 0..4 {
+                words[row][lane] = word(&values[first + row * stride..][..4]);
+            }
+            for (axis, place) in [x, y].into_iter().enumerate() {
+                let [value, slope] = spline(place >> (TEXEL_BITS - PHASE_BITS));
+                (words[4 + 2 * axis][lane], words[5 + 2 * axis][lane]) = (word(value), word(slope));
+            }
+        }
+        let mut fours = [[[0; LANES]; 2]; 8];
+        for (four, words) in fours.iter_mut().zip(&words) {
+            for lane in 0..LANES {
+                (four[0][lane], four[1][lane]) = (words[lane] as i32, (words[lane] >> 32) as i32);
+            }
+        }
+        let [a, b, c, d, e, f, g, h] = fours;
+        Reading { rows: [a, b, c, d], weights: [[e, f], [g, h]] }
+    }
+
+    /// The blurred target at each point's site, over the nominal density of its grade.
+    #[inline(always)]
+    pub(super) fn fullness(&self, values: &[i16]) -> Lanes<f64> {
+        let sums = self.read(values, &[[0; LANES]; 2]).weigh([VALUE; 2]);
+        sums.map(|sum| f64::from(sum) / (f64::from(NOMINAL) * f64::from(1 << SPLINE_BITS)))
+    }
+
+    /// The pull on each shifted point, in units of a shift.
+    #[inline(always)]
+    pub(super) fn pulls(&self, values: &[i16], shifts: &[Lanes<i32>; 2]) -> [Lanes<i32>; 2] {
+        let reading = self.read(values, shifts);
+        let mut forces = [reading.weigh([SLOPE, VALUE]), reading.weigh([VALUE, SLOPE])];
+        for forces in &mut forces {
+            for (force, &pull) in forces.iter_mut().zip(&self.pulls) {
+                let product = i64::from(*force) * i64::from(pull);
+                *force = (product >> (SPLINE_BITS + (NOMINAL as u32).ilog2())) as i32;
+            }
+        }
+        forces
+    }
+}
+
+impl Reading {
+    /// The separable weighted sum of each point's texels.
+    #[inline(always)]
+    fn weigh(&self, [across, down]: [usize; 2]) -> Lanes<i32> {
+        let part = |four: &Fours, index: usize, lane: usize| {
+            four[index / 2][lane] << (16 - 16 * (index % 2)) >> 16
+        };
+        let (across, down, mut sums) =
+            (&self.weights[0][across], &self.weights[1][down], [0i32; LANES]);
+        for (y, row) in self.rows.iter().enumerate() {
+            for (lane, sum) in sums.iter_mut().enumerate() {
+                let term = |x| part(row, x, lane) * part(across, x, lane);
+                let line =
+                    (term(0).wrapping_add(term(1))).wrapping_add(term(2).wrapping_add(term(3)));
+                *sum = sum.wrapping_add((line >> SPLINE_BITS).wrapping_mul(part(down, y, lane)));
+            }
+        }
+        sums
+    }
+}

@@ -1,0 +1,197 @@
+//! The relaxation, one point and one pair at a time.
+
+mod parting;
+mod surroundings;
+
+use bluegibbs_model::{Density, Error, Point, Window};
+use bluegibbs_pairs::{FORCE_BITS, Power8, Power16, reference as pairs};
+use parting::Parting;
+use surroundings::Surroundings;
+
+use super::choice::Choice;
+use super::ends::Ends;
+use super::force::Force;
+use super::ghost::Ghost;
+use super::grade::{Grade, GradeKernel};
+use super::pace::{GAIN_BITS, Pace};
+use super::relaxer::Relaxer;
+use super::term::MAX_FORCE;
+use crate::moved::Moved;
+
+/// A point as it moves. Pairs are for the two axes.
+struct Body<'a> {
+    shift: [i64; 2],
+    velocity: [i64; 2],
+    /// One for each part of the force. The first sets the point's stride and limits.
+    senses: Vec<Sense<'a>>,
+}
+
+/// How a point feels one part of the force.
+struct Sense<'a> {
+    force: Force,
+    grade: &'a Grade,
+    target: Option<Surroundings<'a>>,
+    /// Indices of images.
+    neighbours: Vec<usize>,
+}
+
+/// What [`Relaxer::relax`] must return.
+pub fn relax(
+    relaxer: &Relaxer,
+    window: &Window,
+    points: &[Point],
+    target: Option<&dyn Density>,
+) -> Result<Vec<Moved>, Error> {
+    relaxer.check(window, points, target)?;
+    let target = target.filter(|_| relaxer.adaptive.is_some());
+    let body = |point| Body::new(relaxer, window, point, target);
+    let mut bodies = points.iter().map(body).collect::<Result<Vec<_>, _>>()?;
+    let mut moved: Vec<Moved> = bodies.iter().map(Body::start).collect();
+    // Each point is its own first image.
+    let itself = |(point, source): (&Point, u32)| Ghost {
+        site: [point.x.into(), point.y.into()],
+        source,
+        mirrored: [false; 2],
+    };
+    let mut images: Vec<Ghost> = points.iter().zip(0..).map(itself).collect();
+    images.extend(Ghost::all(Ends::of(window), points, relaxer.reaches()[1]));
+    let limits = relaxer.limits(window);
+
+    for pace in relaxer.paces() {
+        let (before, positions) = (moved.clone(), positions(relaxer, &images, &moved));
+        for (own, body) in bodies.iter_mut().enumerate() {
+            let mut push = [0; 2];
+            for sense in &mut body.senses {
+                if let Some(share) = pace.listing {
+                    sense.neighbours = pairs::neighbours(
+                        positions[own],
+                        sense.grade.squared_radius(share),
+                        &positions,
+                    );
+                    sense.neighbours.retain(|&image| {
+                        let other = images[image].source as usize;
+                        let is_felt =
+                            sense.force != Force::Class || points[other].class == points[own].class;
+                        is_felt
+                            && before[other]
+                                .shift
+                                .iter()
+                                .all(|it| u32::from(it.unsigned_abs()) <= sense.grade.straying)
+                    });
+                }
+                let part = sense.push(relaxer, pace, body.shift, (own, &positions));
+                push = [push[0] + part[0], push[1] + part[1]];
+            }
+            body.advance(pace, push, limits(&points[own], body.senses[0].grade));
+            let half = 1 << (FORCE_BITS - 1);
+            moved[own].go_to(body.shift.map(|shift| ((shift + half) >> FORCE_BITS) as i16), 0);
+        }
+    }
+    if relaxer.relaxation.gap > 0.0 {
+        part(&Parting { relaxer, window, target }, (points, &images), &bodies, &mut moved)?;
+    }
+    Ok(moved)
+}
+
+fn positions(relaxer: &Relaxer, images: &[Ghost], moved: &[Moved]) -> Vec<[i32; 2]> {
+    images.iter().map(|it| it.position(moved[it.source as usize].shift, relaxer.bits)).collect()
+}
+
+fn offset(to: [i32; 2], from: [i32; 2]) -> [i64; 2] {
+    [0, 1].map(|axis| i64::from(to[axis]) - i64::from(from[axis]))
+}
+
+/// Parts each point from those of its last list that ended within 0.85 of its spacing.
+fn part(
+    parting: &Parting<'_>,
+    (points, images): (&[Point], &[Ghost]),
+    bodies: &[Body<'_>],
+    moved: &mut [Moved],
+) -> Result<(), Error> {
+    let Parting { relaxer, target, .. } = *parting;
+    for (point, moved) in points.iter().zip(&mut *moved).filter(|_| target.is_some()) {
+        parting.recall(point, moved)?;
+    }
+    let (positions, mut contacts, mut gaps) = (positions(relaxer, images, moved), vec![], vec![]);
+    for (own, sense) in bodies.iter().map(|body| &body.senses[0]).enumerate() {
+        let mut choice = sense.target.as_ref().map_or(Choice::exactly(0), |target| target.choice);
+        let near = 0.85 * relaxer.spacing(choice) / relaxer.unit();
+        let contact = |&image: &usize| {
+            let (Ghost { site, source, mirrored }, [x, y]) =
+                (images[image], offset(positions[own], positions[image]));
+            let is_contact = x * x + y * y < (near * near) as i64
+                && source as usize != own
+                && mirrored == [false; 2];
+            is_contact.then(|| (source as usize, offset(images[own].site, site)))
+        };
+        contacts.push(sense.neighbours.iter().filter_map(contact).collect());
+        if let Some((adaptive, density)) = relaxer.adaptive.as_ref().zip(target) {
+            let levels = relaxer.pull(adaptive, density, 0..relaxer.classes).levels;
+            choice =
+                adaptive.chooser.of_one(&levels, parting.site(&points[own], moved[own].shift))?;
+        }
+        gaps.push(relaxer.relaxation.gap * relaxer.spacing(choice) / relaxer.unit());
+    }
+    parting.part(points, (&contacts, &gaps), moved)
+}
+
+impl<'a> Body<'a> {
+    fn new(
+        relaxer: &'a Relaxer,
+        window: &Window,
+        point: &Point,
+        target: Option<&dyn Density>,
+    ) -> Result<Self, Error> {
+        let site =
+            (window.rect().left + i64::from(point.x), window.rect().top + i64::from(point.y));
+        let mut senses = Vec::new();
+        for &force in &relaxer.forces {
+            let target = Surroundings::of(relaxer, force, site, point.class, target)?;
+            let even =
+                || &relaxer.grades[usize::from(relaxer.even_grade(force, point.class.into()))];
+            let grade = target.as_ref().map_or_else(even, |target| target.grade);
+            senses.push(Sense { force, grade, target, neighbours: Vec::new() });
+        }
+        Ok(Self { shift: [0; 2], velocity: [0; 2], senses })
+    }
+
+    fn start(&self) -> Moved {
+        let reach = self.senses.iter().map(|sense| sense.grade.reach as u16).fold(0, u16::max);
+        let mut moved = Moved { reach, ..Moved::default() };
+        moved.go_to([0; 2], 0);
+        moved
+    }
+
+    /// A heavy-ball step, no longer than the stride, that ends within the limits.
+    fn advance(&mut self, pace: Pace, push: [i64; 2], limits: [[i16; 2]; 2]) {
+        let momentum = i64::from(pace.momentum);
+        let stride = i64::from(self.senses[0].grade.stride);
+        for axis in 0..2 {
+            let wanted = ((self.velocity[axis] * momentum) >> GAIN_BITS) + push[axis];
+            let [low, high] = limits[axis].map(|limit| i64::from(limit) << FORCE_BITS);
+            let shift = (self.shift[axis] + wanted.clamp(-stride, stride)).clamp(low, high);
+            (self.velocity[axis], self.shift[axis]) = (shift - self.shift[axis], shift);
+        }
+    }
+}
+
+impl Sense<'_> {
+    fn push(
+        &self,
+        relaxer: &Relaxer,
+        pace: Pace,
+        shift: [i64; 2],
+        (own, positions): (usize, &[[i32; 2]]),
+    ) -> [i64; 2] {
+        let felt = self.neighbours.iter().map(|&it| (offset(positions[own], positions[it]), None));
+        let repulsion = match relaxer.relaxation.power {
+            8 => pairs::force(Power8::of(self.grade, pace), felt),
+            _ => pairs::force(Power16::of(self.grade, pace), felt),
+        };
+        let gain = relaxer.gain(self.force, self.target.as_ref().map(Surroundings::fullness));
+        let gain = (i64::from(gain) * i64::from(pace.share(self.force))) >> GAIN_BITS;
+        let (pull, most) =
+            (self.target.as_ref().map_or([0; 2], |it| it.pull(shift)), i64::from(MAX_FORCE));
+        [0, 1].map(|i| ((i64::from(repulsion[i]) + pull[i]).clamp(-most, most) * gain) >> GAIN_BITS)
+    }
+}

@@ -1,0 +1,118 @@
+//! The recall onto ink and the parting of close pairs, with its own arithmetic and numbers.
+
+use bluegibbs_model::{Density, Error, Point, Rect, Window};
+
+use crate::moved::Moved;
+use crate::steps::relaxer::Relaxer;
+
+type Shift = [i16; 2];
+
+/// A point's contact: which point it is, and the way from its site, or its image's, to the point's.
+pub(super) type Contact = (usize, [i64; 2]);
+
+pub(super) struct Parting<'a> {
+    pub(super) relaxer: &'a Relaxer,
+    pub(super) window: &'a Window,
+    pub(super) target: Option<&'a dyn Density>,
+}
+
+impl Parting<'_> {
+    pub(super) fn site(&self, point: &Point, shift: Shift) -> (i64, i64) {
+        let whole = |shift: i16| (f64::from(shift) * self.relaxer.unit() + 0.5).floor() as i64;
+        let rect = self.window.rect();
+        (
+            rect.left + i64::from(point.x) + whole(shift[0]),
+            rect.top + i64::from(point.y) + whole(shift[1]),
+        )
+    }
+
+    /// 0 on blank ground or beyond a wall, 1 on a faint site beside a blank one, and 2 on ink.
+    fn footing(&self, point: &Point, shift: Shift) -> Result<u8, Error> {
+        let ((x, y), domain, mut tones) = (self.site(point, shift), self.window.domain(), [1; 9]);
+        let (rect, [across, down]) = (domain.rect(), domain.boundary().walls());
+        if !rect.contains(if across { x } else { rect.left }, if down { y } else { rect.top }) {
+            return Ok(0);
+        }
+        if let Some(target) = self.target {
+            target.read(point.class.into(), Rect::new(x, y, 1, 1).grown(1), &mut tones)?;
+        }
+        let own = tones[4];
+        tones.sort_unstable();
+        Ok(if own == 0 { 0 } else { 2 - u8::from(tones[0] == 0 && own < tones[8] / 2) })
+    }
+
+    /// The first of some moves that ends on ground as good as `least`.
+    fn first_onto(
+        &self,
+        (point, from): (&Point, Shift),
+        moves: impl IntoIterator<Item = [i64; 2]>,
+        least: u8,
+    ) -> Result<Option<Shift>, Error> {
+        let roam = self.relaxer.grades.iter().map(|grade| i64::from(grade.roam)).fold(0, i64::max);
+        for by in moves {
+            let to =
+                [0, 1].map(|axis| (i64::from(from[axis]) + by[axis]).clamp(-roam, roam) as i16);
+            if to != from && self.footing(point, to)? >= least {
+                return Ok(Some(to));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Of the eighths of the way back to the site, the first with the best footing; and from the
+    /// fringe, one site inland.
+    pub(super) fn recall(&self, point: &Point, moved: &mut Moved) -> Result<(), Error> {
+        let mut ways = Vec::new();
+        for eighths in 0..=8 {
+            let shift =
+                moved.shift.map(|shift| (f64::from(shift) * f64::from(eighths) / 8.0) as i16);
+            ways.push((self.footing(point, shift)?, eighths, shift));
+        }
+        let (footing, _, mut shift) = ways.into_iter().max().expect("there are nine");
+        if footing == 1 {
+            let steps = [[0, -1], [0, 1], [-1, 0], [1, 0], [-1, -1], [1, 1], [-1, 1], [1, -1]];
+            let steps = steps.map(|step: [i64; 2]| step.map(|sites| sites << self.relaxer.bits));
+            shift = self.first_onto((point, shift), steps, 2)?.unwrap_or(shift);
+        }
+        moved.go_to(shift, 8);
+        Ok(())
+    }
+
+    /// Each point has its contacts, and its gap in units of a position.
+    pub(super) fn part(
+        &self,
+        points: &[Point],
+        (contacts, gaps): (&[Vec<Contact>], &[f64]),
+        moved: &mut [Moved],
+    ) -> Result<(), Error> {
+        for round in 0..8 {
+            let before: Vec<Shift> = moved.iter().map(|moved| moved.shift).collect();
+            for (own, point) in points.iter().enumerate() {
+                let mut push = [0; 2];
+                for &(other, sites) in &contacts[own] {
+                    let gap = gaps[other].max(gaps[own]).min(1.5 * gaps[own]);
+                    let [x, y] = [0, 1].map(|axis| {
+                        let shifts = i64::from(before[own][axis]) - i64::from(before[other][axis]);
+                        (sites[axis] << self.relaxer.bits) + shifts
+                    });
+                    let overlap = (gap - libm::sqrt((x * x + y * y) as f64)).max(0.0);
+                    let urgency = gap / (gap - overlap).max(0.4 * gap);
+                    let [x, y] = if [x, y] == [0; 2] { sites } else { [x, y] };
+                    let [x, y] = if x * y == 0 { [x - y, x + y] } else { [x, y] };
+                    for (push, way) in push.iter_mut().zip([x, y]) {
+                        let way = way as f64 / libm::sqrt((x * x + y * y) as f64);
+                        *push += (way * (overlap * urgency * urgency) * 0.5) as i64;
+                    }
+                }
+                let stride = (0.15 * gaps[own]) as i64;
+                let [x, y] = push.map(|push| push.clamp(-stride, stride));
+                let least = self.footing(point, before[own])?.max(1);
+                let moves = [[x, y], [x, 0], [0, y], [x / 2, y / 2]];
+                if let Some(to) = self.first_onto((point, before[own]), moves, least)? {
+                    moved[own].go_to(to, round);
+                }
+            }
+        }
+        Ok(())
+    }
+}
