@@ -11,6 +11,7 @@ import numpy as np
 from ezdxf.entities.polyline import Polyline
 from ezdxf.filemanagement import readfile
 from numpy.typing import NDArray
+from scipy.spatial import KDTree  # type: ignore[import-untyped]
 
 PAGE_MM = (297, 210)
 MILLIMETRES = 4
@@ -40,7 +41,11 @@ def check_dxf(binary: str, folder: Path) -> None:
         table = stipple(binary, folder, options)
         document = readfile(folder / "a.dxf")
         require(document.units == MILLIMETRES, "the DXF is not in millimetres")
-        require(not document.audit().has_errors, "ezdxf's audit finds errors")
+        require(document.dxfversion >= "AC1015", "the DXF's version defines no units")
+        audit = document.audit()
+        require(not audit.has_errors and not audit.has_fixes, "ezdxf's audit finds faults")
+        colours = {layer.color for layer in document.layers if layer.dxf.name[0] in "1234"}
+        require(len(colours) == 4, "two layers of the DXF share a colour")
         for ink, layer in enumerate(("1_CYAN", "2_MAGENTA", "3_YELLOW", "4_BLACK")):
             require(layer in document.layers, f"the DXF has no layer {layer}")
             entities = list(document.modelspace().query(f'*[layer=="{layer}"]'))
@@ -55,6 +60,21 @@ def check_dxf(binary: str, folder: Path) -> None:
                 same = np.allclose(np.reshape(circles, (-1, 3)), rows[:, [0, 1, 3]], atol=1e-5)
             require(same, f"{layer} differs from the table")
         print(f"ezdxf finds the {len(table)} dots of {options}")
+
+
+def check_holes(binary: str, folder: Path) -> None:
+    """The manual's commands for a laser give whole holes that do not touch, and no warning."""
+    lines = re.findall(r"^bluegibbs (.*)\.dxf$", (DOCS / "stippling.md").read_text(), re.MULTILINE)
+    require(lines, "the manual has no command that writes a DXF")
+    for line in lines:
+        words = [*line.split()[:-1], str(folder / "holes.dxf"), "-q"]
+        said = subprocess.run([binary, *words], cwd=DOCS.parent, check=True, capture_output=True)
+        require(not said.stderr, f"{line}: {said.stderr.decode()}")
+        holes = readfile(folder / "holes.dxf").modelspace()
+        centres = np.array([(hole.dxf.center.x, hole.dxf.center.y) for hole in holes])
+        closest = np.min(KDTree(centres).query(centres, k=[2])[0])
+        require(closest > 2 * max(hole.dxf.radius for hole in holes), f"{line}: holes overlap")
+    print("the manual's holes do not overlap")
 
 
 def check_recipe(binary: str, folder: Path) -> None:
@@ -88,7 +108,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
     binary = str(parser.parse_args().binary.absolute())
-    for check in (check_dxf, check_recipe, check_huge_svg):
+    for check in (check_dxf, check_holes, check_recipe, check_huge_svg):
         with tempfile.TemporaryDirectory() as folder:
             check(binary, Path(folder))
 

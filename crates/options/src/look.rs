@@ -78,6 +78,9 @@ pub struct LookArgs {
     /// Let dots grow with darkness, from 0 to 1; light parts get lighter
     #[arg(long, value_name = "AMOUNT", help_heading = LOOK)]
     growth: Option<f64>,
+    /// With --growth, no dot is smaller than this radius; on a page, also 0.2mm
+    #[arg(long, value_name = "R", value_parser = radius, help_heading = LOOK)]
+    min_radius: Option<Radius>,
     /// The colour of the dots, or of each class
     #[arg(long, aliases = ["colors", "colour", "colours"], value_delimiter = ',', help_heading = LOOK)]
     color: Vec<Color>,
@@ -124,6 +127,10 @@ impl LookArgs {
             .millimetres(self.units == Units::Mm)
             .with(self.dot_scale, Style::dot_scale)
             .with(self.growth, Style::growth)
+            .with(self.min_radius, |style, radius| match radius {
+                Radius::Plain(radius) => style.min_radius(radius),
+                Radius::OnPage(radius) => style.min_radius_on_page(radius),
+            })
             .with(self.background, Style::background)
             .with(self.scale, Style::scale)
             .with(self.dpi, Style::dpi))

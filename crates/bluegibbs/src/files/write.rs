@@ -73,7 +73,9 @@ impl Run {
         let [columns, rows] = [0, 1].map(|axis| {
             (self.frame.area.size[axis] / self.frame.pitch[axis]).round().max(1.0) as u64
         });
+        let [across, down] = self.engine.recipe().arena.boundary().wraps();
         let canvas = Canvas::new(x, y, width, height)
+            .wrap(across, down)
             .classes(self.engine.classes())
             .decimals(self.frame.decimals)
             .exact(self.settings.min_distance.is_some())

@@ -53,6 +53,7 @@ pub struct Canvas {
     pub(super) decimals: u32,
     pub(super) is_exact: bool,
     pub(super) lattice: Option<(u64, u64)>,
+    pub(super) wraps: [bool; 2],
     pub(super) inks: Vec<Color>,
     pub(super) light_on_dark: bool,
     pub(super) true_tone: Option<(f64, Overlap)>,
@@ -72,6 +73,7 @@ impl Canvas {
             decimals: 3,
             is_exact: false,
             lattice: None,
+            wraps: [false; 2],
             inks: Vec::new(),
             light_on_dark: false,
             true_tone: None,
@@ -116,6 +118,12 @@ impl Canvas {
     /// The size of the occupancy mask. The default is one cell for each canvas unit.
     pub fn lattice(self, columns: u64, rows: u64) -> Self {
         Self { lattice: Some((columns, rows)), ..self }
+    }
+
+    /// Joins the left edge to the right, the top to the bottom, or both. A PNG, SVG or PDF then
+    /// tiles: a dot that crosses such an edge is drawn at the opposite one too.
+    pub fn wrap(self, across: bool, down: bool) -> Self {
+        Self { wraps: [across, down], ..self }
     }
 
     /// Gives one class to each ink, drawn in its colour.

@@ -19,6 +19,7 @@ mod style;
 mod svg;
 mod tour;
 mod watch;
+mod wrap;
 
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -36,7 +37,7 @@ use points::Columns;
 use scene::Scene;
 pub(crate) use split::path_of_class;
 pub use style::Style;
-use watch::{Listener, Watch};
+use watch::{Listener, Mark, Watch};
 
 type Result<T> = std::result::Result<T, Fault>;
 type Stream = Box<dyn Write + Send>;
@@ -169,7 +170,8 @@ impl Output {
     }
 
     /// Has `listener` told, when the output is finished, of what may surprise its user: that there
-    /// is no dot and why, or that a plotter would join touches of its pen.
+    /// is no dot and why, that an ink has none, that a plotter would join touches of its pen, or that
+    /// the holes of a DXF overlap or cross its edge.
     #[must_use]
     pub fn on_warning(self, listener: impl Fn(&str) + Send + Sync + 'static) -> Self {
         Self { listener: Some(Listener(Arc::new(listener))), ..self }
@@ -208,6 +210,7 @@ impl Output {
     }
 
     fn encoder(&self, canvas: &Canvas) -> Result<Box<dyn Encoder>> {
+        use OutputFormat::{Dxf, Pbm, Pdf, Png, Svg};
         let (style, scene) = (&self.style, Scene::new(canvas, &self.style));
         let mut encoder = if self.pattern.is_some() {
             let of_class = |(class, file)| {
@@ -222,17 +225,25 @@ impl Output {
             self.file_encoder(self.files.first(), canvas, scene.clone())?
         };
         let is_ordered = match self.format {
-            OutputFormat::Pbm => false,
-            OutputFormat::Png => style.line,
+            Pbm => false,
+            Png => style.line,
             _ => style.line || style.path_order,
         };
         if is_ordered {
             encoder = Box::new(tour::Tour::new(encoder, canvas, style.line));
         }
+        let is_picture = matches!(self.format, Png | Svg | Pdf);
+        if is_picture && !style.line && canvas.wraps.contains(&true) {
+            encoder = Box::new(wrap::Wrap::new(encoder, canvas, scene.clone(), self.format == Png)?);
+        }
         let Some(listener) = self.listener.clone() else { return Ok(encoder) };
-        let is_plotted =
-            self.format == OutputFormat::Svg && style.pen_width.is_some() && !style.line;
-        Ok(Box::new(Watch::new(encoder, listener, canvas, is_plotted.then_some(scene))))
+        let mark = match self.format {
+            _ if style.line => None,
+            Svg if style.pen_width.is_some() => Some(Mark::Touch),
+            Dxf => Some(Mark::Hole),
+            _ => None,
+        };
+        Ok(Box::new(Watch::new(encoder, listener, canvas, scene, mark)))
     }
 
     fn file_encoder(

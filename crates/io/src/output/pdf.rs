@@ -1,4 +1,5 @@
-//! A one-page PDF, streamed. Each dot is a line of no length with round caps.
+//! A one-page PDF, streamed. Each dot is a very short line with round caps: pdf.js drops a line
+//! of no length.
 //!
 //! Inks that overprint are each a transparency group, so that an ink does not darken itself.
 
@@ -19,6 +20,8 @@ const POINTS_PER_INCH: f64 = 72.0;
 const DEFAULT_DPI: f64 = 96.0;
 /// Viewers accept pages from 3 to 14400 points a side.
 const SIDE_POINTS: std::ops::RangeInclusive<f64> = 3.0..=14_400.0;
+/// The share of the page that still parts two coordinates in a viewer's single precision.
+const LEAST_STROKE: f64 = 4.0 * f32::EPSILON as f64;
 /// A cross-reference entry has ten digits.
 const MAX_OFFSET: u64 = 9_999_999_999;
 
@@ -31,6 +34,8 @@ pub(super) struct Pdf {
     content: ZlibEncoder<Vec<u8>>,
     scene: Scene,
     decimal: Decimal,
+    /// The length of a dot's line, which is more than its last decimal.
+    stroke: f64,
     /// The page's rectangle.
     bounds: String,
     written: u64,
@@ -72,6 +77,7 @@ impl Pdf {
             out,
             content: compressor(),
             decimal: Decimal::new(scene.decimals()),
+            stroke: (scene.radius / 99.0).max(longest * LEAST_STROKE),
             scene,
             bounds: format!("[0 0 {width} {height}]"),
             written: 0,
@@ -170,20 +176,21 @@ impl Document for Pdf {
             self.decimal.push(out, 2.0 * radius.max(self.scene.least_radius()));
             out.extend_from_slice(b" w ");
         }
-        let start = out.len();
-        self.decimal.push(out, x);
-        out.push(b' ');
-        self.decimal.push(out, y);
+        let mut point = |x: f64, operator: &[u8]| {
+            self.decimal.push(out, x);
+            out.push(b' ');
+            self.decimal.push(out, y);
+            out.extend_from_slice(operator);
+        };
         if is_dot || index == 0 {
-            let point = start..out.len();
-            out.extend_from_slice(b" m ");
-            out.extend_from_within(point);
+            point(x - self.stroke / 2.0, b" m ");
         }
-        out.extend_from_slice(match (is_dot, resized) {
-            (false, _) => b" l\n",
-            (true, false) => b" l S\n",
-            (true, true) => b" l S Q\n",
-        });
+        match (is_dot, resized) {
+            (false, _) if index > 0 => point(x, b" l\n"),
+            (false, _) => point(x + self.stroke / 2.0, b" l\n"),
+            (true, false) => point(x + self.stroke / 2.0, b" l S\n"),
+            (true, true) => point(x + self.stroke / 2.0, b" l S Q\n"),
+        }
     }
 
     fn end_layer(&mut self, _: usize, dots: u64) -> Result<()> {

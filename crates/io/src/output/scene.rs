@@ -53,6 +53,7 @@ pub(super) struct Scene {
     /// The decimals of canvas units that positions must keep.
     kept_decimals: Option<u32>,
     growth: f64,
+    radius_floor: f64,
 }
 
 impl Scene {
@@ -94,6 +95,7 @@ impl Scene {
             zoom,
             kept_decimals: canvas.is_exact.then_some(canvas.decimals),
             growth: style.growth,
+            radius_floor: style.radius_floor(zoom).min(size[0] + size[1]),
         }
     }
 
@@ -102,6 +104,7 @@ impl Scene {
         Self {
             size: self.size.map(|side| side * factor),
             radius: self.radius * factor,
+            radius_floor: self.radius_floor * factor,
             line_width: self.line_width.map(|width| width * factor),
             corner: self.corner.map(|offset| offset * factor),
             zoom: self.zoom * factor,
@@ -121,8 +124,12 @@ impl Scene {
         [
             (dot.x - self.origin[0]) * self.zoom + self.corner[0],
             (dot.y - self.origin[1]) * self.zoom + self.corner[1],
-            self.radius * area.sqrt(),
+            (self.radius * area.sqrt()).max(self.radius_floor),
         ]
+    }
+
+    pub(super) fn radius_on_canvas(&self, dot: &Dot) -> f64 {
+        self.place(dot)[2] / self.zoom
     }
 
     /// The classes that are drawn.

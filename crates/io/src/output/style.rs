@@ -19,6 +19,8 @@ pub struct Style {
     pub(super) background: Option<Color>,
     pub(super) transparent: bool,
     pub(super) growth: f64,
+    min_radius: Option<f64>,
+    min_radius_on_page: Option<Length>,
     pub(super) scale: Option<f64>,
     pub(super) dpi: Option<f64>,
     pub(super) page: Option<Page>,
@@ -72,6 +74,16 @@ impl Style {
         Self { growth, ..self }
     }
 
+    /// The least radius of a dot in canvas units, whatever its [`growth`](Self::growth) and scale.
+    pub fn min_radius(self, radius: f64) -> Self {
+        Self { min_radius: Some(radius), min_radius_on_page: None, ..self }
+    }
+
+    /// The same as a length on paper. It needs a page.
+    pub fn min_radius_on_page(self, radius: Length) -> Self {
+        Self { min_radius: None, min_radius_on_page: Some(radius), ..self }
+    }
+
     /// Pixels for each canvas unit. Without it, a PNG takes a scale that resolves its dots.
     pub fn scale(self, scale: f64) -> Self {
         Self { scale: Some(scale), ..self }
@@ -104,9 +116,9 @@ impl Style {
         Self { path_order, ..self }
     }
 
-    /// Draws one line through the dots of each class, which never crosses itself; point files hold
-    /// the dots in its order. It is as wide as the pen, or else as a dot's radius. The writer
-    /// holds all dots in memory.
+    /// Draws one line through the dots of each class, which keeps to where they are and never
+    /// crosses itself; point files hold the dots in its order. It is as wide as the pen, or else
+    /// as a dot's radius. The writer holds all dots in memory.
     pub fn line(self, line: bool) -> Self {
         Self { line, ..self }
     }
@@ -150,6 +162,11 @@ impl Style {
         for (what, value) in positive {
             value.map_or(Ok(()), |value| require_positive(what, value))?;
         }
+        let least = self.min_radius.unwrap_or(0.0);
+        require!(
+            least >= 0.0 && least.is_finite(),
+            "the least radius must be 0 or a positive number, not {least}"
+        );
         require!(
             (0.0..=1.0).contains(&self.growth),
             "dot growth must be from 0 to 1, not {}",
@@ -165,9 +182,18 @@ impl Style {
                 self.dot_radius_on_page.is_none(),
                 "a dot radius with a unit needs a page, such as a4"
             );
+            require!(
+                self.min_radius_on_page.is_none(),
+                "a least radius with a unit needs a page, such as a4"
+            );
             require!(!self.millimetres, "a table in millimetres needs a page, such as a4");
         }
         Ok(())
+    }
+
+    /// The least radius of a dot, on a sheet that has `zoom` units for each of the canvas.
+    pub(super) fn radius_floor(&self, zoom: f64) -> f64 {
+        self.min_radius_on_page.map_or(self.min_radius.unwrap_or(0.0) * zoom, Length::mm)
     }
 
     /// The units of an SVG or DXF for each unit of its sheet, and whether they are millimetres.

@@ -33,7 +33,7 @@ impl Encoder for Tour {
             dots.sort_by_cached_key(|dot| curve_position(&self.canvas, dot));
             (0..ROUNDS).for_each(|_| untangle(&mut dots));
             if self.is_line {
-                line::uncross(&mut dots);
+                line::draw(&mut dots);
             }
             self.inner.write(&dots)?;
         }

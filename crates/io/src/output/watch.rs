@@ -9,6 +9,9 @@ use super::{Canvas, Dot, Encoder, Result};
 /// By default AxiDraw's software keeps the pen down over a gap of less than 0.006 inches.
 const JOINED_MM: f64 = 0.152;
 
+/// Holes that just touch, each other or the edge, are not counted for the sake of rounding.
+const SHORT_OF_TOUCHING: f64 = 1.0 - 1e-6;
+
 /// Receives warnings.
 #[derive(Clone)]
 pub(super) struct Listener(pub Arc<dyn Fn(&str) + Send + Sync>);
@@ -19,96 +22,150 @@ impl std::fmt::Debug for Listener {
     }
 }
 
+/// What a machine makes of a dot.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mark {
+    /// A touch of the pen, on a sheet in millimetres.
+    Touch,
+    Hole,
+}
+
 /// Passes dots on, and warns once they are all written.
 pub(super) struct Watch {
     inner: Box<dyn Encoder>,
     listener: Listener,
-    /// Why there is no dot, until there is one.
-    emptiness: Option<&'static str>,
-    touches: Option<Touches>,
+    canvas: Canvas,
+    /// For each class.
+    has_dots: Vec<bool>,
+    marks: Option<Marks>,
 }
 
-/// The pen's touches on a page, until two of one class are too close.
-struct Touches {
+/// The marks on a sheet.
+struct Marks {
+    kind: Mark,
     scene: Scene,
-    /// By row, class and column of cells as wide as the gap.
-    cells: BTreeMap<(i64, u8, i64), Vec<[f64; 2]>>,
-    too_close: bool,
+    /// The side of a cell: marks that are farther apart never clash.
+    side: f64,
+    /// The room that each mark needs, as a circle, by row, tool and column. It ends at a clash.
+    cells: Option<BTreeMap<(i64, u8, i64), Vec<[f64; 3]>>>,
+    past_edge: u64,
 }
 
-impl Touches {
-    fn cell(mm: f64) -> i64 {
-        libm::floor(mm / JOINED_MM) as i64
+impl Marks {
+    fn new(kind: Mark, scene: Scene) -> Self {
+        let largest = scene.place(&Dot::new(0.0, 0.0))[2];
+        let side = if kind == Mark::Touch { JOINED_MM } else { 2.0 * largest };
+        Self { kind, scene, side, cells: Some(BTreeMap::new()), past_edge: 0 }
+    }
+
+    fn cell(&self, at: f64) -> i64 {
+        libm::floor(at / self.side) as i64
     }
 
     fn add(&mut self, dot: &Dot) {
-        if self.too_close {
-            return;
-        }
-        let [x, y, _] = self.scene.place(dot);
-        let [column, row] = [x, y].map(Self::cell);
+        let ([x, y, radius], [width, height]) = (self.scene.place(dot), self.scene.size);
+        let (room, tool) = match self.kind {
+            Mark::Touch => (JOINED_MM / 2.0, dot.class),
+            Mark::Hole => (SHORT_OF_TOUCHING * radius, 0),
+        };
+        let is_past_edge = x.min(y).min(width - x).min(height - y) < room;
+        self.past_edge += u64::from(self.kind == Mark::Hole && is_past_edge);
+
+        let [column, row] = [x, y].map(|at| self.cell(at));
+        let Some(cells) = &mut self.cells else { return };
         let [left, right] = [-1, 1].map(|step| column.saturating_add(step));
         let near = (row.saturating_sub(1)..=row.saturating_add(1))
-            .flat_map(|row| self.cells.range((row, dot.class, left)..=(row, dot.class, right)));
-        self.too_close =
-            near.flat_map(|(_, cell)| cell).any(|[u, v]| libm::hypot(x - u, y - v) < JOINED_MM);
-        self.cells.entry((row, dot.class, column)).or_default().push([x, y]);
+            .flat_map(|row| cells.range((row, tool, left)..=(row, tool, right)));
+        if near.flat_map(|(_, cell)| cell).any(|[u, v, r]| libm::hypot(x - u, y - v) < room + r) {
+            self.cells = None;
+        } else {
+            cells.entry((row, tool, column)).or_default().push([x, y, room]);
+        }
     }
 
     fn forget_above(&mut self, y: f64) {
-        let row = Self::cell(self.scene.place(&Dot::new(0.0, y))[1]);
-        self.cells = self.cells.split_off(&(row.saturating_sub(1), 0, i64::MIN));
+        let row = self.cell(self.scene.place(&Dot::new(0.0, y))[1]);
+        if let Some(cells) = &mut self.cells {
+            *cells = cells.split_off(&(row.saturating_sub(1), 0, i64::MIN));
+        }
+    }
+
+    fn warnings(&self) -> impl Iterator<Item = String> {
+        let clash = self.cells.is_none().then(|| match self.kind {
+            Mark::Touch => format!(
+                "some touches of the pen are closer than {JOINED_MM} mm, and AxiDraw's software joins \
+                 those into a line; use fewer dots or a larger page, or lower its min_gap"
+            ),
+            Mark::Hole => "some holes of the DXF overlap; give a --min-distance that is larger than \
+                           their diameter"
+                .to_owned(),
+        });
+        let edge = (self.past_edge > 0).then(|| {
+            format!(
+                "the edge of the DXF's page cuts {} of its holes; give an --inset that is at least \
+                 their radius",
+                self.past_edge
+            )
+        });
+        clash.into_iter().chain(edge)
     }
 }
 
 impl Watch {
-    /// `plotted` is the scene, in millimetres, if its dots are touches of a pen.
     pub(super) fn new(
         inner: Box<dyn Encoder>,
         listener: Listener,
         canvas: &Canvas,
-        plotted: Option<Scene>,
+        scene: Scene,
+        mark: Option<Mark>,
     ) -> Self {
-        let emptiness = match (canvas.is_blank(), canvas.light_on_dark) {
-            (true, false) => {
-                "there are no dots, since the image asks for no ink: it is all white, transparent or without data"
-            }
-            (true, true) => {
-                "there are no dots, since the inverted image asks for no ink: it is all black, transparent or without data"
-            }
-            (false, _) => {
-                "there are no dots, since the area is too small to hold one at this density"
-            }
-        };
-        let touches =
-            plotted.map(|scene| Touches { scene, cells: BTreeMap::new(), too_close: false });
-        Self { inner, listener, emptiness: Some(emptiness), touches }
+        let (has_dots, marks) = (vec![false; canvas.classes], mark.map(|m| Marks::new(m, scene)));
+        Self { inner, listener, canvas: canvas.clone(), has_dots, marks }
+    }
+
+    /// Says that there is no dot and why, or else which inks have none.
+    fn emptiness(&self) -> Option<String> {
+        if !self.has_dots.contains(&true) {
+            let cause = match (self.canvas.is_blank(), self.canvas.light_on_dark) {
+                (true, false) => {
+                    "the image asks for no ink: it is all white, transparent or without data"
+                }
+                (true, true) => {
+                    "the inverted image asks for no ink: it is all black, transparent or without data"
+                }
+                (false, _) => "the area is too small to hold one at this density",
+            };
+            return Some(format!("there are no dots, since {cause}"));
+        }
+        let idle = self.canvas.inks.iter().zip(&self.has_dots).filter(|(_, has_dots)| !**has_dots);
+        let names = Vec::from_iter(idle.map(|(ink, _)| ink.name()));
+        let (inks, them) = if names.len() == 1 { ("ink", "it") } else { ("inks", "them") };
+        (!names.is_empty()).then(|| {
+            let names = names.join(", ");
+            format!("no dot has the {inks} {names}, since the image asks for too little of {them}")
+        })
     }
 }
 
 impl Encoder for Watch {
     fn write(&mut self, dots: &[Dot]) -> Result<()> {
-        self.emptiness = self.emptiness.filter(|_| dots.is_empty());
-        if let Some(touches) = &mut self.touches {
-            dots.iter().for_each(|dot| touches.add(dot));
+        dots.iter().for_each(|dot| self.has_dots[usize::from(dot.class)] = true);
+        if let Some(marks) = &mut self.marks {
+            dots.iter().for_each(|dot| marks.add(dot));
         }
         self.inner.write(dots)
     }
 
     fn advance(&mut self, y: f64) -> Result<()> {
-        self.touches.iter_mut().for_each(|touches| touches.forget_above(y));
+        self.marks.iter_mut().for_each(|marks| marks.forget_above(y));
         self.inner.advance(y)
     }
 
     fn finish(self: Box<Self>) -> Result<()> {
+        let of_marks = self.marks.iter().flat_map(Marks::warnings);
+        let warnings = Vec::from_iter(self.emptiness().into_iter().chain(of_marks));
         self.inner.finish()?;
-        self.emptiness.into_iter().for_each(&*self.listener.0);
-        if self.touches.is_some_and(|touches| touches.too_close) {
-            self.listener.0(&format!(
-                "some touches of the pen are closer than {JOINED_MM} mm, and AxiDraw's software joins \
-                 those into a line; use fewer dots or a larger page, or lower its min_gap"
-            ));
-        }
+        warnings.iter().for_each(|warning| self.listener.0(warning));
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::mpsc;
 
-use bluegibbs_io::{Canvas, Dot, Output, Overlap, Style, refuse_overwriting};
+use bluegibbs_io::{Canvas, Color, Dot, Output, OutputFormat, Overlap, Style, refuse_overwriting};
 
 use crate::pictures::{a4, ink};
 use crate::points::rows;
@@ -49,7 +49,7 @@ fn a_line_keeps_every_dot_never_meets_itself_and_is_shorter_than_a_path() {
         let [mut line, mut path] = [Style::new().line(true), Style::new().path_order(true)]
             .map(|style| rows(&canvas, &style, dots));
         assert_eq!(meetings(&line), 0);
-        assert!(length(&line) < length(&path));
+        assert!(length(&line) < length(&path), "{} and {}", length(&line), length(&path));
         met_in_paths += meetings(&path);
         [&mut line, &mut path]
             .into_iter()
@@ -97,8 +97,10 @@ fn tables_and_dxf_on_a_page_are_in_millimetres() {
     let dots = [Dot { class: 1, ..Dot::new(0.0, 10.0) }];
     assert_eq!(text("csv", &style, &canvas, &dots), "x,y,class\n0,10,1\n");
     let dxf = text("dxf", &style, &canvas, &dots);
-    assert!(dxf.contains("$INSUNITS\n70\n4\n") && dxf.ends_with("0\nEOF\n"));
-    assert!(dxf.contains("CIRCLE\n8\n2_123456\n10\n20\n20\n223.5\n40\n0.25\n"), "{dxf}");
+    assert!(
+        dxf.contains("AC1015") && dxf.contains("$INSUNITS\n70\n4\n") && dxf.ends_with("0\nEOF\n")
+    );
+    assert!(dxf.contains("2_123456\n100\nAcDbCircle\n10\n20\n20\n223.5\n40\n0.25\n"), "{dxf}");
     let style = style.millimetres(true);
     assert_eq!(text("csv", &style, &canvas, &dots), "x,y,class,radius\n20,73.5,1,0.25\n");
     let json: serde_json::Value =
@@ -143,21 +145,62 @@ fn an_svg_stays_under_a_million_elements_whether_or_not_the_count_is_known() {
 }
 
 #[test]
-fn close_touches_and_an_empty_output_are_reported() {
-    let folder = tempfile::tempdir().unwrap();
-    let warnings = |canvas: &Canvas, dots: &[Dot]| {
-        let (send, received) = mpsc::channel();
-        let output =
-            Output::create(folder.path().join("a.svg"), &a4().pen_width("0.3".parse().unwrap()));
-        let output = output.unwrap().on_warning(move |text| send.send(text.to_owned()).unwrap());
-        let mut writer = output.begin(canvas).unwrap();
-        for dot in dots {
-            writer.advance(dot.y).unwrap();
-            writer.write(&[*dot]).unwrap();
-        }
-        drop(writer.finish().unwrap());
-        received.try_iter().collect::<String>()
+fn the_layers_of_a_dxf_differ_in_colour() {
+    let numbers = |style: Style, classes| {
+        let dxf = text("dxf", &style, &Canvas::new(0.0, 0.0, 9.0, 9.0).classes(classes), &[]);
+        // The first is that of layer 0.
+        let after = dxf.split("\n70\n0\n62\n").skip(2);
+        Vec::from_iter(after.map(|rest| rest.lines().next().unwrap().parse::<u8>().unwrap()))
     };
+    let of = |names: &str| {
+        let colors = Vec::from_iter(names.split(',').map(|name| name.parse::<Color>().unwrap()));
+        numbers(Style::new().colors(colors.clone()), colors.len())
+    };
+    assert_eq!(of("cyan,magenta,yellow,black"), [4, 6, 2, 7]);
+    assert_eq!([of("silver,black,gray"), of("crimson,red,white")], [[9, 7, 8], [6, 1, 7]]);
+    for classes in [5, 16, 32, 243] {
+        let different = std::collections::BTreeSet::from_iter(numbers(Style::new(), classes));
+        assert!(different.len() == classes && !different.contains(&0));
+    }
+}
+
+fn warnings_of(format: OutputFormat, style: &Style, canvas: &Canvas, dots: &[Dot]) -> String {
+    let (send, received) = mpsc::channel();
+    let (output, _) = Output::in_memory(format, style).unwrap();
+    let output = output.on_warning(move |text| send.send(text.to_owned()).unwrap());
+    let mut writer = output.begin(canvas).unwrap();
+    for dot in dots {
+        writer.advance(dot.y).unwrap();
+        writer.write(&[*dot]).unwrap();
+    }
+    drop(writer.finish().unwrap());
+    received.try_iter().collect()
+}
+
+#[test]
+fn holes_that_overlap_or_cross_the_edge_and_idle_inks_are_reported() {
+    let canvas = Canvas::new(0.0, 0.0, 50.0, 50.0).classes(2);
+    let style = Style::new().dot_radius(2.0).growth(1.0);
+    let holes = |dots: &[Dot]| warnings_of(OutputFormat::Dxf, &style, &canvas, dots);
+    let beside = |x: f64, tone| [Dot::new(2.0, 2.0), Dot { class: 1, tone, ..Dot::new(x, 2.0) }];
+    assert_eq!(holes(&beside(6.0, 1.0)) + &holes(&beside(5.0, 0.25)), "");
+    assert!(
+        holes(&beside(5.9, 1.0)).contains("overlap")
+            && holes(&beside(4.9, 0.25)).contains("overlap")
+    );
+    assert!(holes(&[Dot::new(9.0, 1.9), Dot::new(48.1, 9.0)]).contains("cuts 2 of its holes"));
+    assert_eq!(warnings_of(OutputFormat::Svg, &style, &canvas, &beside(2.5, 1.0)), "");
+
+    let inks = canvas.clone().inks(&"black,gold,#123456".parse().unwrap());
+    let idle = warnings_of(OutputFormat::Csv, &style, &inks, &[Dot::new(1.0, 1.0)]);
+    assert!(idle.contains("inks gold, #123456,"), "{idle}");
+}
+
+#[test]
+fn close_touches_and_an_empty_output_are_reported() {
+    let style = a4().pen_width("0.3".parse().unwrap());
+    let warnings =
+        |canvas: &Canvas, dots: &[Dot]| warnings_of(OutputFormat::Svg, &style, canvas, dots);
     // A unit is a millimetre.
     let canvas = Canvas::new(0.0, 0.0, 190.0, 190.0).classes(2);
     let pair = |gap: f64, class| {

@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 use std::io::Read;
 
 use bluegibbs_io::{
-    Canvas, Color, Dot, Length, Output, Overlap, Page, Style, Surroundings, Survey, Tone,
+    Canvas, Color, Dot, Length, Output, OutputFormat, Overlap, Page, Style, Surroundings, Survey,
+    Tone,
 };
 
 use crate::{Random, assert_close, assert_fails, open, text, written};
@@ -49,6 +50,58 @@ fn overlaps_count_once_and_dots_grow_and_are_cut_at_the_edge() {
     let grown = ink(&style.clone().growth(1.0), &canvas, &[Dot { tone: 0.25, ..dot }]);
     let corners = ink(&style, &canvas, &[Dot::new(0.0, 0.0), Dot::new(10.0, 10.0)]);
     assert_close(&[grown / full, corners / full], &[0.25, 0.5], 0.002, "area");
+}
+
+#[test]
+fn no_dot_is_smaller_than_the_least_radius() {
+    let canvas = Canvas::new(0.0, 0.0, 95.0, 95.0).dot_radius(2.0);
+    let dots = [0.0, 0.5625, 1.0].map(|tone| Dot { tone, ..Dot::new(0.0, 0.0) });
+    // A unit is two millimetres.
+    let style = a4().growth(1.0).millimetres(true);
+    for style in [style.clone().min_radius(1.0), style.min_radius_on_page("2mm".parse().unwrap())] {
+        let rows = crate::points::rows(&canvas, &style, &dots);
+        assert_eq!(Vec::from_iter(rows.iter().map(|row| row[2])), [2.0, 3.0, 4.0]);
+    }
+    assert_fails(Style::new().min_radius(f64::NAN).validate(), "least radius");
+    assert_fails(Style::new().min_radius_on_page("1".parse().unwrap()).validate(), "needs a page");
+}
+
+#[test]
+fn a_wrapped_picture_is_the_middle_of_its_own_tiling() {
+    let mut dots = Random(7).dots(5000, 64.0, 48.0, 1);
+    dots.sort_by(|a, b| a.y.total_cmp(&b.y));
+    dots.extend([Dot::new(0.125, 47.75), Dot::new(63.75, 47.875)]);
+    let (style, plain) =
+        (Style::new().scale(4.0), Canvas::new(0.0, 0.0, 64.0, 48.0).dot_radius(0.5));
+    for [across, down] in [[true, true], [true, false], [false, true]] {
+        let steps = |wraps: bool| if wraps { -1..2 } else { 0..1 }.map(f64::from);
+        let shifts = steps(across).flat_map(|x| steps(down).map(move |y| (64.0 * x, 48.0 * y)));
+        let tiling = shifts.flat_map(|(x, y)| {
+            dots.iter().map(move |dot| Dot { x: dot.x + x, y: dot.y + y, ..*dot })
+        });
+        let shows = |dot: &Dot| (-0.5..64.5).contains(&dot.x) && (-0.5..48.5).contains(&dot.y);
+        let (tiling, canvas) =
+            (Vec::from_iter(tiling.filter(shows)), plain.clone().wrap(across, down));
+
+        let (output, buffer) = Output::in_memory(OutputFormat::Png, &style).unwrap();
+        let mut writer = output.begin(&canvas).unwrap();
+        for batch in dots.chunks(100) {
+            writer.advance(batch[0].y.min(47.0)).unwrap();
+            writer.write(batch).unwrap();
+        }
+        writer.finish().unwrap().commit().unwrap();
+        assert!(buffer.into_bytes() == written("png", &style, &plain, &tiling));
+        assert_eq!(text("svg", &style, &canvas, &dots).matches("<circle").count(), tiling.len());
+        assert!(
+            written("pdf", &style, &canvas, &dots).len()
+                > written("pdf", &style, &plain, &dots).len()
+        );
+        for table in ["csv", "dxf"] {
+            assert!(
+                written(table, &style, &canvas, &dots) == written(table, &style, &plain, &dots)
+            );
+        }
+    }
 }
 
 #[test]
@@ -151,6 +204,8 @@ fn a_pdf_has_a_true_index_and_every_dot() {
     let mut content = String::new();
     flate2::read::ZlibDecoder::new(stream).read_to_string(&mut content).unwrap();
     assert_eq!(content.matches(" l S").count(), dots.len());
+    let has_length = |dot: &str| dot.split(' ').next() != dot.split(' ').nth(3);
+    assert!(content.lines().filter(|line| line.ends_with(" l S")).all(has_length));
     let whole = String::from_utf8_lossy(&pdf);
     assert!(
         whole.contains("[0 0 595.2756 841.8898]")

@@ -9,20 +9,19 @@ use std::collections::VecDeque;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{RTree, RTreeObject};
 
-use super::Dot;
+use super::graph::{Graph, Incidence, distance};
 
-const NEIGHBOURS: usize = 7;
 /// The most dots that are lifted out and put in elsewhere.
 const LONGEST_RUN: usize = 3;
 /// Moves among neighbours shift at most this many dots, so that time stays linear.
-const LONGEST_SHIFT: usize = 30_000;
+const LONGEST_SHIFT: usize = 10_000;
 /// A move must gain this share of what it removes, which is more than rounding can.
 const LEAST_GAIN: f64 = 1e-12;
 
 /// Edge `i` joins places `i` and `i + 1`. Both ends of the path are tied to a phantom dot at no
 /// distance from any other, so that they move like the rest.
-struct Path {
-    points: Vec<[f64; 2]>,
+struct Path<'a> {
+    points: &'a [[f64; 2]],
     order: Vec<usize>,
     place: Vec<usize>,
     /// The dots whose edges have changed since they were last examined.
@@ -30,29 +29,44 @@ struct Path {
     is_waiting: Vec<bool>,
 }
 
-/// Reorders `dots` into a path that is no longer than their present order.
-pub(super) fn uncross(dots: &mut Vec<Dot>) {
-    let count = dots.len();
+/// An order of the graph's points that is no longer than `order`.
+pub(super) fn shorten(graph: &Graph, order: Vec<u32>) -> Vec<u32> {
+    let count = order.len();
     let mut path = Path {
-        points: dots.iter().map(|dot| [dot.x, dot.y]).collect(),
-        order: [count].into_iter().chain(0..=count).collect(),
-        place: (1..=count + 1).collect(),
+        points: &graph.points,
+        order: [count]
+            .into_iter()
+            .chain(order.iter().map(|&dot| dot as usize))
+            .chain([count])
+            .collect(),
+        place: vec![0; count + 1],
         waiting: (0..count).collect(),
         is_waiting: vec![true; count + 1],
     };
-    path.improve_among_neighbours();
-    while path.improve_close_edges() {}
-    *dots = path.order[1..=count].iter().map(|&dot| dots[dot]).collect();
+    path.rearrange(1, count, |_| ());
+    let neighbours = Incidence::new(count, graph.links.iter().map(|link| link.ends));
+    path.improve_among(&neighbours);
+    let is_link =
+        |[from, to]: [usize; 2]| neighbours.of(from as u32).iter().any(|near| near[0] == to as u32);
+    while path.improve_close_edges(|ends| !graph.is_planar || !is_link(ends)) {}
+    path.order[1..=count].iter().map(|&dot| dot as u32).collect()
 }
 
-impl Path {
+impl Path<'_> {
     /// Between the dots at two places.
     #[inline]
     fn distance(&self, from: usize, to: usize) -> f64 {
         match (self.points.get(self.order[from]), self.points.get(self.order[to])) {
-            (Some([x, y]), Some([u, v])) => ((x - u) * (x - u) + (y - v) * (y - v)).sqrt(),
+            (Some(&from), Some(&to)) => distance(from, to),
             _ => 0.0,
         }
+    }
+
+    /// Of the two at a place. An end of the line counts as long, since it may join anything.
+    fn longer_edge(&self, place: usize) -> f64 {
+        let is_end = place == 1 || place == self.points.len();
+        let longer = self.distance(place - 1, place).max(self.distance(place, place + 1));
+        if is_end { f64::INFINITY } else { longer }
     }
 
     /// Whether to replace the edges `old` by edges between the places `new`. If so, their dots
@@ -122,22 +136,14 @@ impl Path {
             })
     }
 
-    fn improve_among_neighbours(&mut self) {
-        let numbered =
-            self.points.iter().zip(0..).map(|(&point, dot)| GeomWithData::new(point, dot));
-        let tree = RTree::bulk_load(numbered.collect());
-        let nearest = |point| {
-            // The dot itself is among them, and joining it to itself does nothing.
-            let mut found = tree.nearest_neighbor_iter(point).map(|near| near.data);
-            std::array::from_fn(|_| found.next().unwrap_or(0))
-        };
-        let neighbours: Vec<[u32; NEIGHBOURS + 1]> = self.points.iter().map(nearest).collect();
-        drop(tree);
+    fn improve_among(&mut self, neighbours: &Incidence) {
         while let Some(dot) = self.waiting.pop_front() {
             self.is_waiting[dot] = false;
-            for &other in &neighbours[dot] {
+            for &[other, _] in neighbours.of(dot as u32) {
                 let (here, there) = (self.place[dot], self.place[other as usize]);
-                if (1..LONGEST_SHIFT).contains(&here.abs_diff(there))
+                if (2..LONGEST_SHIFT).contains(&here.abs_diff(there))
+                    && self.distance(here, there)
+                        < self.longer_edge(here).max(self.longer_edge(there))
                     && self.try_joining(here, there)
                 {
                     break;
@@ -146,8 +152,9 @@ impl Path {
         }
     }
 
-    /// Tries every pair of edges whose bounding boxes meet, and says whether any improved.
-    fn improve_close_edges(&mut self) -> bool {
+    /// Tries each edge that `may_cross` with all whose bounding boxes meet its own, and says whether
+    /// any improved.
+    fn improve_close_edges(&mut self, may_cross: impl Fn([usize; 2]) -> bool) -> bool {
         let boxed = |ends: &[usize]| {
             let corners = Rectangle::from_corners(self.points[ends[0]], self.points[ends[1]]);
             GeomWithData::new(corners, [ends[0], ends[1]])
@@ -155,7 +162,7 @@ impl Path {
         let tree =
             RTree::bulk_load(self.order[1..=self.points.len()].windows(2).map(boxed).collect());
         let mut improved = false;
-        for edge in &tree {
+        for edge in tree.iter().filter(|edge| may_cross(edge.data)) {
             for close in tree.locate_in_envelope_intersecting(&edge.envelope()) {
                 // Earlier moves may have removed either edge.
                 let [Some(one), Some(other)] = [edge.data, close.data].map(|ends| {
