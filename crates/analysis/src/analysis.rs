@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::fill::Fill;
 use crate::measures::{Depth, mean};
 use crate::{Domain, Edges, Error, Measures, PointSet, Raster, Reconstruction, Report, Scores};
 use crate::{gaps, seam, sheet, tone};
@@ -49,7 +50,7 @@ impl<'a> Analysis<'a> {
     /// There are no sets, the image's darkness is out of range, or the domain is invalid, cannot
     /// be inferred or does not hold the points.
     pub fn scores(&self, sets: &[PointSet]) -> Result<Scores, Error> {
-        Ok(self.measure(sets, &self.domain(sets)?, Depth::Scores).scores)
+        Ok(self.measure(sets, &self.scope(sets)?, Depth::Scores).scores)
     }
 
     /// Every measure, of all points together and of each class.
@@ -57,13 +58,13 @@ impl<'a> Analysis<'a> {
     /// # Errors
     /// As for [`scores`](Self::scores).
     pub fn report(&self, sets: &[PointSet]) -> Result<Report, Error> {
-        let domain = self.domain(sets)?;
-        let all = self.measure(sets, &domain, Depth::Everything);
-        let classes = measure_classes(sets, &domain);
+        let scope = self.scope(sets)?;
+        let all = self.measure(sets, &scope, Depth::Everything);
+        let (domain, classes) = (scope.domain, measure_classes(sets, &scope));
         Ok(Report {
             sets: sets.len(),
-            domain,
-            notes: self.notes(sets, &domain, &all),
+            domain: scope.inside.unwrap_or(domain),
+            notes: self.notes(sets, &scope, &all),
             reconstruction: self.image.map(|image| Reconstruction::new(image, &sets[0], &domain)),
             points: sheet::points_panel(&sets[0], &domain, self.image.is_some()),
             all,
@@ -71,7 +72,7 @@ impl<'a> Analysis<'a> {
         })
     }
 
-    fn domain(&self, sets: &[PointSet]) -> Result<Domain, Error> {
+    fn scope(&self, sets: &[PointSet]) -> Result<Scope, Error> {
         if sets.is_empty() {
             return Err(Error::NoPoints);
         }
@@ -81,15 +82,21 @@ impl<'a> Analysis<'a> {
         }
         let pixels = self.image.map(|image| [image.width() as f64, image.height() as f64]);
         let mut domain = Domain::resolve(self.origin, self.size.or(pixels), self.edges, sets)?;
+        let fill = self.image.is_none().then(|| Fill::of_part(sets, &domain)).flatten();
+        let is_partial =
+            fill.is_some() || (self.image.is_none() && leaves_a_side_empty(sets, &domain));
+        let inside = fill.filter(|_| self.edges == Edges::Auto).and_then(|fill| fill.window());
         if domain.edges == Edges::Auto {
+            // Where no points meet at the edges, that none collide there is no sign of a torus.
+            let is_window = is_partial || self.image.is_some();
             domain.edges =
-                self.image.map_or_else(|| seam::choose_edges(sets, &domain), |_| Edges::Window);
+                if is_window { Edges::Window } else { seam::choose_edges(sets, &domain) };
         }
-        Ok(domain)
+        Ok(Scope { domain, is_partial, inside })
     }
 
-    fn measure(&self, sets: &[PointSet], domain: &Domain, depth: Depth) -> Measures {
-        let mut all = Measures::new(sets, domain, depth);
+    fn measure(&self, sets: &[PointSet], scope: &Scope, depth: Depth) -> Measures {
+        let (mut all, domain) = (scope.measure(sets, depth), &scope.domain);
         if let Some(image) = self.image {
             let scores = &mut all.scores;
             [scores.psnr_half, scores.psnr_1, scores.psnr_2] = tone::psnr(image, sets, domain);
@@ -104,13 +111,13 @@ impl<'a> Analysis<'a> {
         all
     }
 
-    fn notes(&self, sets: &[PointSet], domain: &Domain, all: &Measures) -> Vec<String> {
+    fn notes(&self, sets: &[PointSet], scope: &Scope, all: &Measures) -> Vec<String> {
         let counts = || sets.iter().map(|set| set.points().len());
         let (fewest, most) = (counts().min().unwrap_or(0), counts().max().unwrap_or(0));
         let mut notes = Vec::new();
         let mut note = |applies: bool, text: &str| notes.extend(applies.then(|| text.to_owned()));
         note(
-            domain.inferred,
+            scope.domain.inferred && scope.inside.is_none(),
             "The domain was inferred from the points. Give its size if you know it.",
         );
         note(
@@ -118,8 +125,18 @@ impl<'a> Analysis<'a> {
             "Judge a stipple from PSNR on: the scores before it take the image's tones for noise.",
         );
         note(
-            self.image.is_none() && leaves_a_side_empty(sets, domain, all.scores.count),
-            "The points fill only part of the domain. Check its size and origin.",
+            scope.is_partial,
+            match (scope.inside, self.edges) {
+                (Some(_), _) => {
+                    "The points fill only part of their box, so every score but the count is that \
+                     of the largest rectangle that they fill. State the edges to measure the box."
+                }
+                (None, Edges::Auto) => {
+                    "The points fill only part of the domain, so it was taken for a window. Its \
+                     empty parts count as noise: check its size and origin."
+                }
+                (None, _) => "The points fill only part of the domain. Check its size and origin.",
+            },
         );
         note(
             most as f64 > 1.2 * fewest as f64,
@@ -137,12 +154,41 @@ impl<'a> Analysis<'a> {
     }
 }
 
+/// What is measured.
+struct Scope {
+    domain: Domain,
+    /// Whether the points fill only part of the domain.
+    is_partial: bool,
+    /// The window in that part, if it stands for the whole.
+    inside: Option<Domain>,
+}
+
+impl Scope {
+    fn measure(&self, sets: &[PointSet], depth: Depth) -> Measures {
+        let Some(window) = &self.inside else { return Measures::new(sets, &self.domain, depth) };
+        let crop = |set: &PointSet| {
+            PointSet::new(set.points().iter().copied().filter(|&point| window.holds(point))).ok()
+        };
+        let cropped = Vec::from_iter(sets.iter().filter_map(crop));
+        if cropped.is_empty() {
+            return Measures::new(sets, &self.domain, depth);
+        }
+        let mut measures = Measures::new(&cropped, window, depth);
+        measures.scores.count = mean_count(sets);
+        measures
+    }
+}
+
+fn mean_count(sets: &[PointSet]) -> f64 {
+    mean(sets.iter().map(|set| set.points().len() as f64)).unwrap_or(0.0)
+}
+
 /// A lone class would only repeat the measures of all points.
-fn measure_classes(sets: &[PointSet], domain: &Domain) -> Vec<Measures> {
+fn measure_classes(sets: &[PointSet], scope: &Scope) -> Vec<Measures> {
     let labels: BTreeSet<_> = sets.iter().flat_map(PointSet::labels).collect();
     let measure = |&label| {
         let members: Vec<_> = sets.iter().filter_map(|set| set.class(label)).collect();
-        let mut measures = Measures::new(&members, domain, Depth::Everything);
+        let mut measures = scope.measure(&members, Depth::Everything);
         measures.label = Some(label.to_string());
         measures
     };
@@ -150,8 +196,8 @@ fn measure_classes(sets: &[PointSet], domain: &Domain) -> Vec<Measures> {
 }
 
 /// Whether no point comes within two mean spacings of some edge.
-fn leaves_a_side_empty(sets: &[PointSet], domain: &Domain, count: f64) -> bool {
-    let sides = domain.spacings(count);
+fn leaves_a_side_empty(sets: &[PointSet], domain: &Domain) -> bool {
+    let sides = domain.spacings(mean_count(sets));
     [(0, 0.0), (0, 1.0), (1, 0.0), (1, 1.0)].into_iter().any(|(axis, edge)| {
         let mut points = sets.iter().flat_map(PointSet::points);
         points.all(|&point| (domain.unit(point)[axis] - edge).abs() * sides[axis] > 2.0)

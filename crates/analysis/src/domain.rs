@@ -98,6 +98,10 @@ impl Domain {
         [0, 1].map(|axis| (point[axis] - self.origin[axis]) / self.size[axis])
     }
 
+    pub(crate) fn holds(&self, point: [f64; 2]) -> bool {
+        self.relative(point).iter().all(|share| (0.0..=1.0).contains(share))
+    }
+
     /// The position of a point in the unit square.
     pub(crate) fn unit(&self, point: [f64; 2]) -> [f64; 2] {
         let periodic = self.is_periodic();

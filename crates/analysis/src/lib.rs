@@ -26,6 +26,7 @@ mod distances;
 mod domain;
 mod error;
 mod excerpt;
+mod fill;
 mod gaps;
 mod mask;
 mod measures;

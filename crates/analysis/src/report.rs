@@ -107,6 +107,14 @@ impl Report {
         let edges = if self.domain.is_periodic() { "periodic" } else { "a window (not periodic)" };
         // Inferred sides are differences, whose last digits are rounding.
         let [width, height] = [width, height].map(|side| side as f32);
+        let short = |at: f64| {
+            if at.abs() <= f64::from(width.min(height)) {
+                (at as f32).to_string()
+            } else {
+                at.to_string()
+            }
+        };
+        let [x, y] = [x, y].map(short);
         format!("{sets} on {width}x{height} at {x},{y}, measured as {edges}")
     }
 

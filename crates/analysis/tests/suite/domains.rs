@@ -38,6 +38,44 @@ fn a_window_on_a_quiet_pattern_shows_no_false_power() {
 }
 
 #[test]
+fn points_that_fill_part_of_their_box_are_measured_where_they_are() {
+    let whole = [darts(70.0, 3)];
+    let expected = Analysis::new().size(70.0, 70.0).scores(&whole).unwrap();
+    let shapes: [fn(f64, f64) -> bool; 3] = [
+        |x, y| (x - 35.0).hypot(y - 35.0) < 35.0,
+        |x, y| x < y,
+        |x, y| x.max(y) < 45.0 || x.min(y) > 55.0,
+    ];
+    for (shape, analysis) in shapes
+        .into_iter()
+        .flat_map(|shape| [(shape, Analysis::new()), (shape, Analysis::new().size(70.0, 70.0))])
+    {
+        let part =
+            [PointSet::new(whole[0].points().iter().copied().filter(|&[x, y]| shape(x, y)))
+                .unwrap()];
+        let report = analysis.report(&part).unwrap();
+        let scores = report.scores();
+        assert!(
+            report.domain().edges == Edges::Window
+                && report.to_string().contains("largest rectangle")
+        );
+        assert_eq!(scores.count, part[0].points().len() as f64);
+        assert!(scores.low_power.unwrap() < 2.0 * expected.low_power.unwrap());
+        assert_relative_eq!(
+            scores.mean_distance.unwrap(),
+            expected.mean_distance.unwrap(),
+            epsilon = 0.02
+        );
+        report.to_png("").unwrap();
+    }
+    for seed in 0..20 {
+        let noise =
+            Analysis::new().size(1.0, 1.0).report(&[white(150 + 40 * seed, [1.0; 2], seed as u64)]);
+        assert!(!noise.unwrap().to_string().contains("only part"));
+    }
+}
+
+#[test]
 fn round_domains_are_inferred() {
     let shifted =
         white(1000, [1.0; 2], 1).points().iter().map(|p| p.map(|c| c - 0.5)).collect::<Vec<_>>();
