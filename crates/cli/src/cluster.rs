@@ -25,7 +25,8 @@ pub(crate) fn device(variable: impl Fn(&str) -> Option<String>, devices: u32) ->
 /// The shard that a Slurm job array, ranks, or ranks inside an array imply; else everything.
 ///
 /// A task of an uneven array, such as a rerun of 3,7,8, cannot know which others there are. So
-/// each takes all that is left, in an order of its own.
+/// each takes all that is left, in an order of its own. An array such as 0-2:2,3,6 passes for an
+/// even one, but then some task is off its steps, and that one takes all.
 pub(crate) fn shard(variable: impl Fn(&str) -> Option<String>) -> anyhow::Result<Shard> {
     let number = |name: &str| {
         let parse = |text: String| {
@@ -49,7 +50,7 @@ pub(crate) fn shard(variable: impl Fn(&str) -> Option<String>) -> anyhow::Result
             )
             .into());
         }
-        if last == first + (count - 1) * step {
+        if last == first + (count - 1) * step && (id - first).is_multiple_of(step) {
             task = ((id - first) / step, count);
         } else {
             shuffle = Some(id as u32);
@@ -87,6 +88,24 @@ mod tests {
         for id in [3, 7, 10] {
             let found = super::shard(lookup(&format!("{array} SLURM_ARRAY_TASK_ID={id}")));
             assert_eq!(found.unwrap(), Shard::new(0, 1).unwrap().shuffled(id));
+        }
+    }
+
+    #[test]
+    fn any_set_of_task_numbers_covers_every_tile() {
+        for (set, step) in (1..1u32 << 9).flat_map(|set| (1..5).map(move |step| (set, step))) {
+            let (count, first, last) = (set.count_ones(), set.trailing_zeros(), set.ilog2());
+            let mut is_taken = [false; 9];
+            for id in (0..9).filter(|id| set >> id & 1 == 1) {
+                let names =
+                    [("COUNT", count), ("MIN", first), ("MAX", last), ("STEP", step), ("ID", id)];
+                let pairs = names.map(|(name, value)| format!("SLURM_ARRAY_TASK_{name}={value}"));
+                let found = shard(&pairs.join(" ")).unwrap();
+                let (index, shards) = found.split_once('/').unwrap();
+                let tiles = (index.parse().unwrap()..9).step_by(shards.parse().unwrap());
+                tiles.for_each(|tile: usize| is_taken[tile] = true);
+            }
+            assert_eq!(is_taken, [true; 9], "tasks {set:b} with the step {step}");
         }
     }
 
