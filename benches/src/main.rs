@@ -3,6 +3,7 @@
 mod commands;
 mod darts;
 mod dense;
+mod dither;
 mod ground;
 mod large;
 mod measure;
@@ -37,6 +38,8 @@ enum Section {
     Scale,
     /// Progressive order and masks
     Ranking,
+    /// Dithering against Pillow's Floyd–Steinberg
+    Dither,
     /// Small queries of the endless plane, and the least distance
     Walking,
 }
@@ -98,6 +101,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wanted(Section::Ranking) {
         ranking::report()?;
+    }
+    if wanted(Section::Dither) {
+        bench.dither()?;
     }
     if wanted(Section::Walking) {
         walking::report()?;

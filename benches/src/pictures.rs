@@ -38,6 +38,13 @@ pub(crate) fn png(folder: &Path, width: u32, height: u32, period: u32) -> Result
     drawn(&path, width, height, |x, y| grey(x, y % period, width as f32 / 5.0))
 }
 
+/// The same in colour, with other clouds in each channel.
+pub(crate) fn colour_png(folder: &Path, width: u32, height: u32) -> Result<PathBuf> {
+    let path = folder.join(format!("colour-clouds-{width}x{height}.png"));
+    let sample = |x: u32, y| grey(x / 3, y + x % 3 * height, width as f32 / 5.0);
+    encoded(&path, [width, height], png::ColorType::Rgb, sample)
+}
+
 /// An 8-bit grey PNG of a function, made if it is not there yet.
 pub(crate) fn drawn(
     path: &Path,
@@ -45,18 +52,30 @@ pub(crate) fn drawn(
     height: u32,
     grey: impl Fn(u32, u32) -> u8,
 ) -> Result<PathBuf> {
+    encoded(path, [width, height], png::ColorType::Grayscale, grey)
+}
+
+/// `sample` takes the place of a byte in its row, and the row.
+fn encoded(
+    path: &Path,
+    [width, height]: [u32; 2],
+    color: png::ColorType,
+    sample: impl Fn(u32, u32) -> u8,
+) -> Result<PathBuf> {
     let path = path.to_path_buf();
     if path.exists() {
         return Ok(path);
     }
     let mut file = AtomicFile::create(&path)?;
     let mut encoder = png::Encoder::new(&mut file, width, height);
-    encoder.set_color(png::ColorType::Grayscale);
+    encoder.set_color(color);
     encoder.set_compression(png::Compression::Fast);
     let mut writer = encoder.write_header()?;
     let mut rows = writer.stream_writer_with_size(1 << 16)?;
     for y in 0..height {
-        rows.write_all(&(0..width).map(|x| grey(x, y)).collect::<Vec<_>>())?;
+        rows.write_all(
+            &(0..width * color.samples() as u32).map(|x| sample(x, y)).collect::<Vec<_>>(),
+        )?;
     }
     rows.finish()?;
     writer.finish()?;

@@ -77,6 +77,16 @@ impl From<bluegibbs_tile::Error> for Error {
     }
 }
 
+impl From<bluegibbs_rank::Error> for Error {
+    fn from(error: bluegibbs_rank::Error) -> Self {
+        match error {
+            bluegibbs_rank::Error::Invalid(cause) => Self::Invalid(cause),
+            bluegibbs_rank::Error::Cancelled => Self::Cancelled,
+            other => Self::Device(other.into()),
+        }
+    }
+}
+
 #[cfg(feature = "files")]
 impl From<bluegibbs_io::Error> for Error {
     fn from(error: bluegibbs_io::Error) -> Self {

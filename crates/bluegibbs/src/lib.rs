@@ -15,6 +15,7 @@
 //! | fill a rectangle evenly | [`Sample`] |
 //! | scatter over an endless world, from many threads | [`Plane`] |
 //! | follow the tones of an image | `Stipple` (feature `files`) |
+//! | draw an image in a few colours | `Dither` (feature `files`) |
 //! | stream points, or write files | [`Run`] |
 //! | share a run between machines | `Plan` (feature `files`) |
 //!
@@ -59,4 +60,6 @@ pub use bluegibbs_analysis as analysis;
 #[cfg(feature = "files")]
 pub use bluegibbs_io as io;
 #[cfg(feature = "files")]
-pub use files::{Plan, Shard, Stipple, Work, read_table};
+pub use bluegibbs_io::Dither;
+#[cfg(feature = "files")]
+pub use files::{MaskFormat, Plan, Shard, Stipple, Work, read_table};

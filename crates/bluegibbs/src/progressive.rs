@@ -4,7 +4,7 @@ use bluegibbs_model::require;
 use bluegibbs_rank::Progressive;
 
 use crate::run::Consumer;
-use crate::{Error, Point, Result, Run, Stage};
+use crate::{Point, Result, Run, Stage};
 
 /// A point, its class, and what the ranker keeps for it.
 const BYTES_PER_POINT: u64 = size_of::<Point>() as u64 + 1 + Progressive::BYTES_PER_POINT;
@@ -46,12 +46,7 @@ impl Run {
             self.execution.report(Stage::Ranking, done);
             self.execution.go_on().is_ok()
         };
-        let order = ranker.order_while(points.iter().map(|point| point.position), progress);
-        let order = order.map_err(|error| match error {
-            bluegibbs_rank::Error::Invalid(cause) => Error::Invalid(cause),
-            bluegibbs_rank::Error::Cancelled => Error::Cancelled,
-            other => Error::Device(other.into()),
-        })?;
+        let order = ranker.order_while(points.iter().map(|point| point.position), progress)?;
         order.chunks(BATCH).try_for_each(|batch| {
             self.execution.go_on()?;
             consumer.take(&Vec::from_iter(batch.iter().map(|&number| points[number as usize])))

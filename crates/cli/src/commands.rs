@@ -1,5 +1,6 @@
 //! What each command does.
 
+pub(crate) mod dither;
 pub(crate) mod mask;
 
 use std::io::Write;
@@ -48,6 +49,7 @@ pub(crate) fn run(command: Command) -> Result<()> {
         Command::Plan(PlanCommand::Sample(args)) => plan(&args, |execution| {
             Plan::sample(&args.dir, &args.subject.sample(&args.pen, Count::Expected)?, execution)
         }),
+        Command::Dither(args) => dither::run(&args),
         Command::Mask(args) => mask::run(&args),
         Command::Work(args) => work(&args),
         Command::Calibrate(args) => calibrate(&args),

@@ -5,6 +5,7 @@ mod args;
 mod cluster;
 mod commands;
 mod hints;
+mod replay;
 mod report;
 mod signals;
 

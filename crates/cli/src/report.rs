@@ -1,6 +1,6 @@
 //! Progress on standard error, and the summary.
 
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -10,6 +10,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::{Value, json};
 
 use crate::args::ReportArgs;
+use crate::replay;
 
 const TICKS: f64 = 1000.0;
 
@@ -71,6 +72,10 @@ impl Reporter {
         self.bar.finish_and_clear();
         let seconds = self.started.elapsed().as_secs_f64();
         if self.args.json {
+            let explicit = details["arguments"].as_array().into_iter().flatten();
+            let explicit = Vec::from_iter(explicit.filter_map(Value::as_str));
+            details["command"] =
+                json!(replay::command(&Vec::from_iter(std::env::args_os()), &explicit));
             details["seconds"] = json!((seconds * 1e4).round() / 1e4);
             return print(&format!("{details:#}\n"));
         }
@@ -102,9 +107,7 @@ impl Reporter {
             counted(proof.retries(), "retry", "retries"),
         );
         self.finish(&line, details)?;
-        if let Some(warning) = bluegibbs_options::seam_warning(summary) {
-            let _ = writeln!(std::io::stderr(), "warning: {warning}");
-        }
+        bluegibbs_options::seam_warning(summary).inspect(|warning| warn(warning));
         Ok(())
     }
 }
@@ -113,6 +116,12 @@ impl Drop for Reporter {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }
+}
+
+pub(crate) fn warn(warning: &str) {
+    // A progress bar may be on the terminal's last line.
+    let clear = if std::io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
+    let _ = writeln!(std::io::stderr(), "{clear}warning: {warning}");
 }
 
 pub(crate) fn counted(count: u64, one: &str, many: &str) -> String {

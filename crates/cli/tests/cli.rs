@@ -127,6 +127,68 @@ fn the_summary_spells_out_arguments_that_give_the_same_points() {
 }
 
 #[test]
+fn the_summary_has_a_command_that_replays_the_whole_run() {
+    let desk = Desk::new();
+    desk.write("-ramp.pgm", &desk.read("ramp.pgm"));
+    desk.ok("plan sample --size 30x20 --points 200 --dir job");
+    desk.ok("work job");
+    for line in [
+        "sample --size 8x6 --origin -3,2 --points 300 --boundary periodic --shares 2,1 --gamma 0.5",
+        "sample --size 30x20 --page a6 --min-distance 5mm --color red,blue --line -q",
+        "stipple --invert --gamma 2 --inks red,#88f --page a6 --pen 2mm --detail 0.3 -- -ramp.pgm",
+        "stipple ramp.pgm --paper --points 150 --white 90%",
+        "dither ramp.pgm --palette navy,gold --seed 2",
+        "merge job --dot-scale 2",
+    ] {
+        let line = line.replacen(' ', " --json -o a.png ", 1);
+        let summary: Value = serde_json::from_str(&desk.ok(&line)).unwrap();
+        let words =
+            Vec::from_iter(summary["command"].as_array().unwrap().iter().flat_map(Value::as_str));
+        assert_eq!(words[0], "bluegibbs");
+        assert_eq!(words.iter().any(|word| word.starts_with("--revision=")), line.starts_with('s'));
+        let picture = desk.read("a.png");
+        desk.write("a.png", b"");
+        assert_eq!(desk.ok(&words[1..].join(" ")), "");
+        assert!(desk.read("a.png") == picture, "{line}");
+    }
+}
+
+#[test]
+fn grey_pens_share_a_ramp_from_revision_3_on() {
+    let desk = Desk::new();
+    let line = "stipple ramp.pgm --inks black,gray,silver --points 3000 -o a.csv";
+    let (_, _, warning) = desk.run(&format!("{line} --revision 2"));
+    assert!(warning.contains("no dot has the inks gray, silver"), "{warning}");
+    let csv = desk.ok(&format!("{line} -o -"));
+    let mean_x = |class: &str| {
+        let rows = csv.lines().filter(|row| row.rsplit(',').next() == Some(class));
+        let xs =
+            Vec::from_iter(rows.map(|row| row.split(',').next().unwrap().parse::<f64>().unwrap()));
+        xs.iter().sum::<f64>() / xs.len() as f64
+    };
+    assert!(mean_x("0") < 24.0 && (32.0..56.0).contains(&mean_x("1")) && mean_x("2") > 64.0);
+}
+
+#[test]
+fn a_periodic_picture_draws_the_dots_on_its_edges_twice() {
+    let desk = Desk::new();
+    for subject in ["sample --size 96x64", "stipple ramp.pgm"] {
+        let line = format!(
+            "{subject} --points 150 --boundary periodic --dot-radius 3 -o a.svg -o a.png -o -"
+        );
+        let copies = |row: &str| {
+            let at = row.split(',').map(|number| number.parse::<f64>().unwrap());
+            at.zip([96.0, 64.0])
+                .map(|(at, side)| 1 + usize::from(at.min(side - at) < 3.0))
+                .product::<usize>()
+        };
+        let expected: usize = desk.ok(&line).lines().skip(1).map(copies).sum();
+        let circles = String::from_utf8(desk.read("a.svg")).unwrap().matches("<circle").count();
+        assert!(circles == expected && expected > 160, "{circles} and {expected}");
+    }
+}
+
+#[test]
 fn overlapping_windows_on_the_plane_agree() {
     let desk = Desk::new();
     for amount in ["--density 0.02 --quality gibbs", "--spacing 3.3"] {
@@ -367,5 +429,7 @@ fn help_leads_with_examples_and_completions_know_the_options() {
     let help = desk.ok("stipple --help");
     assert!(help.find("Examples:").unwrap() < help.find("Usage:").unwrap());
     assert!(help.find("Model").unwrap() < help.find("--beta").unwrap());
+    let brief = desk.ok("stipple -h");
+    assert!(brief.lines().count() < 60 && brief.contains("--pen") && !brief.contains("--beta"));
     assert!(desk.ok("completions bash").contains("--hardness"));
 }

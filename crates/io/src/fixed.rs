@@ -15,6 +15,7 @@ impl Lookup {
         Self(table)
     }
 
+    #[inline]
     pub(crate) fn at(&self, input: u16) -> u16 {
         self.0[usize::from(input)]
     }

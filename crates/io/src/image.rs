@@ -139,6 +139,11 @@ impl Image {
         }
     }
 
+    /// The greatest sample, if they are floats of which 0 is black and 1 white.
+    pub(crate) fn greatest_float(&self) -> Result<Option<f64>> {
+        self.opened.greatest_float(&self.source).map_err(|fault| fault.reading(&self.name))
+    }
+
     /// The pixels, with these sample values for black and white or else the file's own.
     pub(crate) fn pixels(&self, range: Option<Range>) -> Result<Pixels<'_>> {
         let opened = match range {

@@ -30,7 +30,9 @@
 mod atomic;
 mod color;
 mod decode;
+mod dither;
 mod error;
+mod faint;
 mod fixed;
 mod image;
 mod output;
@@ -45,8 +47,11 @@ mod tone;
 pub use atomic::{AtomicFile, refuse_overwriting, remove_temporary_files};
 pub use color::{Color, Inks};
 pub use decode::{ImageFormat, PixelSample};
+pub use dither::Dither;
 pub use error::{Error, Result};
 pub use image::Image;
+#[doc(hidden)]
+pub use output::Bitmap;
 pub use output::{
     Buffer, Canvas, Dot, Finished, Length, Output, OutputFormat, Page, Style, Writer,
 };

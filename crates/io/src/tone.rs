@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::color::{Cube, Profile, Separation, overprint, srgb_to_linear};
+use crate::color::{Cube, Profile, Separation, Strengths, overprint, srgb_to_linear};
 use crate::decode::{Header, Layout, Model, Range};
 use crate::error::{require, require_positive};
 use crate::fixed::{FULL, Lookup, multiply};
@@ -29,6 +29,8 @@ pub struct Tone {
     overprint: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     overlap: Option<Overlap>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    share_strengths: bool,
 }
 
 impl Default for Tone {
@@ -43,6 +45,7 @@ impl Default for Tone {
             range: None,
             overprint: false,
             overlap: None,
+            share_strengths: false,
         }
     }
 }
@@ -96,6 +99,12 @@ impl Tone {
         Self { overprint, ..self }
     }
 
+    /// Has inks of one hue and several strengths, such as grey pens, share the tones, the lightest
+    /// ink taking the lightest. A stipple sets this from its own settings.
+    pub fn share_strengths(self, share_strengths: bool) -> Self {
+        Self { share_strengths, ..self }
+    }
+
     /// Asks for more dots where dots of one size overlap, so that what they cover is the tone. A
     /// channel then holds the dots' summed area, in units of [`full_area`](Self::full_area).
     pub fn overlap(self, overlap: Overlap) -> Self {
@@ -145,9 +154,18 @@ impl Tone {
     }
 
     /// How far an encoded value is from the paper's, before any correction.
-    fn distance_from_paper(&self, encoded: f64) -> f64 {
+    pub(crate) fn distance_from_paper(&self, encoded: f64) -> f64 {
         let light = if self.linear { srgb_to_linear(encoded) } else { encoded };
         if self.invert { light } else { 1.0 - light }
+    }
+
+    /// The tone of one encoded component, or of a grey.
+    pub(crate) fn of_component(&self, encoded: f64) -> f64 {
+        self.raised(self.distance_from_paper(self.levels(encoded)))
+    }
+
+    fn raised(&self, tone: f64) -> f64 {
+        if self.gamma == 1.0 { tone } else { libm::pow(tone, self.gamma) }
     }
 
     fn levels(&self, encoded: f64) -> f64 {
@@ -156,7 +174,7 @@ impl Tone {
 }
 
 /// Rec. 709 luma, with weights that add up to 2^16 so that greys keep their value.
-fn luma([red, green, blue]: [u16; 3]) -> u16 {
+pub(crate) fn luma([red, green, blue]: [u16; 3]) -> u16 {
     let sum = 13933 * u32::from(red) + 46871 * u32::from(green) + 4732 * u32::from(blue);
     ((sum + (1 << 15)) >> 16) as u16
 }
@@ -173,14 +191,15 @@ enum Rule {
     Inks {
         component: Lookup,
         shares: Cube,
+        strengths: Option<Strengths>,
     },
 }
 
 impl Rule {
     fn new(tone: &Tone) -> Self {
         let distance = |value| tone.distance_from_paper(tone.levels(value));
-        let gamma = |value| if tone.gamma == 1.0 { value } else { libm::pow(value, tone.gamma) };
-        let whole = || Lookup::of(|value| gamma(distance(value)));
+        let gamma = |value| tone.raised(value);
+        let whole = || Lookup::of(|value| tone.of_component(value));
         if let Some(inks) = &tone.inks {
             let component = |byte| tone.distance_from_paper(f64::from(byte) / 255.0);
             let inks: Vec<_> = inks.colors().iter().map(|ink| ink.rgb().map(component)).collect();
@@ -189,7 +208,8 @@ impl Rule {
             } else {
                 Separation::new(&inks).tabulate()
             };
-            Self::Inks { component: whole(), shares }
+            let strengths = tone.share_strengths.then(|| Strengths::new(&inks, tone.overprint));
+            Self::Inks { component: whole(), shares, strengths }
         } else if tone.linear {
             Self::Linear { component: Lookup::of(distance), gamma: Lookup::of(gamma) }
         } else if (tone.gamma, tone.black, tone.white) == (1.0, 0.0, 1.0) {
@@ -211,7 +231,7 @@ impl Rule {
             Self::Linear { component, gamma } => {
                 each(pixels, tones, |rgb| gamma.at(luma(rgb.map(|value| component.at(value)))));
             }
-            Self::Inks { component, shares } => {
+            Self::Inks { component, shares, strengths } => {
                 for (x, &[red, green, blue, alpha]) in pixels.iter().enumerate() {
                     let color = [red, green, blue].map(|value| component.at(value));
                     for (ink, share) in shares.at(color).enumerate() {
@@ -220,6 +240,7 @@ impl Rule {
                         tones[ink * pixels.len() + x] = share as u16;
                     }
                 }
+                strengths.iter().for_each(|strengths| strengths.share(tones, pixels.len()));
             }
         }
     }

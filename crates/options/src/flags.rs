@@ -3,18 +3,31 @@
 use std::ffi::OsString;
 
 use bluegibbs::{Error, Result};
-use clap::{Args, ColorChoice, Command};
+use clap::{Arg, Args, ColorChoice, Command};
 
 /// Options that can be read from flags.
 pub trait Flags: Args {
     /// Reads words such as `--points=900` and `--invert`. A mistake is an [`Error::Invalid`] with
-    /// the command's message.
+    /// the command's message. `!--invert` leaves an option at its default, but it must exist.
     fn from_flags(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<Self> {
         let command = (Command::new("bluegibbs").no_binary_name(true))
             .disable_help_flag(true)
             .allow_negative_numbers(true)
             .color(ColorChoice::Never);
-        let matches = Self::augment_args(command).try_get_matches_from(words);
+        let command = Self::augment_args(command);
+        let names = |argument: &Arg, name: &str| {
+            argument.get_long() == Some(name)
+                || argument.get_all_aliases().is_some_and(|all| all.contains(&name))
+        };
+        let words = words.into_iter().map(Into::into).filter_map(|word: OsString| {
+            let Some(name) = word.to_str().and_then(|word| word.strip_prefix("!--")) else {
+                return Some(word);
+            };
+            let is_known = command.get_arguments().any(|argument| names(argument, name));
+            (!is_known).then(|| format!("--{name}").into())
+        });
+        let words = Vec::from_iter(words);
+        let matches = command.try_get_matches_from(words);
         matches.and_then(|matches| Self::from_arg_matches(&matches)).map_err(|error| {
             // What follows the problem and its tips is about using a shell.
             let text = error.to_string();
@@ -59,6 +72,8 @@ mod tests {
         let count = refusal::<StippleOptions>(&["--points=-3"]);
         assert!(count.starts_with("invalid value '-3' for '--points <N>': expected"), "{count}");
         assert!(refusal::<SampleOptions>(&["--points=3"]).ends_with("--size <WxH>"));
+        assert!(refusal::<StippleOptions>(&["!--invret"]).contains("'--invert'"));
+        assert!(StippleOptions::from_flags(["!--invert", "!--pen-width"]).is_ok());
         assert!(refusal::<PlaneOptions>(&[]).contains("--spacing"));
     }
 }

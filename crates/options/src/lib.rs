@@ -14,32 +14,34 @@
 
 #[cfg(feature = "tools")]
 mod analyze;
+mod dither;
 mod flags;
 mod look;
-#[cfg(feature = "tools")]
 mod mask;
 mod model;
 mod outputs;
 mod plane;
 mod run;
+mod spelling;
 mod subject;
+mod tone;
 mod values;
 mod work;
 
 #[cfg(feature = "tools")]
 #[doc(hidden)]
-pub use {
-    analyze::{AnalyzeOptions, Inputs, Measured, Sheet},
-    mask::MaskOptions,
-};
+pub use analyze::{AnalyzeOptions, Inputs, Measured, Sheet};
 #[doc(hidden)]
 pub use {
+    dither::DitherOptions,
     flags::{Flags, Optionally},
     look::{LookArgs, PenArgs},
+    mask::MaskOptions,
     model::ChainArgs,
     outputs::{create_outputs, seam_warning},
     plane::PlaneOptions,
     run::{Options, SampleOptions, StippleOptions},
+    spelling::Spelling,
     subject::{ClassArgs, SampleArgs, StippleArgs},
     work::{CutArgs, MachineArgs},
 };

@@ -7,13 +7,19 @@ use bluegibbs::{Error, Result, Summary};
 
 /// Opens every output, so that a problem with one shows before the work starts.
 pub fn create_outputs(paths: &[PathBuf], style: &Style, inputs: &[&Path]) -> Result<Vec<Output>> {
+    check_outputs(paths, inputs)?;
+    paths.iter().map(|path| Ok(Output::create(path, style)?)).collect()
+}
+
+/// Refuses an output that would overwrite another, or an input.
+pub(crate) fn check_outputs(paths: &[PathBuf], inputs: &[&Path]) -> Result<()> {
     for (index, path) in paths.iter().enumerate() {
         if paths[..index].contains(path) {
             return Err(Error::Invalid(format!("{} is named as an output twice", path.display())));
         }
         inputs.iter().try_for_each(|input| refuse_overwriting(input, path))?;
     }
-    paths.iter().map(|path| Ok(Output::create(path, style)?)).collect()
+    Ok(())
 }
 
 /// The warning for a run whose fixed halo was too narrow.

@@ -7,10 +7,9 @@ use bluegibbs::{Amount, Count, Quality, Sample, Settings, Stipple};
 use clap::{ArgGroup, Args};
 
 use crate::model::{MODEL, SettingsArgs};
-use crate::values::{count, level, origin, range, size};
+use crate::tone::{TONE, ToneArgs};
+use crate::values::{count, origin, size};
 use crate::{Optionally, PenArgs};
-
-const TONE: &str = "Tone";
 
 /// How an image becomes dots.
 #[derive(Args, Clone)]
@@ -27,21 +26,8 @@ pub struct StippleArgs {
     /// Stipple in colour: cmyk, or a list such as navy,#d4a017
     #[arg(long, help_heading = TONE)]
     inks: Option<Inks>,
-    /// The sample values of black and white, for heights and other measurements
-    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true, help_heading = TONE)]
-    range: Option<[f64; 2]>,
-    /// Raise the tone to this power; above 1 lightens the mid-tones
-    #[arg(long, value_name = "G", help_heading = TONE)]
-    gamma: Option<f64>,
-    /// The brightness, from 0 to 1 or 100%, at and below which the image counts as black
-    #[arg(long, alias = "black-point", value_name = "LEVEL", value_parser = level, help_heading = TONE)]
-    black: Option<f64>,
-    /// The brightness, from 0 to 1 or 100%, at and above which it counts as white
-    #[arg(long, alias = "white-point", value_name = "LEVEL", value_parser = level, help_heading = TONE)]
-    white: Option<f64>,
-    /// Measure tone in linear light, as a print seen from afar mixes it
-    #[arg(long, help_heading = TONE)]
-    linear: bool,
+    #[command(flatten)]
+    tone: ToneArgs,
     #[command(flatten)]
     settings: SettingsArgs,
     /// Keep inks apart, with this share γ of the repulsion between their dots
@@ -81,12 +67,7 @@ impl StippleArgs {
             .settings
             .settings(quality, count, self.detail)?
             .with(min_distance, Settings::min_distance);
-        let tone = (Tone::new().invert(self.invert).linear(self.linear))
-            .with(self.inks.clone(), Tone::inks)
-            .with(self.range, |tone, [black, white]| tone.range(black, white))
-            .with(self.gamma, Tone::gamma)
-            .with(self.black, Tone::black)
-            .with(self.white, Tone::white);
+        let tone = self.tone.tone().invert(self.invert).with(self.inks.clone(), Tone::inks);
         Ok((Stipple::new().tone(tone).boundary(self.settings.boundary).paper(self.paper))
             .with(self.points, Stipple::count)
             .with(

@@ -43,6 +43,14 @@ pub(crate) fn size(text: &str) -> Result<[f64; 2], String> {
         .ok_or_else(|| "expected two positive numbers, such as 640x480".into())
 }
 
+/// A size in whole pixels, up to `most` a side.
+pub(crate) fn pixels(text: &str, most: u32) -> Result<[u32; 2], String> {
+    let fits = |side: &f64| side.fract() == 0.0 && *side <= most.into();
+    let sides = size(text).ok().filter(|sides| sides.iter().all(fits));
+    let expected = || format!("expected whole numbers from 1 to {most}, such as 128x128");
+    Ok(sides.ok_or_else(expected)?.map(|side| side as u32))
+}
+
 /// `X,Y`.
 pub(crate) fn origin(text: &str) -> Result<[f64; 2], String> {
     text.split_once(',')

@@ -17,7 +17,7 @@ pub(crate) fn mask(
     outputs: Vec<PathBuf>,
 ) -> PyResult<Bound<'_, PyArray3<u32>>> {
     let options: MaskOptions = options(&flags)?;
-    let mask = interruptibly(py, move |stop| options.make(&outputs, |_| !stop.is_raised()))?;
+    let mask = interruptibly(py, move |stop| Ok(options.make(&outputs, |_| !stop.is_raised())?))?;
     let shape = [mask.height() as usize, mask.width() as usize, mask.channels()];
     PyArray1::from_vec(py, mask.into_ranks()).reshape(shape)
 }

@@ -1,6 +1,7 @@
 //! Everything that reads or writes files.
 
 mod drawing;
+mod mask;
 mod plan;
 mod room;
 mod shard;
@@ -9,6 +10,7 @@ mod store;
 mod write;
 
 pub(crate) use drawing::Drawing;
+pub use mask::MaskFormat;
 pub use plan::Plan;
 pub use shard::{Shard, Work};
 pub use stipple::Stipple;

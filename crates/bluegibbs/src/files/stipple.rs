@@ -104,7 +104,7 @@ impl Stipple {
     pub fn prepare(&self, image: &Image, execution: &Execution) -> Result<Run> {
         let (machine, classes) = (execution.open()?, self.tone.channels());
         let overprints = self.settings.resolved_overprint(classes)?;
-        let tone = self.resolved_tone(overprints)?;
+        let tone = self.resolved_tone(image, overprints)?;
         let mut settings = self.settings.clone();
         settings.smoothing = settings.smoothing.or(self.paper.then_some(0.0));
         // Bad settings are refused before the image is read.
@@ -228,10 +228,15 @@ impl Stipple {
     }
 
     /// Dots whose size is fixed cannot grow to close the gaps in dark tones, so there are more.
-    fn resolved_tone(&self, overprints: bool) -> Result<Tone> {
-        let tone = self.tone.clone().overprint(overprints);
+    fn resolved_tone(&self, image: &Image, overprints: bool) -> Result<Tone> {
+        let revision = self.settings.resolved_revision()?;
+        let mut tone = (self.tone.clone().overprint(overprints))
+            .share_strengths(revision.shares_strengths() && self.tone.channels() > 1);
+        if revision.stretches_faint_floats() {
+            tone = tone.stretched_if_faint(image)?;
+        }
         let is_sized = self.count.is_none() && self.dot_radius.is_some() && !self.paper;
-        let corrects = is_sized && self.settings.resolved_revision()?.makes_up_for_overlap();
+        let corrects = is_sized && revision.makes_up_for_overlap();
         Ok(if corrects { tone.overlap(overlap(self.settings.quality)) } else { tone })
     }
 

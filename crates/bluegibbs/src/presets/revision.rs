@@ -108,6 +108,16 @@ impl Revision {
         self >= Self::Second
     }
 
+    /// Whether inks of one hue and several strengths share the tones.
+    pub(crate) fn shares_strengths(self) -> bool {
+        self >= Self::Third
+    }
+
+    /// Whether floats that are all far below 1 keep their precision.
+    pub(crate) fn stretches_faint_floats(self) -> bool {
+        self >= Self::Third
+    }
+
     /// Whether dots that move onto ink are kept from coinciding.
     pub(crate) fn keeps_moved_dots_distinct(self) -> bool {
         self >= Self::Second

@@ -1,5 +1,6 @@
 //! The command line's grammar.
 
+mod brief;
 mod input;
 mod output;
 
@@ -39,6 +40,12 @@ Examples:
   bluegibbs sample --size 500x500 --origin -250,1e9 --spacing 4 -o -
   bluegibbs sample --size 256x256 --density 0.015 --quality gibbs --beta 8 -o soft.png";
 
+const DITHER_EXAMPLES: &str = "\
+Examples:
+  bluegibbs dither photo.jpg -o print.png
+  bluegibbs dither photo.jpg --levels 4 --size 800x480 -o panel.bmp
+  bluegibbs dither photo.jpg --palette black,white,red,yellow -o label.png";
+
 const MASK_EXAMPLES: &str = "\
 Examples:
   bluegibbs mask --size 128x128 -o mask.png
@@ -58,6 +65,7 @@ Example:
 pub(crate) enum Command {
     /// Draw an image with dots
     #[command(help_template = LAYOUT, before_help = STIPPLE_EXAMPLES, allow_negative_numbers = true)]
+    #[command(mut_args = brief::brief)]
     Stipple {
         #[command(flatten)]
         input: ImageArgs,
@@ -66,7 +74,11 @@ pub(crate) enum Command {
     },
     /// Fill a rectangle with even points
     #[command(help_template = LAYOUT, before_help = SAMPLE_EXAMPLES, allow_negative_numbers = true)]
+    #[command(mut_args = brief::brief)]
     Sample(Direct<SampleArgs>),
+    /// Draw an image in black and white, or in a few greys or colours, pixel by pixel
+    #[command(help_template = LAYOUT, before_help = DITHER_EXAMPLES, allow_negative_numbers = true)]
+    Dither(crate::commands::dither::DitherArgs),
     /// Make a tiling threshold mask, for dithering
     #[command(help_template = LAYOUT, before_help = MASK_EXAMPLES, allow_negative_numbers = true)]
     Mask(crate::commands::mask::MaskArgs),

@@ -1,7 +1,6 @@
 //! Where the points go.
 
 use std::collections::HashSet;
-use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -10,6 +9,7 @@ use bluegibbs_options::create_outputs;
 use clap::Args;
 
 use crate::Usage;
+use crate::report::warn;
 
 #[derive(Args)]
 pub(crate) struct OutputArgs {
@@ -44,9 +44,7 @@ fn warner() -> impl Fn(&str) + Clone + Send + Sync {
     let given = Arc::new(Mutex::new(HashSet::new()));
     move |warning| {
         if given.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.to_owned()) {
-            // A progress bar may be on the terminal's last line.
-            let clear = if std::io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
-            let _ = writeln!(std::io::stderr(), "{clear}warning: {warning}");
+            warn(warning);
         }
     }
 }

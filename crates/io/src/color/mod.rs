@@ -3,16 +3,20 @@
 mod cube;
 mod encoding;
 mod icc;
+mod mixer;
 mod named;
 pub(crate) mod overprint;
 mod profile;
 mod separation;
+mod strengths;
 
 pub(crate) use cube::Cube;
 pub(crate) use encoding::{Encoding, Transfer};
+pub(crate) use mixer::Mixer;
 pub use named::{Color, Inks};
 pub(crate) use profile::Profile;
 pub(crate) use separation::Separation;
+pub(crate) use strengths::Strengths;
 
 pub(crate) fn srgb_to_linear(encoded: f64) -> f64 {
     if encoded <= 0.04045 { encoded / 12.92 } else { libm::pow((encoded + 0.055) / 1.055, 2.4) }

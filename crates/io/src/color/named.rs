@@ -47,6 +47,10 @@ impl Color {
         Self([red, green, blue])
     }
 
+    pub(crate) fn luma(self) -> u16 {
+        crate::tone::luma(self.0.map(|byte| u16::from(byte) * 257))
+    }
+
     /// The colour's common name, or else its `#rrggbb`.
     pub(crate) fn name(self) -> String {
         let known = NAMES.iter().find(|(_, hex)| Self::from_hex(*hex) == self);

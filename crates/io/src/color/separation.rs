@@ -14,19 +14,20 @@ const INK_COST: f64 = 1e-7;
 
 pub(crate) struct Separation {
     /// The inks, and last the paper.
-    corners: Vec<[f64; 3]>,
-    simplices: Vec<Simplex>,
+    pub(super) corners: Vec<[f64; 3]>,
+    /// Those of fewer corners first, each with its corners in order.
+    pub(super) simplices: Vec<Simplex>,
 }
 
 /// A base corner and up to three edges from it.
-#[derive(Clone)]
-struct Simplex {
-    base: usize,
+#[derive(Clone, PartialEq)]
+pub(super) struct Simplex {
+    pub base: usize,
     /// Each edge's far corner, and its vector in the basis dual to the edges.
-    edges: Vec<(usize, [f64; 3])>,
+    pub edges: Vec<(usize, [f64; 3])>,
 }
 
-fn add_scaled(a: [f64; 3], factor: f64, b: [f64; 3]) -> [f64; 3] {
+pub(super) fn add_scaled(a: [f64; 3], factor: f64, b: [f64; 3]) -> [f64; 3] {
     [a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]]
 }
 
@@ -55,7 +56,8 @@ impl Separation {
 
     /// The weights of the far corners at the point of the simplex's span nearest to `color`, and
     /// the vector from that point to `color`.
-    fn project(&self, simplex: &Simplex, color: [f64; 3]) -> ([f64; 3], [f64; 3]) {
+    #[inline]
+    pub(super) fn project(&self, simplex: &Simplex, color: [f64; 3]) -> ([f64; 3], [f64; 3]) {
         let base = self.corners[simplex.base];
         let offset = add_scaled(color, -1.0, base);
         let (mut weights, mut residual) = ([0.0; 3], offset);

@@ -159,6 +159,11 @@ fn require_holdable(what: &str, bytes: u64) -> Result<()> {
 trait Decoder: Send + Sync {
     /// Streams the rows, in the layout of `header`.
     fn rows(&self, header: &Header, source: &Store, sink: Sink) -> Result<()>;
+
+    /// The greatest sample, if they are floats of which 0 is black and 1 white.
+    fn greatest_float(&self, _: &Header, _: &Store) -> Result<Option<f64>> {
+        Ok(None)
+    }
 }
 
 /// A header, and the decoder that knows how to go on from it.
@@ -183,6 +188,10 @@ impl Opened {
             sink(row)
         })?;
         if count == header.height { Ok(()) } else { Err(Fault::truncated()) }
+    }
+
+    pub(crate) fn greatest_float(&self, source: &Store) -> Result<Option<f64>> {
+        self.decoder.greatest_float(&self.header, source)
     }
 
     /// Streams the upright image.

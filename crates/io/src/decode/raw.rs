@@ -94,6 +94,17 @@ fn float(bytes: &[u8]) -> f64 {
 
 impl Decoder for Floats {
     fn rows(&self, header: &Header, source: &Store, sink: Sink) -> Result<()> {
+        let found = self.measured_rows(header, source, sink)?;
+        if self.range.is_some() { Ok(()) } else { found.require_unit_range() }
+    }
+
+    fn greatest_float(&self, header: &Header, source: &Store) -> Result<Option<f64>> {
+        Ok(Some(self.measured_rows(header, source, &mut |_| Ok(()))?.greatest))
+    }
+}
+
+impl Floats {
+    fn measured_rows(&self, header: &Header, source: &Store, sink: Sink) -> Result<Extremes> {
         let (Raw { channels, sample_bytes, .. }, colours) =
             (self.raw, header.layout.model as usize);
         let (mut levels, mut found) = (Vec::new(), Extremes::NONE);
@@ -112,6 +123,6 @@ impl Decoder for Floats {
             }
             sink(&levels)
         })?;
-        if self.range.is_some() { Ok(()) } else { found.require_unit_range() }
+        Ok(found)
     }
 }

@@ -1,5 +1,6 @@
 //! Points and pictures out. An [`Output`] becomes a [`Writer`], then [`Finished`], then a file.
 
+mod bitmap;
 mod buffer;
 mod canvas;
 mod decimal;
@@ -11,6 +12,7 @@ mod paint;
 mod pbm;
 mod pdf;
 mod png;
+mod png_rows;
 mod points;
 mod rows;
 mod scene;
@@ -28,6 +30,8 @@ use std::sync::Arc;
 use crate::atomic::is_stream;
 use crate::error::{Fault, require};
 use crate::{AtomicFile, Error};
+pub use bitmap::Bitmap;
+pub(crate) use bitmap::BitmapWriter;
 pub use buffer::Buffer;
 pub(crate) use canvas::MOST_CLASSES;
 pub use canvas::{Canvas, Dot};
@@ -234,7 +238,8 @@ impl Output {
         }
         let is_picture = matches!(self.format, Png | Svg | Pdf);
         if is_picture && !style.line && canvas.wraps.contains(&true) {
-            encoder = Box::new(wrap::Wrap::new(encoder, canvas, scene.clone(), self.format == Png)?);
+            encoder =
+                Box::new(wrap::Wrap::new(encoder, canvas, scene.clone(), self.format == Png)?);
         }
         let Some(listener) = self.listener.clone() else { return Ok(encoder) };
         let mark = match self.format {

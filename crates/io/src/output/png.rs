@@ -1,23 +1,19 @@
 //! An antialiased PNG, written as its rows become final.
 
-use std::io::{self, BufWriter, Write};
+use std::io::BufWriter;
 
-use flate2::Compression;
-use flate2::write::ZlibEncoder;
-use png::{BitDepth, ColorType, EncodingError, PixelDimensions, Unit, chunk};
+use png::{BitDepth, ColorType, PixelDimensions, Unit};
 
 use super::page::MM_PER_INCH;
 use super::paint::{Channels, Disc, Painter};
+use super::png_rows::PngRows;
 use super::rows::{RowQueue, pixel_size};
 use super::scene::Scene;
-use super::{BUFFER_BYTES, Dot, Encoder, Result, Stream, Style};
-use crate::error::Fault;
+use super::{Dot, Encoder, Result, Stream, Style};
 
 const MAX_SIDE: u32 = 1_000_000;
 const MAX_PIXELS: u64 = 1 << 32;
 const PAGE_DPI: f64 = 300.0;
-/// Dots leave long runs of the background, which a filter would only break up.
-const NO_FILTER: u8 = 0;
 
 /// Without a scale, the picture has at least this dot radius and longer side, in pixels...
 const AUTO_RADIUS: f64 = 1.5;
@@ -27,23 +23,12 @@ const AUTO_MOST_SIDE: f64 = 65_000.0;
 const AUTO_MOST_PIXELS: f64 = (1 << 27) as f64;
 
 pub(super) struct Png {
-    chunks: png::Writer<BufWriter<Stream>>,
-    /// The `png` crate's own stream writer loses errors in its last chunks.
-    compressor: ZlibEncoder<Vec<u8>>,
+    rows: PngRows,
     scene: Scene,
     queue: RowQueue<Disc>,
     painter: Painter,
     /// Where the line of each class has got to.
     line_ends: Vec<Option<[f64; 2]>>,
-}
-
-impl From<EncodingError> for Fault {
-    fn from(error: EncodingError) -> Self {
-        match error {
-            EncodingError::IoError(error) => Self::Io(error),
-            other => Self::Io(io::Error::other(other)),
-        }
-    }
 }
 
 /// A whole number where possible, so that the picture lines up with its source.
@@ -78,10 +63,8 @@ impl Png {
                 libm::round(dpi * 1000.0 / MM_PER_INCH).clamp(1.0, i32::MAX.into()) as u32;
             PixelDimensions { xppu: per_metre, yppu: per_metre, unit: Unit::Meter }
         }));
-        let compressor = ZlibEncoder::new(Vec::new(), Compression::fast());
         Ok(Self {
-            chunks: encoder.write_header()?,
-            compressor,
+            rows: PngRows::new(encoder)?,
             line_ends: vec![None; scene.colors.len()],
             scene,
             queue: RowQueue::new(height),
@@ -104,13 +87,7 @@ impl Png {
 
     fn write_rows_above(&mut self, end: u32) -> Result<()> {
         while let Some((row, discs)) = self.queue.pop_above(end) {
-            self.compressor.write_all(&[NO_FILTER])?;
-            self.compressor.write_all(self.painter.paint(row, discs))?;
-            let compressed = self.compressor.get_mut();
-            if compressed.len() >= BUFFER_BYTES {
-                self.chunks.write_chunk(chunk::IDAT, compressed)?;
-                compressed.clear();
-            }
+            self.rows.push(self.painter.paint(row, discs))?;
         }
         Ok(())
     }
@@ -134,7 +111,6 @@ impl Encoder for Png {
 
     fn finish(mut self: Box<Self>) -> Result<()> {
         self.write_rows_above(u32::MAX)?;
-        self.chunks.write_chunk(chunk::IDAT, &self.compressor.finish()?)?;
-        Ok(self.chunks.finish()?)
+        self.rows.finish()
     }
 }

@@ -16,7 +16,7 @@ const MOST_BAND_ROWS: usize = 16;
 
 /// A rectangle of cells.
 #[derive(Clone, Debug)]
-pub(super) struct Window {
+pub(crate) struct Window {
     pub columns: Range<usize>,
     pub rows: Range<usize>,
 }

@@ -9,9 +9,10 @@ use std::cell::Cell;
 
 use crate::error::require;
 use crate::{Dot, Error, Image, Result, Survey, Tone, pass};
-use grid::{Grid, Window};
+use grid::Grid;
+pub(crate) use grid::Window;
 use mask::InkFinder;
-use resample::{Geometry, Resampler};
+pub(crate) use resample::{Geometry, Resampler};
 pub use surroundings::Surroundings;
 
 /// The bytes of values, of block sums and of masks that may stay in memory, for all channels.

@@ -9,7 +9,7 @@ use crate::Result;
 
 /// The sizes of an image and its lattice, and the scale of the sites' values.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Geometry {
+pub(crate) struct Geometry {
     pub width: u64,
     pub height: u64,
     pub columns: u64,
@@ -33,7 +33,7 @@ impl Geometry {
 }
 
 /// Takes the rows of pixels under a window, and gives its rows of sites.
-pub(super) struct Resampler {
+pub(crate) struct Resampler {
     geometry: Geometry,
     /// For each boundary between sites: the pixel that it cuts, and how far in.
     edges: Vec<(u32, u32)>,
@@ -50,7 +50,7 @@ pub(super) struct Resampler {
 }
 
 impl Resampler {
-    pub(super) fn new(geometry: Geometry, window: &Window) -> Self {
+    pub(crate) fn new(geometry: Geometry, window: &Window) -> Self {
         let pixels = geometry.pixels_under(window);
         let edge = |site: usize| {
             let position = site as u64 * geometry.width;
@@ -72,7 +72,7 @@ impl Resampler {
     }
 
     /// Adds the next row of pixels, and calls `emit` with each row of sites that it completes.
-    pub(super) fn push(
+    pub(crate) fn push(
         &mut self,
         pixels: &[u16],
         mut emit: impl FnMut(&[u16]) -> Result<()>,

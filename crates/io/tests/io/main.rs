@@ -1,14 +1,17 @@
 //! Tests of the public API, on files that they generate.
 
+mod dither;
 mod encode;
 mod files;
 mod formats;
+mod lines;
 mod machines;
 mod memory;
 mod pictures;
 mod points;
 mod raster;
 mod refusals;
+mod strengths;
 mod tiffs;
 mod tone;
 

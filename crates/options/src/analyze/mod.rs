@@ -121,6 +121,6 @@ fn darkness(image: &Image, tone: &Tone) -> Result<(Raster, [f64; 2])> {
     let size = [image.width(), image.height()].map(f64::from);
     let shrink = (size[0] * size[1] / MOST_PIXELS).sqrt().max(1.0);
     let [columns, rows] = size.map(|side| (side / shrink).ceil() as u32);
-    let values = image.mean_tones(tone, columns, rows)?;
+    let values = image.mean_tones(&tone.clone().stretched_if_faint(image)?, columns, rows)?;
     Ok((Raster::new(columns as usize, rows as usize, values)?, size))
 }

@@ -196,6 +196,17 @@ impl Tiff {
 
 impl Decoder for Tiff {
     fn rows(&self, header: &Header, source: &Store, sink: Sink) -> Result<()> {
+        self.pixels.scale.check(self.measured_rows(header, source, sink)?)
+    }
+
+    fn greatest_float(&self, header: &Header, source: &Store) -> Result<Option<f64>> {
+        let measure = || Ok(self.measured_rows(header, source, &mut |_| Ok(()))?.greatest);
+        self.pixels.is_unit_brightness().then(measure).transpose()
+    }
+}
+
+impl Tiff {
+    fn measured_rows(&self, header: &Header, source: &Store, sink: Sink) -> Result<Extremes> {
         let [across, down, planes] = self.counts(header);
         let (row_bytes, band_rows) = (header.row_bytes(), self.band_rows(header));
         let chunk_bytes = self.shape.width * header.layout.pixel_bytes();
@@ -232,7 +243,7 @@ impl Decoder for Tiff {
                 }
             }
         }
-        self.pixels.scale.check(found)
+        Ok(found)
     }
 }
 

@@ -49,6 +49,10 @@ pub(super) fn masked(picture: Opened, mask: Opened) -> Opened {
 }
 
 impl Decoder for Masked {
+    fn greatest_float(&self, _: &Header, source: &Store) -> Result<Option<f64>> {
+        self.picture.greatest_float(source)
+    }
+
     fn rows(&self, header: &Header, source: &Store, sink: Sink) -> Result<()> {
         let mut shown = vec![0; header.width as usize];
         let mut mask = Store::new(header.pixels(), REORDER_BUDGET)?;

@@ -148,6 +148,12 @@ impl Pixels {
         }
     }
 
+    /// Whether the samples are floats of which 0 is black and 1 white.
+    pub(super) fn is_unit_brightness(&self) -> bool {
+        let is_light = self.meaning == Meaning::Direct && self.layout.model != Model::Cmyk;
+        is_light && self.sample.kind == Kind::Float && self.scale.range.is_none()
+    }
+
     /// Whether a chunk that is left out decodes to zeros, and not as if its samples were zeros.
     pub(super) fn is_zero_when_left_out(&self) -> bool {
         self.scale.no_data.is_some() || matches!(self.meaning, Meaning::YCbCr(_))

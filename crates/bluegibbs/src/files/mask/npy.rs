@@ -2,7 +2,7 @@
 
 use std::io::{Result, Write};
 
-use bluegibbs::rank::Mask;
+use bluegibbs_rank::Mask;
 
 /// The length of the header's text, which starts the data on a multiple of 64 bytes.
 const HEADER: u8 = 118;

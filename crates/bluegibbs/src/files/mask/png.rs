@@ -2,7 +2,7 @@
 
 use std::io::{Error, Result, Write};
 
-use bluegibbs::rank::Mask;
+use bluegibbs_rank::Mask;
 use png::{BitDepth, ColorType, Compression, Encoder};
 
 /// The colour types with one to four samples a pixel.
