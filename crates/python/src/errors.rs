@@ -3,13 +3,14 @@
 use std::io::{Error as SystemError, ErrorKind};
 
 use bluegibbs::{Error, io};
-use bluegibbs_options::Flags;
+use bluegibbs_options::{Flags, Spelling};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-/// An `OSError` if the system refused something, and else a `ValueError`.
+/// An `OSError` if the system refused something, and else a `ValueError`. It names flags as the
+/// keyword arguments that they came from.
 pub(crate) fn exception(error: anyhow::Error) -> PyErr {
-    let message = format!("{error:#}");
+    let message = Spelling::Python.respell(&format!("{error:#}"));
     match error.chain().find_map(refusal) {
         // The kind picks a subclass, such as `FileNotFoundError`.
         Some(kind) => SystemError::new(kind, message).into(),
@@ -34,21 +35,7 @@ fn refusal(error: &(dyn std::error::Error + 'static)) -> Option<ErrorKind> {
     }
 }
 
-/// Reads flags. A refusal names them as the keyword arguments that they came from.
+/// Reads flags.
 pub(crate) fn options<T: Flags>(flags: &[std::ffi::OsString]) -> PyResult<T> {
-    T::from_flags(flags).map_err(|error| PyValueError::new_err(with_keywords(&error.to_string())))
-}
-
-/// Turns each `--min-distance <R>` into `min_distance`.
-fn with_keywords(message: &str) -> String {
-    let mut pieces = message.split("--");
-    let mut text = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let end = piece.find(|letter: char| !letter.is_alphanumeric() && letter != '-');
-        let (name, rest) = piece.split_at(end.unwrap_or(piece.len()));
-        let placeholder = rest.strip_prefix(" <").and_then(|rest| rest.split_once('>'));
-        text += &name.replace('-', "_");
-        text += placeholder.map_or(rest, |(_, after)| after);
-    }
-    text
+    T::from_flags(flags).map_err(|error| exception(error.into()))
 }

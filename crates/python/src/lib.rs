@@ -6,6 +6,7 @@
 #![cfg(feature = "extension")]
 
 mod analyze;
+mod dither;
 mod errors;
 mod image;
 mod interrupt;
@@ -23,6 +24,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         analyze::analyze,
+        dither::dither,
         mask::mask,
         plane::Plane,
         points::{sample, stipple},

@@ -8,7 +8,7 @@ use std::sync::mpsc;
 use anyhow::Result;
 use bluegibbs::Run;
 use bluegibbs::io::{Output, OutputFormat, Style};
-use bluegibbs_options::{SampleOptions, StippleOptions, create_outputs, seam_warning};
+use bluegibbs_options::{SampleOptions, Spelling, StippleOptions, create_outputs, seam_warning};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -63,5 +63,5 @@ fn write(run: &Run, style: &Style, files: Vec<Output>) -> Result<(Vec<u8>, Vec<S
     };
     let summary = run.write(files.into_iter().chain([table]).map(listened))?;
     let warnings: BTreeSet<_> = warnings.try_iter().chain(seam_warning(&summary)).collect();
-    Ok((buffer.into_bytes(), warnings.into_iter().collect()))
+    Ok((buffer.into_bytes(), warnings.iter().map(|text| Spelling::Python.respell(text)).collect()))
 }

@@ -3,12 +3,14 @@
 import inspect
 import json
 import re
+import typing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from PIL import Image
 from support import PICTURE, Command
 
 import bluegibbs
@@ -118,6 +120,27 @@ def test_mask(command: Command, channels: int) -> None:
     assert bluegibbs.analyze(ranks) == json.loads(command("analyze m.npy --json"))
 
 
+def test_dither(command: Command) -> None:
+    ranks = bluegibbs.mask(size=(32, 24), output="mask.npy")
+    tone = "--gamma 1.5 --size 96x64 --mask mask.npy --seed 4"
+    command(f"dither --palette white,#c01020,black {tone} -q -o a.png -o a.bmp", PICTURE)
+    indices = bluegibbs.dither(
+        PICTURE,
+        palette=["white", (192, 16, 32), "black"],
+        gamma=1.5,
+        size=(96, 64),
+        mask=ranks,
+        seed=4,
+        output=["b.png", "b.bmp"],
+    )
+    assert_array_equal(indices, np.asarray(Image.open("a.png")), strict=True)
+    assert_array_equal(indices, np.asarray(Image.open("a.bmp")), strict=True)
+    for extension in ["png", "bmp"]:
+        assert Path(f"b.{extension}").read_bytes() == Path(f"a.{extension}").read_bytes()
+    lit = bluegibbs.dither(PICTURE, output="c.pbm")
+    assert_array_equal(lit, np.asarray(Image.open("c.pbm")))
+
+
 def test_analyze(command: Command) -> None:
     first = bluegibbs.sample(size=(30, 20), points=900, classes=2, output="first.npy")
     second = bluegibbs.sample(size=(30, 20), points=900, classes=2, seed=1, output="second.npy")
@@ -142,13 +165,22 @@ def test_analyze_against_an_image(command: Command) -> None:
     [
         ("sample", SampleOptions.__optional_keys__),
         ("stipple", StippleOptions.__optional_keys__),
+        ("dither", frozenset()),
         ("mask", frozenset()),
         ("analyze", frozenset()),
     ],
 )
 def test_the_types_name_every_flag(command: Command, name: str, typed: frozenset[str]) -> None:
-    flags = re.findall(r"^ {2,6}(?:-\w, )?--([\w-]+)", command(f"{name} -h"), re.MULTILINE)
+    flags = re.findall(r"^ {2,6}(?:-\w, )?--([\w-]+)", command(f"{name} --help"), re.MULTILINE)
     expected = {flag.replace("-", "_") for flag in flags} - {"help", "json", "quiet"}
     named = set(inspect.signature(getattr(bluegibbs, name)).parameters) - {"options"}
-    assert (named | typed) - expected <= {"image", "points"}
+    assert (named | typed) - expected <= {"image", "points", "format"}
     assert expected - named - typed == set()
+
+
+def test_type_hints_resolve() -> None:
+    public = [getattr(bluegibbs, name) for name in bluegibbs.__all__] + [bluegibbs.qmc.PoissonDisk]
+    classes = [each for each in public if inspect.isclass(each)]
+    methods = [each for owner in classes for each in vars(owner).values()]
+    for function in filter(inspect.isfunction, public + methods):
+        assert "return" in typing.get_type_hints(function)

@@ -62,7 +62,20 @@ def test_booleans_and_half_floats() -> None:
     assert np.all(expected[:, 0] < expected[:, 1] + 1)
     assert_array_equal(dots(light), expected)
     assert_array_equal(dots(light, range=(0, 1)), expected)
-    assert_array_equal(dots(light.astype(np.float16)), expected)
+    for kind in [np.float16, np.uint8, np.uint16, np.int64]:
+        assert_array_equal(dots(light.astype(kind)), expected)
+
+
+@pytest.mark.parametrize("kind", [np.float32, np.float64])
+def test_a_probability_density_keeps_its_tails(kind: type[np.floating[Any]]) -> None:
+    y, x = np.mgrid[:600, :600] - 299.5
+    bell = np.exp(-(x * x + y * y) / (2 * 70**2))
+    density = (bell / bell.sum()).astype(kind)
+    Image.fromarray(density.astype(np.float32)).save("density.tif")
+    images: list[Array | str] = [density, "density.tif"]
+    for image in images:
+        points = bluegibbs.stipple(image, points=5000, invert=True)
+        assert points.std(axis=0) == pytest.approx([70, 70], rel=0.02)
 
 
 def test_a_range_says_what_black_and_white_are() -> None:

@@ -17,12 +17,13 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._analyze import analyze
+from ._dither import dither
 from ._mask import mask
 from ._plane import Plane
 from ._points import sample, split_classes, stipple
 from ._relax import relax
 
-__all__ = ["Plane", "analyze", "mask", "relax", "sample", "split_classes", "stipple"]
+__all__ = ["Plane", "analyze", "dither", "mask", "relax", "sample", "split_classes", "stipple"]
 __version__: str = _native.VERSION
 
 # An interrupted call may still be winding down when the interpreter ends.

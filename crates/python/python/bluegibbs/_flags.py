@@ -6,8 +6,6 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ._types import Path, Paths
-
 # Options whose two numbers are written WxH.
 _SIZES = frozenset({"size", "page"})
 
@@ -16,14 +14,14 @@ _TRUTHS = frozenset({"empty_start", "overprint"})
 
 
 def flags(options: Mapping[str, object]) -> list[str]:
-    """Return a word for each option. ``None`` leaves one at its default."""
+    """Return a word for each option. One at its default starts with ``!``, and is only checked."""
     words = []
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")
         if isinstance(value, bool | np.bool_) and name not in _TRUTHS:
-            words += [flag] if value else []
-        elif value is not None:
-            words.append(f"{flag}={_spell(name, value)}")
+            words.append(flag if value else f"!{flag}")
+        else:
+            words.append(f"!{flag}" if value is None else f"{flag}={_spell(name, value)}")
     return words
 
 
@@ -44,11 +42,3 @@ def _spell(name: str, value: object) -> str:
     if isinstance(value, Iterable):
         return ("x" if name in _SIZES else ",").join(_spell(name, each) for each in value)
     raise ValueError(f"{name} takes numbers or text, not {type(value).__name__}")
-
-
-def paths(output: Paths | None) -> list[str]:
-    """Return no, one or several paths as a list."""
-    if output is None:
-        return []
-    several: Iterable[Path] = [output] if isinstance(output, str | os.PathLike) else output
-    return [os.fsdecode(path) for path in several]

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._types import Image
+from ._files import contents
+from ._types import Image, Readable
 
 if TYPE_CHECKING:
     import PIL.Image
@@ -25,6 +26,11 @@ def source(image: Image, *, has_range: bool) -> str | bytes | NDArray[Any]:
         return os.fsdecode(image)
     if isinstance(image, bytes):
         return image
+    if isinstance(image, Readable):
+        data = "" if isinstance(image, io.TextIOBase) else contents(image)
+        if isinstance(data, str):
+            raise ValueError('an image is not text; open the file with "rb"')
+        return data
     # Whoever holds a Pillow image has imported Pillow.
     if "PIL.Image" in sys.modules:
         from PIL.Image import Image as PillowImage
@@ -56,7 +62,8 @@ def _from_pillow(image: "PIL.Image.Image", *, has_range: bool) -> bytes | NDArra
 def _pixels(array: NDArray[Any], *, has_range: bool) -> NDArray[Any]:
     if array.dtype.kind not in "buif":
         raise ValueError(
-            f"an image is a path, a Pillow image or an array of real numbers, not of {array.dtype}"
+            f"an image is a file, a path, a Pillow image or an array of real numbers, "
+            f"not of {array.dtype}"
         )
     shape = array.shape
     if array.ndim == 2:
@@ -68,6 +75,8 @@ def _pixels(array: NDArray[Any], *, has_range: bool) -> NDArray[Any]:
             "an image has the shape (H, W), or (H, W, C) or (C, H, W) with 1 to 4 channels, "
             f"and at least one pixel, not {shape}"
         )
+    if array.dtype.kind in "ui" and not has_range and array.max() == 1 and array.min() >= 0:
+        array = array.astype(np.bool_)
     kind, white = _sample_type(array, has_range=has_range)
     if np.ma.is_masked(array):
         # NaN marks no data, and only floats have it.

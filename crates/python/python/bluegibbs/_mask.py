@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._flags import flags, paths
-from ._types import Paths, Size
+from ._files import written
+from ._flags import flags
+from ._types import Outputs, Size
 
 
 def mask(
@@ -15,7 +16,8 @@ def mask(
     *,
     channels: int = 1,
     seed: int = 0,
-    output: Paths | None = None,
+    output: Outputs | None = None,
+    format: str | None = None,
     bits: Literal[8, 16] = 8,
     threads: int | None = None,
 ) -> NDArray[np.uint32]:
@@ -29,8 +31,9 @@ def mask(
         The number of independent masks, from 1 to 4.
     seed
         Picks one of the many possible masks.
-    output
-        One or more files to write too: .npy for the ranks, or .png for them scaled.
+    output, format
+        One or more paths or open files to write too: .npy for the ranks, or .png for them scaled.
+        ``format`` is that of an open file without such a name.
     bits
         The bits of a PNG's samples.
     threads
@@ -49,5 +52,6 @@ def mask(
     ((16, 32), 100)
     """
     options = {"size": size, "channels": channels, "seed": seed, "bits": bits, "threads": threads}
-    ranks = _native.mask(flags(options), paths(output))
+    with written(output, format) as paths:
+        ranks = _native.mask(flags(options), paths)
     return ranks[:, :, 0] if ranks.shape[2] == 1 else ranks

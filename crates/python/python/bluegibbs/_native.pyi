@@ -10,6 +10,7 @@ __all__ = [
     "VERSION",
     "Plane",
     "analyze",
+    "dither",
     "mask",
     "relax",
     "remove_temporary_files",
@@ -27,6 +28,9 @@ class Plane:
 
 def sample(flags: list[str], outputs: list[str]) -> _Table: ...
 def stipple(image: _Source, flags: list[str], outputs: list[str]) -> _Table: ...
+def dither(
+    image: _Source, mask: _Source | None, flags: list[str], outputs: list[str]
+) -> tuple[NDArray[np.uint8], list[str]]: ...
 def mask(flags: list[str], outputs: list[str]) -> NDArray[np.uint32]: ...
 def relax(
     points: NDArray[np.float64], size: tuple[float, float], boundary: str, quality: str

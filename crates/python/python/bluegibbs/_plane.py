@@ -1,13 +1,8 @@
 """The endless pattern."""
 
-from typing import TYPE_CHECKING
-
 from . import _native
 from ._flags import flags
-from ._types import PlaneOptions, Points
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._types import PlaneOptions, Points, Unpack
 
 
 class Plane:
@@ -30,7 +25,7 @@ class Plane:
     True
     """
 
-    def __init__(self, **options: "Unpack[PlaneOptions]") -> None:
+    def __init__(self, **options: Unpack[PlaneOptions]) -> None:
         """Check the options, and calibrate if no table holds for them."""
         self.__setstate__((flags(options), None))
 
@@ -48,7 +43,8 @@ class Plane:
 
     def __setstate__(self, state: tuple[list[str], str | None]) -> None:
         """Build the plane that some flags, and perhaps its spelt-out settings, describe."""
-        self._flags, self._native = state[0], _native.Plane(*state)
+        self._native = _native.Plane(*state)
+        self._flags = [word for word in state[0] if not word.startswith("!")]
 
     def __repr__(self) -> str:
         """Show the options as flags."""

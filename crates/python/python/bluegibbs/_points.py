@@ -2,25 +2,26 @@
 
 import io
 import warnings
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._flags import flags, paths
+from ._files import written
+from ._flags import flags
 from ._images import source
-from ._types import Image, Paths, Points, SampleOptions, Size, StippleOptions
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._types import Image, Outputs, Points, SampleOptions, Size, StippleOptions, Unpack
 
 # More than the header of a table's .npy file.
 _HEAD_BYTES = 1024
 
 
 def sample(
-    size: Size, *, output: Paths | None = None, **options: "Unpack[SampleOptions]"
+    size: Size,
+    *,
+    output: Outputs | None = None,
+    format: str | None = None,
+    **options: Unpack[SampleOptions],
 ) -> Points:
     """Fill a rectangle with even points, as ``bluegibbs sample`` does.
 
@@ -28,8 +29,9 @@ def sample(
     ----------
     size
         The width and the height.
-    output
-        One or more files to write too: .svg, .pdf, .dxf, .png, .pbm, .csv, .npy or .json.
+    output, format
+        One or more paths or open files to write too: .svg, .pdf, .dxf, .png, .pbm, .csv, .npy or
+        .json. ``format`` is that of an open file without such a name.
     **options
         Any flag of ``bluegibbs sample --help``, with underscores. One of ``points``, ``spacing``,
         ``density`` and ``min_distance`` says how many points there are. Others in common use are
@@ -46,23 +48,31 @@ def sample(
     >>> sample(size=(1, 1), points=500, boundary="periodic", classes=2).shape
     (500, 3)
     """
-    return _table(*_native.sample(flags({"size": size, **options}), paths(output)))
+    with written(output, format) as paths:
+        table = _native.sample(flags({"size": size, **options}), paths)
+    return _table(*table)
 
 
 def stipple(
-    image: Image, *, output: Paths | None = None, **options: "Unpack[StippleOptions]"
+    image: Image,
+    *,
+    output: Outputs | None = None,
+    format: str | None = None,
+    **options: Unpack[StippleOptions],
 ) -> Points:
     """Draw an image with dots, as ``bluegibbs stipple`` does.
 
     Parameters
     ----------
     image
-        A path, the bytes of a file, a Pillow image, or an array of the shape (H, W), (H, W, C) or
-        (C, H, W) that holds grey, grey and alpha, RGB or RGBA. In an array 0 is black, and white is
-        255 for uint8, 65535 for uint16, and 1 for floats and booleans, unless ``range`` says
-        otherwise. Other integers count as uint8 if all fit, else as uint16. NaN gets no dots.
-    output
-        One or more files to write too: .svg, .pdf, .dxf, .png, .pbm, .csv, .npy or .json.
+        A path, an open file, the bytes of a file, a Pillow image, or an array of the shape (H, W),
+        (H, W, C) or (C, H, W) that holds grey, grey and alpha, RGB or RGBA. In an array 0 is black,
+        and white is 255 for uint8, 65535 for uint16, and 1 for floats, booleans and integers that
+        are all 0 or 1, unless ``range`` says otherwise. Other integers count as uint8 if all fit,
+        else as uint16. NaN gets no dots. With ``invert`` an array is a density, however small.
+    output, format
+        One or more paths or open files to write too: .svg, .pdf, .dxf, .png, .pbm, .csv, .npy or
+        .json. ``format`` is that of an open file without such a name.
     **options
         Any flag of ``bluegibbs stipple --help``, with underscores, such as ``points``, ``seed``,
         ``invert``, ``inks``, ``gamma``, ``line``, ``page`` and ``pen``.
@@ -80,7 +90,9 @@ def stipple(
     (300, 2)
     """
     pixels = source(image, has_range=options.get("range") is not None)
-    return _table(*_native.stipple(pixels, flags(options), paths(output)))
+    with written(output, format) as paths:
+        table = _native.stipple(pixels, flags(options), paths)
+    return _table(*table)
 
 
 def split_classes(table: ArrayLike) -> tuple[Points, NDArray[np.intp]]:

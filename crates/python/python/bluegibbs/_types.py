@@ -1,14 +1,35 @@
 """The types of arguments. Each dictionary lists flags of the command, for editors and checkers."""
 
 import os
+import sys
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+if sys.version_info >= (3, 11):
+    from typing import Unpack as Unpack
+else:
+    from typing_extensions import Unpack as Unpack
+
+
+@runtime_checkable
+class Readable(Protocol):
+    """An open file."""
+
+    def read(self) -> bytes | str: ...
+
+
+class Writable(Protocol):
+    """An open file."""
+
+    def write(self, data: Any, /) -> object: ...
+
+
 Path: TypeAlias = str | os.PathLike[str]
-Paths: TypeAlias = Path | Sequence[Path]
+Output: TypeAlias = Path | Writable
+Outputs: TypeAlias = Output | Sequence[Output]
 Points: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = Sequence[float] | NDArray[Any] | str
 Size: TypeAlias = Numbers | float
@@ -23,7 +44,7 @@ class HasArrayInterface(Protocol):
     def __array_interface__(self) -> Mapping[str, object]: ...
 
 
-Image: TypeAlias = Path | bytes | ArrayLike | HasArrayInterface
+Image: TypeAlias = Path | bytes | Readable | ArrayLike | HasArrayInterface
 
 
 class CommonOptions(TypedDict, total=False):
@@ -82,6 +103,7 @@ class DrawingOptions(CommonOptions, total=False):
     dot_radius: Length | None
     dot_scale: float | None
     growth: float | None
+    min_radius: Length | None
     color: Sequence[str] | str | None
     background: str | None
     transparent: bool
