@@ -27,6 +27,7 @@ mod scatter;
 mod scattered;
 mod shape;
 mod shapes;
+mod thin;
 mod tree;
 mod vector;
 mod watch;

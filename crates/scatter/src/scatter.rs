@@ -35,10 +35,10 @@ pub struct Scatter<'a, const D: usize> {
     pub(crate) amount: Amount,
     pub(crate) seed: u64,
     min_distance: Option<f64>,
-    kept: Vec<Kept<D>>,
+    pub(crate) kept: Vec<Kept<D>>,
     pub(crate) is_progressive: bool,
     memory: Option<u64>,
-    vectors: Vectors,
+    pub(crate) vectors: Vectors,
     observer: Option<&'a Observer<'a>>,
 }
 
@@ -109,11 +109,38 @@ impl<'a, const D: usize> Scatter<'a, D> {
     pub fn over(&self, shape: &dyn Shape<D>) -> Result<Scattered<D>, Error> {
         type Run<const D: usize> =
             fn(&Scatter<'_, D>, &dyn Shape<D>) -> Result<Scattered<D>, Error>;
-        // The method is compiled here, once for each dimension, and not again in every caller.
         static FLAT: Run<2> = |scatter, shape| scatter.run(shape);
         static DEEP: Run<3> = |scatter, shape| scatter.run(shape);
-        let run: &dyn Any = if D == 2 { &FLAT } else { &DEEP };
-        run.downcast_ref::<Run<D>>().expect("space has two or three dimensions")(self, shape)
+        compiled::<Run<D>, D>(&FLAT, &DEEP)(self, shape)
+    }
+
+    /// Picks points of a cloud that are even in space, however uneven the cloud is. Gives their
+    /// indices, in rising order unless they are progressive.
+    ///
+    /// A place that is repeated counts once. Points far from all others are passed over, except by
+    /// [`Amount::MinDistance`], which takes every point that there is room for.
+    ///
+    /// ```
+    /// use bluegibbs_scatter::{Amount, Scatter};
+    ///
+    /// let cloud: Vec<[f64; 2]> = (0..10_000).map(|at| [at % 100, at / 100].map(f64::from)).collect();
+    /// assert_eq!(Scatter::new(Amount::Points(300)).thin(&cloud)?.len(), 300);
+    /// # Ok::<(), bluegibbs_scatter::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`over`](Self::over). Also if a place is not finite, the cloud has too few, or there
+    /// are kept points or [`Amount::Counts`].
+    pub fn thin(&self, cloud: &[[f64; D]]) -> Result<Vec<u32>, Error> {
+        type Run<const D: usize> = fn(&Scatter<'_, D>, &[[f64; D]]) -> Result<Vec<u32>, Error>;
+        static FLAT: Run<2> = crate::thin::thin;
+        static DEEP: Run<3> = crate::thin::thin;
+        compiled::<Run<D>, D>(&FLAT, &DEEP)(self, cloud)
+    }
+
+    /// The same seed and machine, for a plain count.
+    pub(crate) fn for_count(&self, count: usize) -> Self {
+        Self { amount: Amount::Points(count as u64), min_distance: None, ..self.clone() }
     }
 
     fn run(&self, shape: &dyn Shape<D>) -> Result<Scattered<D>, Error> {
@@ -290,6 +317,11 @@ impl Amount {
         shares.iter().try_for_each(|&share| positive("share of a class", share).map(drop))?;
         Ok(Self::Counts(share_out(total, shares).into_iter().map(|count| vec![count]).collect()))
     }
+}
+
+/// One of two functions, by the dimension. The method is so compiled here, and not in every caller.
+fn compiled<Run: Copy + 'static, const D: usize>(flat: &dyn Any, deep: &dyn Any) -> Run {
+    *if D == 2 { flat } else { deep }.downcast_ref().expect("space has two or three dimensions")
 }
 
 pub(crate) fn positive(name: &str, value: f64) -> Result<f64, Error> {

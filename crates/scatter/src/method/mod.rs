@@ -8,6 +8,7 @@ mod job;
 mod kept;
 mod order;
 mod parting;
+mod rehome;
 mod relax;
 mod spacing;
 mod start;
@@ -15,11 +16,14 @@ mod start;
 pub(crate) use classes::label;
 pub use job::share_out;
 pub(crate) use job::{Job, Kept, Point, Wish};
-pub(crate) use order::ordered;
+pub(crate) use order::{order, ordered};
+pub(crate) use spacing::HOLDS_ONE;
 
 use crate::Error;
 use crate::watch::Watch;
 use ground::Ground;
+
+const REHOMINGS: usize = 3;
 
 /// Makes the points. They keep every distance, so there may be fewer than were wished for.
 pub(crate) fn run<const D: usize>(
@@ -36,6 +40,12 @@ pub(crate) fn run<const D: usize>(
     }
     let spacings = relax::relax(job, &mut points, target, watch.span(0.15, 0.85))?;
     parting::part(job, &mut points, &spacings, watch.span(0.85, 0.9))?;
+    for _ in 0..if job.kept.is_empty() { 0 } else { REHOMINGS } {
+        if !rehome::rehome(job, &mut points, &spacings) {
+            break;
+        }
+        parting::part(job, &mut points, &spacings, watch.span(0.9, 0.9))?;
+    }
     if job.has_distances() {
         let before = points.len();
         parting::enforce(job, &mut points, watch.span(0.9, 1.0))?;
@@ -43,6 +53,18 @@ pub(crate) fn run<const D: usize>(
             fill::fill(job, &mut points, &spacings, Some(counts))?;
         }
     }
+    Ok(points)
+}
+
+/// Points that are relaxed, and no more, on a shape of one part.
+pub(crate) fn relaxed<const D: usize>(
+    job: &Job<'_, D>,
+    count: u64,
+    watch: Watch<'_>,
+) -> Result<Vec<Point<D>>, Error> {
+    let (ground, counts) = Ground::for_wish(job, &Wish::Counts(&[count]))?;
+    let (mut points, target) = start::start(job, ground, &counts)?;
+    relax::relax(job, &mut points, target, watch)?;
     Ok(points)
 }
 

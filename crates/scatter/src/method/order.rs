@@ -52,11 +52,7 @@ pub(crate) fn order<const D: usize>(
 }
 
 /// The numbers of the `left` discs that stay, in order, and then of the others, last to go first.
-pub(crate) fn eliminate<const D: usize>(
-    frame: &Frame<D>,
-    discs: &[([f64; D], f64)],
-    left: usize,
-) -> Vec<u32> {
+fn eliminate<const D: usize>(frame: &Frame<D>, discs: &[([f64; D], f64)], left: usize) -> Vec<u32> {
     let crowd = Crowd::new(frame, discs.iter().map(|&(at, _)| frame.fix(at)).collect());
     let near = crowd
         .near(&Vec::from_iter(discs.iter().map(|&(at, radius)| Probe::new(frame, at, radius))));

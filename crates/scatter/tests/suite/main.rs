@@ -1,5 +1,6 @@
 //! What the crate promises, through its public interface.
 
+mod clouds;
 mod distances;
 mod measure;
 mod meshes;

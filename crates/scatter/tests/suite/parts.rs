@@ -1,6 +1,6 @@
 //! Counts for each part, classes, kept points and order.
 
-use bluegibbs_scatter::{Amount, Scatter, Scattered, Shape};
+use bluegibbs_scatter::{Amount, Cuboid, Scatter, Scattered, Shape};
 
 use crate::measure::{distance, evenness, gaps, least};
 use crate::shapes::{Fields, Line, square};
@@ -50,6 +50,30 @@ fn classes_are_exact_in_each_part_and_even_on_their_own() {
         // Classes drawn at random have 0.6 where they are a fifth of the points.
         assert!(own.is_empty() || evenness(&own, 1.0).1 > 0.68, "{:?}", evenness(&own, 1.0));
     }
+}
+
+#[test]
+fn new_points_fill_the_gaps_between_kept_ones() {
+    let old = Scatter::new(Amount::Points(500)).over(&square(1.0)).unwrap().into_positions();
+    for count in [500, 2000] {
+        let kept = old.iter().map(|&at| (at, 0.0));
+        let new =
+            Scatter::new(Amount::Points(count)).keep(kept).seed(1).over(&square(1.0)).unwrap();
+        assert_eq!(new.len() as u64, count);
+        let (least, _) = evenness(&[&old, new.positions()].concat(), 1.0);
+        assert!(least > 0.65, "{count} more: {least}");
+    }
+}
+
+#[test]
+fn a_survey_is_extended_where_it_has_not_been() {
+    let old = Scatter::new(Amount::Points(600)).over(&square(1.0)).unwrap().into_positions();
+    let wide = Cuboid::new([0.0; 2], [2.0, 1.0]).unwrap();
+    let scatter = Scatter::new(Amount::Points(600)).keep(old.iter().map(|&at| (at, 0.0)));
+    let new = scatter.over(&wide).unwrap().into_positions();
+    assert!(new.iter().filter(|at| at[0] < 0.98).count() <= 6);
+    let (least, mean) = evenness(&[old, new].concat(), 2.0);
+    assert!(least > 0.65 && mean > 0.86, "{least} and {mean}");
 }
 
 #[test]
