@@ -2,6 +2,7 @@
 
 pub mod conformance;
 pub mod dice;
+pub mod gaps;
 pub mod ground;
 pub mod hypothesis;
 pub mod pictures;

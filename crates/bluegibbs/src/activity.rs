@@ -121,10 +121,9 @@ impl Calibrating<'_> {
         self.regime.chain(Scales::spanning(sigma, cap)?)?;
         let mut check = table.check(self.regime, sigma, densest);
         if check.is_err() && self.is_nearly_exact()? {
-            let Self { regime, .. } = self;
-            let exact = Regime::new(regime.interaction(), regime.depth(), Resolution::Exact)
-                .with_empty_start(regime.starts_empty());
-            check = table.check(&exact.with_shares(regime.shares())?, sigma, densest).or(check);
+            let exact = self.regime.clone().with_resolution(Resolution::Exact);
+            let exact = exact.with_shares(self.regime.shares())?;
+            check = table.check(&exact, sigma, densest).or(check);
         }
         let fitted = check.and_then(|()| {
             if cap == table.law().cap() { Ok(table.clone()) } else { table.with_lower_cap(cap) }

@@ -1,6 +1,6 @@
-//! From settings and a subject to an engine. Every sample, stipple, plane and plan comes this way.
+//! From settings and a subject to a recipe. Every sample, stipple, plane and plan comes this way.
 
-use bluegibbs_engine::{Budget, Engine, Machine, Recipe, Target};
+use bluegibbs_engine::{Budget, Engine, Finish, Machine, Recipe, Target};
 use bluegibbs_model::{Boundary, Domain, require};
 use bluegibbs_tile::TileGrid;
 
@@ -33,14 +33,14 @@ pub(crate) enum Wanted {
 }
 
 impl Subject {
-    /// Fills in what `settings` leave open, calibrating if no table holds. Returns the engine, and
-    /// the settings that spell out its recipe.
-    pub(crate) fn build(
+    /// Fills in what `settings` leave open, calibrating if no table holds. Returns the recipe, and
+    /// the settings that spell it out.
+    pub(crate) fn recipe(
         self,
         settings: &Settings,
-        machine: Machine,
+        machine: &Machine,
         execution: &Execution,
-    ) -> Result<(Engine, Settings)> {
+    ) -> Result<(Recipe, Settings)> {
         let varies = matches!(self.density, Wanted::Varying(_));
         let (coarseness, overprints) = match &self.density {
             Wanted::Varying(tones) => (tones.coarseness, tones.overprints),
@@ -85,9 +85,10 @@ impl Subject {
             has_local_quotas,
             relaxation,
             min_distance: self.min_distance,
+            finish: Finish::default(),
         };
         let explicit = settings.spelling_out(&recipe, self.lattice_density)?;
-        Ok((Engine::new(recipe, machine)?, explicit))
+        Ok((recipe, explicit))
     }
 }
 

@@ -173,7 +173,9 @@ impl Execution {
         if let Some(is_cancelled) = self.is_cancelled.clone() {
             backend = Arc::new(Asking { inner: backend, is_cancelled });
         }
-        Ok(Machine { backend, simd: (self.backend != Backend::Reference).then_some(simd) })
+        let share = |bytes: u64| bytes / self.thread_count().max(1) as u64;
+        let bytes = self.memory.map(|bytes| usize::try_from(share(bytes)).unwrap_or(usize::MAX));
+        Ok(Machine { backend, simd: (self.backend != Backend::Reference).then_some(simd), bytes })
     }
 
     /// Runs `work` with this many threads in rayon's current pool.

@@ -1,12 +1,12 @@
 //! From lattice sites to the user's units.
 
 use bluegibbs_dag::random::block;
-use bluegibbs_engine::Motion;
+use bluegibbs_engine::{Motion, Placed, Places};
 use bluegibbs_model::{Rect, require};
 use bluegibbs_tile::Mark;
 
-use crate::Result;
 use crate::error::positive;
+use crate::{Boundary, Result};
 
 /// A rectangle lies within this many sites of the origin, so that an `f64` still places points
 /// well inside their sites.
@@ -59,6 +59,21 @@ impl Point {
     }
 }
 
+impl Placed for Point {
+    fn parts(&mut self) -> (&mut [f64; 2], &mut Mark) {
+        (&mut self.position, &mut self.mark)
+    }
+}
+
+/// How far points keep from the ends of each axis. One that wraps has none.
+pub(crate) fn insets(inset: Option<f64>, boundary: Boundary) -> Result<[f64; 2]> {
+    let (inset, wraps) = (inset.unwrap_or(0.0), boundary.of_lattice().wraps());
+    require(inset >= 0.0 && inset.is_finite(), "the inset", inset, "0 or a positive number")?;
+    let advice = "0 on a periodic boundary, which has no edge (periodic-x and periodic-y have two)";
+    require(inset == 0.0 || wraps.contains(&false), "the inset", inset, advice)?;
+    Ok(wraps.map(|wraps| if wraps { 0.0 } else { inset }))
+}
+
 /// A half-open rectangle in the user's units.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Area {
@@ -82,6 +97,14 @@ impl Area {
         Ok(Self { origin, size })
     }
 
+    /// What is left within these insets.
+    pub(crate) fn shrunk(&self, insets: [f64; 2]) -> Result<Self> {
+        let size = [0, 1].map(|axis| self.size[axis] - 2.0 * insets[axis]);
+        let limit = format_args!("less than half a side of {}x{}", self.size[0], self.size[1]);
+        require(size[0].min(size[1]) > 0.0, "the inset", insets[0].max(insets[1]), limit)?;
+        Self::new([0, 1].map(|axis| self.origin[axis] + insets[axis]), size)
+    }
+
     /// The site at each corner on a lattice of this pitch through the world's origin.
     fn corners(&self, pitch: f64) -> Result<[i64; 4]> {
         let [[x, y], [width, height]] = [self.origin, self.size];
@@ -96,10 +119,12 @@ impl Area {
         Ok(corners.map(|edge| edge.floor() as i64))
     }
 
-    /// The columns and rows of about `sites` square sites over this rectangle.
-    pub(crate) fn lattice(&self, sites: f64) -> [usize; 2] {
+    /// The columns and rows of about `sites` square sites over this rectangle. A strip gets
+    /// narrower ones, to be `across` sites wide.
+    pub(crate) fn lattice(&self, sites: f64, across: f64) -> [usize; 2] {
         let [width, height] = self.size;
-        let short = (sites * width.min(height) / width.max(height)).sqrt().round().max(1.0);
+        let short = (sites * width.min(height) / width.max(height)).sqrt().round();
+        let short = short.max(if sites >= across * across { across } else { 1.0 });
         let long = (sites / short).round().max(1.0);
         (if width < height { [short, long] } else { [long, short] })
             .map(|side| (side.min(1e15) as usize).min(TOO_LONG))
@@ -115,9 +140,15 @@ enum Edge {
 }
 
 /// The place of a lattice in the user's units.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Frame {
+    /// The whole rectangle or image.
     pub(crate) area: Area,
+    /// What the lattice covers.
+    inner: Area,
+    /// From that to the image, if it is only a part.
+    #[cfg(feature = "files")]
+    crop: Option<bluegibbs_io::Crop>,
     pub(crate) pitch: [f64; 2],
     /// Coordinates are rounded to this many decimals, so that text files hold them exactly.
     #[cfg_attr(not(feature = "files"), expect(dead_code))]
@@ -173,6 +204,40 @@ impl Frame {
         Self { rise: roam as f64, ..self }
     }
 
+    /// Puts the lattice's area within a larger one.
+    pub(crate) fn within(self, area: Area) -> Self {
+        Self { area, ..self }
+    }
+
+    /// Takes the lattice's area for this part of the image.
+    #[cfg(feature = "files")]
+    pub(crate) fn cropped(self, crop: bluegibbs_io::Crop) -> Self {
+        Self { crop: (self.inner != self.area).then_some(crop), ..self }
+    }
+
+    /// From the lattice's area to the whole.
+    #[inline(always)]
+    #[cfg_attr(not(feature = "files"), expect(unused_variables))]
+    fn unfolded(&self, axis: usize, at: f64) -> f64 {
+        #[cfg(feature = "files")]
+        if let Some(crop) = &self.crop {
+            return self.rounded(crop.unfold(axis, at));
+        }
+        at
+    }
+
+    /// The numbers that coordinates take.
+    pub(crate) fn places(&self) -> Places {
+        let Area { origin, size } = self.inner;
+        let inside =
+            |axis: usize, at: f64| self.unfolded(axis, self.inside(axis, self.rounded(at)));
+        Places {
+            steps: self.rounding,
+            lowest: [0, 1].map(|axis| inside(axis, origin[axis])),
+            highest: [0, 1].map(|axis| inside(axis, origin[axis] + size[axis])),
+        }
+    }
+
     /// Allows for points that a later step moves up by this many sites.
     #[cfg(feature = "files")]
     pub(crate) fn with_slack(self, sites: f64) -> Self {
@@ -192,6 +257,9 @@ impl Frame {
         let (unit, rise) = motion.map_or((0.0, 0.0), |motion| (motion.unit, motion.roam as f64));
         Self {
             area,
+            inner: area,
+            #[cfg(feature = "files")]
+            crop: None,
             pitch,
             decimals,
             edges,
@@ -207,8 +275,8 @@ impl Frame {
     pub(crate) fn place(&self, mark: Mark) -> Option<Point> {
         Some(Point {
             position: [
-                self.along(0, mark.x, mark.shift[0])?,
-                self.along(1, mark.y, mark.shift[1])?,
+                self.unfolded(0, self.along(0, mark.x, mark.shift[0])?),
+                self.unfolded(1, self.along(1, mark.y, mark.shift[1])?),
             ],
             mark,
         })
@@ -216,7 +284,7 @@ impl Frame {
 
     #[inline(always)]
     fn along(&self, axis: usize, site: i64, shift: i16) -> Option<f64> {
-        let (start, size) = (self.area.origin[axis], self.area.size[axis]);
+        let (start, size) = (self.inner.origin[axis], self.inner.size[axis]);
         let sites = (site - self.anchor.0[axis]) as f64 + 0.5 + f64::from(shift) * self.unit;
         let mut offset = sites * self.pitch[axis];
         if self.edges[axis] == Edge::Wrapped && !(0.0..size).contains(&offset) {
@@ -226,12 +294,19 @@ impl Frame {
         match self.edges[axis] {
             _ if (start..start + size).contains(&at) => Some(at),
             Edge::Dropped => None,
-            _ => Some(
-                self.rounded(at + if at < start { 1.0 } else { -1.0 } / self.rounding)
-                    .min((start + size).next_down())
-                    .max(start),
-            ),
+            _ => Some(self.inside(axis, at)),
         }
+    }
+
+    /// A rounded coordinate, or the next one if it lies just outside the lattice's area.
+    fn inside(&self, axis: usize, at: f64) -> f64 {
+        let (start, end) =
+            (self.inner.origin[axis], self.inner.origin[axis] + self.inner.size[axis]);
+        if (start..end).contains(&at) {
+            return at;
+        }
+        let step = if at < start { 1.0 } else { -1.0 } / self.rounding;
+        self.rounded(at + step).min(end.next_down()).max(start)
     }
 
     #[inline]
@@ -244,7 +319,7 @@ impl Frame {
 
     /// A `y` that no point of this row of sites or a later one lies above.
     pub(crate) fn top_of(&self, row: i64) -> f64 {
-        (self.anchor.1[1] + ((row - self.anchor.0[1]) as f64 - self.rise - 1.0) * self.pitch[1])
-            .max(self.area.origin[1])
+        let sites = (row - self.anchor.0[1]) as f64 - self.rise - 1.0;
+        self.unfolded(1, (self.anchor.1[1] + sites * self.pitch[1]).max(self.inner.origin[1]))
     }
 }

@@ -38,6 +38,8 @@ mod settings;
 mod summary;
 
 #[cfg(feature = "files")]
+mod bounded;
+#[cfg(feature = "files")]
 mod files;
 
 pub use activity::Calibration;

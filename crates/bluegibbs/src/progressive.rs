@@ -3,14 +3,11 @@
 use bluegibbs_model::require;
 use bluegibbs_rank::Progressive;
 
-use crate::run::Consumer;
+use crate::run::{BATCH, Consumer};
 use crate::{Point, Result, Run, Stage};
 
 /// A point, its class, and what the ranker keeps for it.
 const BYTES_PER_POINT: u64 = size_of::<Point>() as u64 + 1 + Progressive::BYTES_PER_POINT;
-
-/// Points go on in batches of this many.
-const BATCH: usize = 4096;
 
 impl Run {
     /// Refuses more points than the memory holds.

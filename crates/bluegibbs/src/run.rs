@@ -1,7 +1,7 @@
 //! A prepared run, and the streaming of its points.
 
 use bluegibbs_calib::Table;
-use bluegibbs_engine::Engine;
+use bluegibbs_engine::{Engine, Finisher};
 use bluegibbs_model::{Domain, require};
 use bluegibbs_tile::{Job, Mark, Schedule, Sink, TileGrid};
 
@@ -18,6 +18,12 @@ const MAX_SITES: f64 = 1e14;
 /// The most points that are collected in memory.
 const MAX_COLLECTED: f64 = 2e8;
 
+/// A trial keeps up to this many points, so that the run need not make them again.
+pub(crate) const MAX_HELD: f64 = 1e5;
+
+/// Points that wait in memory go on in batches of this many.
+pub(crate) const BATCH: usize = 4096;
+
 /// How often a run starts again before it gives up; each time doubles the halos.
 const MAX_RESTARTS: u32 = 8;
 
@@ -29,6 +35,10 @@ pub struct Run {
     pub(crate) execution: Execution,
     pub(crate) settings: Settings,
     pub(crate) expected: f64,
+    /// Whether it is an error for a least distance to cost any of those.
+    pub(crate) is_exact: bool,
+    /// What a [trial](Self::tried) gave, unless it was too much to keep.
+    pub(crate) held: Option<(Vec<Point>, Summary)>,
     #[cfg(feature = "files")]
     pub(crate) drawing: Option<crate::files::Drawing>,
 }
@@ -54,6 +64,19 @@ impl Consumer for Vec<Point> {
 
     fn restart(&mut self) -> bool {
         self.clear();
+        true
+    }
+}
+
+/// Takes points only for them to be counted.
+struct Unseen;
+
+impl Consumer for Unseen {
+    fn take(&mut self, _: &[Point]) -> Result<()> {
+        Ok(())
+    }
+
+    fn restart(&mut self) -> bool {
         true
     }
 }
@@ -98,6 +121,8 @@ impl Run {
             execution: execution.clone(),
             settings,
             expected,
+            is_exact: false,
+            held: None,
             #[cfg(feature = "files")]
             drawing: None,
         };
@@ -164,24 +189,41 @@ impl Run {
         wrap: impl Fn(Tiled<'a>) -> J,
     ) -> Result<Summary> {
         if self.execution.order != Order::Progressive {
-            return self.relay(consumer, wrap);
+            return self.accounted(self.relay(consumer, wrap)?);
         }
         let mut points = Vec::with_capacity((1.01 * self.expected) as usize);
-        let summary = self.relay(&mut points, wrap)?;
+        let summary = self.accounted(self.relay(&mut points, wrap)?)?;
         self.hand_on_ranked(&points, consumer).map(|()| summary)
     }
 
-    /// How many points a least distance has cost a picture. An even sample may lose none of a count.
-    fn given_up(&self, points: u64) -> Result<u64> {
-        let recipe = self.engine.recipe();
-        match self.settings.min_distance.zip(recipe.quota) {
-            Some((distance, quota)) if points < quota && recipe.varying().is_none() => {
-                // Fewer than were kept, since all must fit at once.
-                Err(distance::too_many(quota as f64, 0.95 * points as f64, distance))
-            }
-            Some(_) if points > 0 => Ok((self.expected as u64).saturating_sub(points)),
-            _ => Ok(0),
+    /// Runs it to see what it gives. In that summary, only what the last step dropped is given up.
+    pub(crate) fn tried(mut self) -> Result<(Self, Summary)> {
+        if self.expected > MAX_HELD {
+            let summary = self.relay(&mut Unseen, Tiled::with_apron)?;
+            return Ok((self, summary));
         }
+        let mut points = Vec::new();
+        let summary = self.relay(&mut points, Tiled::with_apron)?;
+        self.held = Some((points, summary.clone()));
+        Ok((self, summary))
+    }
+
+    /// Adds how many points a least distance has cost a picture.
+    fn accounted(&self, summary: Summary) -> Result<Summary> {
+        let (points, wanted) = (summary.points, self.expected as u64);
+        let is_picture = self.engine.recipe().picture().is_some();
+        let given_up = match self.settings.min_distance {
+            Some(distance) if self.is_exact && points < wanted => {
+                return Err(Error::Invalid(format!(
+                    "{} of {wanted} points do not fit a least distance of {distance}: ask for \
+                     fewer, or meet the count in expectation",
+                    wanted - points
+                )));
+            }
+            Some(_) if is_picture && points > 0 => wanted.saturating_sub(points),
+            _ => 0,
+        };
+        Ok(Summary { given_up, ..summary })
     }
 
     /// If a late receipt contradicts points that were handed on, it starts again with wider halos.
@@ -190,14 +232,23 @@ impl Run {
         consumer: &mut dyn Consumer,
         wrap: impl Fn(Tiled<'a>) -> J,
     ) -> Result<Summary> {
-        let threads = self.execution.thread_count();
-        let schedule = Schedule::default().with_threads(threads).with_order(self.execution.order);
+        if let Some((points, summary)) = &self.held {
+            for batch in points.chunks(BATCH) {
+                self.execution.go_on()?;
+                consumer.take(batch)?;
+            }
+            return Ok(summary.clone());
+        }
+        let (threads, finish) = (self.execution.thread_count(), &self.engine.recipe().finish);
+        let order = if finish.needs_rows() { Order::Rows } else { self.execution.order };
+        let schedule = Schedule::default().with_threads(threads).with_order(order);
         let (mut tiled, mut restarts) = (self.tiled(), 0);
         loop {
             self.execution.report(Stage::Sampling, 0.0);
             let mut relay = Relay {
                 run: self,
                 consumer,
+                finisher: finish.begin(),
                 points: Vec::new(),
                 counts: vec![0; self.engine.classes()],
                 tiles: 0,
@@ -218,7 +269,7 @@ impl Run {
             return Ok(Summary {
                 proof,
                 points,
-                given_up: self.given_up(points)?,
+                given_up: relay.finisher.given_up(),
                 points_per_class: relay.counts,
                 requested_points: self.expected,
                 size: self.frame.area.size,
@@ -237,6 +288,7 @@ impl Run {
 struct Relay<'a> {
     run: &'a Run,
     consumer: &'a mut dyn Consumer,
+    finisher: Finisher<'a>,
     points: Vec<Point>,
     counts: Vec<u64>,
     tiles: u64,
@@ -246,16 +298,13 @@ impl Sink<Error> for Relay<'_> {
     fn marks(&mut self, marks: &[Mark]) -> Result<()> {
         self.run.execution.go_on()?;
         self.points.clear();
-        let frame = self.run.frame;
+        let frame = &self.run.frame;
         for &mark in marks {
             if let Some(point) = frame.place(mark) {
                 self.points.push(point);
             }
         }
-        #[cfg(feature = "files")]
-        if let Some(drawing) = &self.run.drawing {
-            drawing.move_onto_ink(&mut self.points)?;
-        }
+        self.finisher.apply(&mut self.points)?;
         self.points.iter().for_each(|point| self.counts[point.class()] += 1);
         self.consumer.take(&self.points)
     }

@@ -18,8 +18,6 @@ pub(crate) struct Patches {
     window: Window,
     regime: Regime,
     density: f64,
-    /// The density of each class.
-    targets: Vec<f64>,
 }
 
 /// What some patches held, relative to the target.
@@ -49,7 +47,6 @@ impl Patches {
             window: Domain::new(Rect::new(0, 0, side, side), Boundary::Periodic)?.whole()?,
             regime: regime.clone(),
             density,
-            targets: regime.shares.iter().map(|share| share * density).collect(),
         })
     }
 
@@ -57,9 +54,14 @@ impl Patches {
         self.window.rect().area() as u64
     }
 
+    /// The density of each class.
+    fn targets(&self) -> impl Iterator<Item = f64> {
+        self.regime.shares.iter().map(|share| share * self.density)
+    }
+
     /// The points that a patch should hold.
     pub(crate) fn expected(&self) -> f64 {
-        self.targets.iter().sum::<f64>() * self.sites() as f64
+        self.targets().sum::<f64>() * self.sites() as f64
     }
 
     pub(crate) fn measure(
@@ -85,11 +87,11 @@ impl Patches {
         // Counts are whole numbers, so a spread of zero only shows that it is below one.
         let variance = ((squares - patches * mean * mean) / (patches - 1.0)).max(0.25);
         Ok(Measurement {
-            surplus: surplus(total, self.targets.iter().sum()),
+            surplus: surplus(total, self.targets().sum()),
             class_surpluses: counts
                 .iter()
-                .zip(&self.targets)
-                .map(|(&count, &target)| surplus(count, target))
+                .zip(self.targets())
+                .map(|(&count, target)| surplus(count, target))
                 .collect(),
             error: libm::sqrt(variance / patches) / self.expected(),
         })

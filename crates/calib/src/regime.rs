@@ -39,6 +39,17 @@ impl Regime {
         Self { starts_empty, ..self }
     }
 
+    /// Sets how a layer is resolved.
+    #[must_use]
+    pub fn with_resolution(self, resolution: Resolution) -> Self {
+        Self { resolution, ..self }
+    }
+
+    /// The regime of one class that feels no other.
+    pub fn alone(&self) -> Result<Self, Error> {
+        Ok(Self { interaction: self.interaction.with_classes(1, 1.0)?, shares: vec![1.0], ..*self })
+    }
+
     /// See [`with_empty_start`](Self::with_empty_start).
     pub fn starts_empty(&self) -> bool {
         self.starts_empty
@@ -93,11 +104,7 @@ impl Regime {
     /// The regime that is really calibrated. Fully coupled classes are one class with labels:
     /// each one's activity is that of the whole plus the logarithm of its share.
     pub(crate) fn reduced(&self) -> Self {
-        match self.interaction.with_classes(1, 1.0) {
-            Ok(one) if self.interaction.coupling() == 1.0 => {
-                Self { interaction: one, shares: vec![1.0], ..*self }
-            }
-            _ => self.clone(),
-        }
+        let is_coupled = self.interaction.coupling() == 1.0;
+        self.alone().ok().filter(|_| is_coupled).unwrap_or_else(|| self.clone())
     }
 }

@@ -6,7 +6,7 @@ use bluegibbs_dag::Backend;
 use bluegibbs_model::Simd;
 
 use crate::plate::Plate;
-use crate::{Recipe, Result};
+use crate::{Finish, Recipe, Result};
 
 /// What does the work. It changes no point.
 #[derive(Clone)]
@@ -15,6 +15,8 @@ pub struct Machine {
     pub backend: Arc<dyn Backend>,
     /// The instruction set of the later stages. Without one they run their references.
     pub simd: Option<Simd>,
+    /// The memory of one thread's tile, if that is limited. Stages then free theirs for each other.
+    pub bytes: Option<usize>,
 }
 
 /// How points move from their sites.
@@ -38,6 +40,13 @@ impl Engine {
     /// Checks `recipe`, and prepares its stages.
     pub fn new(recipe: Recipe, machine: Machine) -> Result<Self> {
         Ok(Self { plates: Plate::all_of(&recipe, &machine)?, recipe, machine })
+    }
+
+    /// Sets the recipe's last step, which may depend on how points [move](Self::motion).
+    #[must_use]
+    pub fn with_finish(mut self, finish: Finish) -> Self {
+        self.recipe.finish = finish;
+        self
     }
 
     /// The recipe.

@@ -1,5 +1,6 @@
 //! Tile sizes for a relaxed picture, whose halos and memory depend on its ground.
 
+use bluegibbs_model::{BLOCK_SHIFT, Rect};
 use bluegibbs_tile::{Error, Halo, TileGrid};
 
 use crate::extents::{Extent, Extents};
@@ -14,6 +15,9 @@ const WASTEFUL: f64 = 2.2;
 
 /// The most tiles of a grid that are looked at.
 const SAMPLE: u64 = 12;
+
+/// The most ink is looked for in squares of 2 to this power sites.
+const SQUARE_SHIFT: u32 = 9;
 
 /// What a grid would cost.
 #[derive(Clone, Copy, Debug)]
@@ -34,16 +38,18 @@ impl Engine {
         (bytes, frugal): (f64, bool),
     ) -> Result<TileGrid> {
         let mut chosen = grids.next().expect("there is always a grid")?;
-        let first = (chosen.count() > 1).then(|| self.forecast(chosen, halo)).transpose()?;
+        let first = (chosen.count() > 1).then(|| self.forecast(chosen, halo, None)).transpose()?;
         let Some(first) = first.filter(|first| first.overhead > OVERHEAD) else {
             return Ok(chosen);
         };
         // Where halos take most of the memory, a larger tile takes little more.
-        let (least, mut overhead) = (1.2 * first.bytes, first.overhead);
+        let (least, mut overhead) = (if frugal { 1.2 * first.bytes } else { 0.0 }, first.overhead);
+        // The tiles that are looked at may miss the ink.
+        let ink = if frugal { None } else { Some(self.most_ink()?) };
         for grid in grids {
             let grid = grid?;
             if grid != chosen {
-                let forecast = self.forecast(grid, halo)?;
+                let forecast = self.forecast(grid, halo, ink)?;
                 let bytes = if frugal && overhead <= WASTEFUL { USUAL_BYTES } else { bytes };
                 if forecast.bytes > bytes.max(least) {
                     break;
@@ -57,18 +63,42 @@ impl Engine {
         Ok(chosen)
     }
 
+    /// A site in the middle of the picture's darkest square of [`SQUARE_SHIFT`].
+    fn most_ink(&self) -> Result<(i64, i64)> {
+        let Some((tones, picture)) = self.recipe.tones().zip(self.recipe.picture()) else {
+            return Ok((0, 0));
+        };
+        let (mut sums, mut most) = (Vec::new(), (0, (picture.left, picture.top)));
+        for (x, y) in picture.coarsened(SQUARE_SHIFT).sites() {
+            let square = Rect::new(x, y, 1, 1).refined(SQUARE_SHIFT).intersection(&picture);
+            let (blocks, mut ink) = (square.coarsened(BLOCK_SHIFT), 0);
+            sums.resize(blocks.area(), 0);
+            for class in 0..self.classes() {
+                tones.read_blocks(class, blocks, picture, &mut sums)?;
+                ink += sums.iter().copied().map(u64::from).sum::<u64>();
+            }
+            let middle = (square.left.midpoint(square.right), square.top.midpoint(square.bottom));
+            most = most.max((ink, middle));
+        }
+        Ok(most.1)
+    }
+
     /// Works out the extents of some tiles, spread over the grid, and counts the points in them.
-    fn forecast(&self, grid: TileGrid, halo: Halo) -> Result<Forecast> {
+    /// The tile of a site `also` is among them.
+    fn forecast(&self, grid: TileGrid, halo: Halo, also: Option<(i64, i64)>) -> Result<Forecast> {
         let (mut job, tiles) = (Tiled::<Error>::new(self, grid), grid.count());
         job.halo = halo;
         let (mut work, mut needed, mut bytes) = (0.0, 0.0, 0.0f64);
-        for (number, plate) in (0..tiles.min(SAMPLE))
-            .flat_map(|number| self.plates.iter().map(move |plate| (number, plate)))
+        // Multiples of the golden ratio do not line up with the grid's columns.
+        let spread =
+            |number: u64| ((number as f64 * 0.618_033_988_75).fract() * tiles as f64) as u64;
+        let sample = (0..tiles.min(SAMPLE)).map(|it| if tiles > SAMPLE { spread(it) } else { it });
+        let owner = |(x, y)| (0..tiles).find(|&it| grid.core(grid.tile(it)).contains(x, y));
+        let numbers = sample.chain(also.and_then(owner));
+        for (number, plate) in
+            numbers.flat_map(|it| self.plates.iter().map(move |plate| (it, plate)))
         {
-            // Multiples of the golden ratio do not line up with the grid's columns.
-            let spread = (number as f64 * 0.618_033_988_75).fract() * tiles as f64;
-            let attempt =
-                job.attempt(grid.tile(if tiles > SAMPLE { spread as u64 } else { number }), 0);
+            let attempt = job.attempt(grid.tile(number), 0);
             let extents = Extents::new(&plate.stages, &attempt)?;
             let [_, Extent { sites, cells, unsigned, .. }] = extents.first();
             let (mut all, mut own) = (0.0, 0.0);

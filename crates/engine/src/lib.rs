@@ -19,9 +19,10 @@
 //!     has_local_quotas: false,
 //!     relaxation: Some(bluegibbs_relax::Relaxation::good()),
 //!     min_distance: None,
+//!     finish: Default::default(),
 //! };
 //! let backend = Arc::new(bluegibbs_backend_cpu::Cpu::new());
-//! let engine = Engine::new(recipe, Machine { backend, simd: Some(Simd::best()) })?;
+//! let engine = Engine::new(recipe, Machine { backend, simd: Some(Simd::best()), bytes: None })?;
 //! let grid = engine.tiles(torus, 0.015, Budget { threads: 1, bytes: None, halo: Default::default() })?;
 //!
 //! let mut marks: Vec<Mark> = Vec::new();
@@ -33,8 +34,10 @@
 mod atlas;
 mod engine;
 mod extents;
+mod finish;
 mod forecast;
 mod job;
+mod patches;
 mod plate;
 mod recipe;
 mod signature;
@@ -46,6 +49,7 @@ mod worker;
 pub use {
     atlas::{Atlas, Shelf},
     engine::{Engine, Machine, Motion},
+    finish::{Finish, Finisher, Ink, Landing, Placed, Places, Sieve, Surplus},
     job::Tiled,
     recipe::{Even, Recipe, Target, Varying},
     sizing::Budget,

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use bluegibbs_calib::Regime;
 use bluegibbs_model::{BLOCK_SHIFT, Cached, Density, Error, Rect, require};
 use bluegibbs_relax::Balance;
-use bluegibbs_tile::{Mark, Marks};
+use bluegibbs_tile::{Halo, Mark, Marks};
 
 use crate::extents::{Attempt, Extents};
+use crate::patches::Patches;
 use crate::signature::Signature;
-use crate::sizing::{cached_sites, is_crowded};
+use crate::sizing::{cached_sites, is_crowded, patch_bytes};
 use crate::stages::{Gibbs, Quotas, Relax, Space, Stage, Task};
 use crate::{Machine, Motion, Recipe, Result, Target, Varying, Worker};
 
@@ -19,6 +19,8 @@ pub(crate) struct Plate {
     /// In the order in which they run.
     pub(crate) stages: Vec<Box<dyn Stage>>,
     pub(crate) motion: Option<Motion>,
+    /// See [`Machine::bytes`].
+    bytes: Option<usize>,
 }
 
 impl Plate {
@@ -31,15 +33,14 @@ impl Plate {
         let coupling = regime.interaction().coupling();
         require(coupling == 1.0, "the coupling", coupling, "left out where inks overprint")?;
         require(recipe.min_distance.is_none(), "overprint", true, "false with a least distance")?;
-        let alone = regime.interaction().with_classes(1, 1.0)?;
+        let alone = regime.alone()?;
         let share_out = |count| Balance::adaptive(recipe.arena, &*varying.tones, inks, count);
         let quotas = recipe.quota.map(share_out).transpose()?;
         let plate = |ink: usize| {
-            let tones = Arc::new(Ink { all: varying.tones.clone(), ink });
+            let tones = Arc::new(OneClass { all: varying.tones.clone(), ink });
             let recipe = Recipe {
                 seed: recipe.seed.wrapping_add((ink as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)),
-                regime: Regime::new(alone, regime.depth(), regime.resolution())
-                    .with_empty_start(regime.starts_empty()),
+                regime: alone.clone(),
                 target: Target::Varying(Varying { tones, ..varying.clone() }.into()),
                 quota: quotas.as_ref().map(|quotas| quotas.counts()[ink]),
                 ..recipe.clone()
@@ -53,7 +54,9 @@ impl Plate {
         let relax = recipe.relaxation.map(|it| Relax::new(&recipe, it, machine)).transpose()?;
         let quotas = Quotas::new(&recipe, machine)?;
         let overhang = quotas.as_ref().map_or(0, Quotas::longest_side);
-        let gibbs = (!recipe.is_stratified()).then(|| Gibbs::new(&recipe, overhang)).transpose()?;
+        let gibbs = (!recipe.is_stratified())
+            .then(|| Gibbs::new(&recipe, overhang, machine))
+            .transpose()?;
         let is_relaxed = relax.is_some() || recipe.min_distance.is_none();
         require(is_relaxed, "the quality", "gibbs", "good or best for a least distance")?;
         let space =
@@ -66,7 +69,7 @@ impl Plate {
         stages.extend(quotas.map(|stage| Box::new(stage) as _));
         stages.extend(relax.map(|stage| Box::new(stage) as _));
         stages.extend(space.map(|stage| Box::new(stage) as _));
-        Ok(Self { recipe, stages, motion })
+        Ok(Self { recipe, stages, motion, bytes: machine.bytes })
     }
 
     pub(crate) fn solve(
@@ -76,20 +79,27 @@ impl Plate {
         signature: &mut Signature,
     ) -> Result<Marks> {
         let Self { stages, recipe, .. } = self;
-        let extents = Extents::new(stages, attempt)?;
-        let [first, _] = extents.first();
-        // A blank core reads nothing, so it claims nothing.
-        if self.is_blank(first.unsigned.hull(&attempt.core()))? {
-            return Ok(Marks::default());
+        // A blank core reads nothing, so it claims nothing. Its cells are the same with any halo.
+        if self.is_blank(attempt.core())? {
+            let bare = Extents::new(stages, &Attempt { halo: Halo::Fixed(0), ..*attempt })?;
+            let [first, _] = bare.first();
+            if self.is_blank(first.unsigned.hull(&attempt.core()))? {
+                return Ok(Marks::default());
+            }
         }
-        if let Some(tones) = recipe.tones() {
+        let extents = Extents::new(stages, attempt)?;
+        if let Some(mut tones) = recipe.tones().cloned() {
+            if recipe.coarseness() > 0 && recipe.picture().is_some() {
+                let bytes = patch_bytes(self.bytes);
+                tones = Arc::new(Patches::new(tones, recipe.classes(), extents.working, bytes));
+            }
             let cache =
                 worker.tones.0.get_or_insert_with(|| Cached::new(tones.clone(), recipe.classes()));
-            cache.switch(tones.clone());
+            cache.switch(tones);
             cache.load(cached_sites(recipe, attempt.own, &extents).unwrap_or_default())?;
         }
         worker.window = extents.working;
-        let crowded = is_crowded(recipe, &extents);
+        let crowded = is_crowded(recipe, &extents, self.bytes);
         for (stage, [extent, wanted]) in stages.iter().zip(extents.pairs()) {
             if crowded {
                 worker.release_stages()?;
@@ -164,12 +174,12 @@ impl Plate {
 }
 
 /// One class of a density, as the only one.
-struct Ink {
+struct OneClass {
     all: Arc<dyn Density>,
     ink: usize,
 }
 
-impl Density for Ink {
+impl Density for OneClass {
     fn read(&self, _: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error> {
         self.all.read(self.ink, rect, tones)
     }

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use bluegibbs_calib::{Regime, Table};
 use bluegibbs_model::{Boundary, Density, Domain, Rect};
-use bluegibbs_relax::Relaxation;
+use bluegibbs_relax::{Relaxation, apportion};
+
+use crate::Finish;
 
 /// All that decides the points, with nothing left to a preset or a calibration. An
 /// [`Engine`](crate::Engine) checks it once, and then only lends it out.
@@ -27,6 +29,8 @@ pub struct Recipe {
     pub relaxation: Option<Relaxation>,
     /// The least distance between relaxed points, in sites along each axis.
     pub min_distance: Option<[f64; 2]>,
+    /// What becomes of the points once they are in the output's units.
+    pub finish: Finish,
 }
 
 /// The density to meet, and the σ and α that meet it.
@@ -79,6 +83,12 @@ impl Recipe {
     /// The number of classes.
     pub fn classes(&self) -> usize {
         self.regime.shares().len()
+    }
+
+    /// The points of each class, of `count` in an even density.
+    pub fn apportion(&self, count: u64) -> Vec<u64> {
+        let weight = |share: &f64| (share * 1e15) as u64;
+        apportion(count, &Vec::from_iter(self.regime.shares().iter().map(weight)))
     }
 
     /// The density, if it varies.

@@ -48,6 +48,12 @@ const WIDEST_CACHE: i64 = 320;
 /// for the next.
 const CROWDED: usize = 750_000;
 
+const PATCH_BYTES: usize = 12 << 20;
+
+/// By default, each of several threads takes this many bytes for an even density, within these sides.
+const SHARED_BYTES: f64 = 20.0 * MIB;
+const EVEN_SIDES: [f64; 2] = [600.0, 1120.0];
+
 /// What a run may use.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
@@ -167,7 +173,7 @@ impl Engine {
     /// The side of a tile, and the bytes for rows that wait.
     fn share_out(&self, Budget { threads, bytes, .. }: Budget, sites: Rect) -> Result<(f64, f64)> {
         let demand = self.demand(self.recipe.densest());
-        let usual = self.usual_side(demand.halo, threads).min(WIDEST);
+        let usual = self.usual_side(demand, threads).min(WIDEST);
         let Some(bytes) = bytes.map(|bytes| bytes as f64) else {
             return Ok((usual, WAITING_BYTES));
         };
@@ -189,14 +195,16 @@ impl Engine {
     }
 
     /// The side that the default budget buys.
-    fn usual_side(&self, halo: f64, threads: usize) -> f64 {
-        let classes = (self.classes() as f64).sqrt();
+    fn usual_side(&self, demand: Demand, threads: usize) -> f64 {
+        let (classes, halo) = ((self.classes() as f64).sqrt(), demand.halo);
         match (self.motion(), self.recipe.varying()) {
             // Most of a picture is sparser than its densest part, and has wider halos.
             (Some(_), Some(_)) => (HALOS_PER_SIDE * halo).max(900.0),
-            // About 20 MiB. A lone thread may take the memory of two.
+            // A lone thread may take the memory of several.
             (Some(_), None) => {
-                (HALOS_PER_SIDE * halo).max(if threads == 1 { 1120.0 } else { 600.0 })
+                let [least, most] = EVEN_SIDES;
+                let shared = demand.side_within(SHARED_BYTES).clamp(least, most);
+                (HALOS_PER_SIDE * halo).max(if threads == 1 { most } else { shared })
             }
             // The lattice alone is fastest while its margins stay in the cache. Its usual halo is
             // half the safe one.
@@ -231,9 +239,15 @@ pub(crate) fn cached_sites(recipe: &Recipe, own: Rect, extents: &Extents) -> Opt
         .then(|| sampled.sites.grown(CACHE_MARGIN).intersection(&own.grown(WIDEST_CACHE)))
 }
 
-/// Whether each stage of a tile with these extents must free its memory for the next.
-pub(crate) fn is_crowded(recipe: &Recipe, extents: &Extents) -> bool {
+/// Whether each stage of a tile with these extents must free its memory for the next. Dense ground
+/// takes most of it in one stage and sparse ground in another, so under a limit it always must.
+pub(crate) fn is_crowded(recipe: &Recipe, extents: &Extents, limit: Option<usize>) -> bool {
     recipe.varying().is_some()
         && recipe.relaxation.is_some()
-        && extents.working.area() >> (2 * recipe.coarseness()) > CROWDED
+        && (limit.is_some() || extents.working.area() >> (2 * recipe.coarseness()) > CROWDED)
+}
+
+/// The bytes of the tones that a tile of a sparse picture keeps around its dots.
+pub(crate) fn patch_bytes(limit: Option<usize>) -> usize {
+    limit.map_or(PATCH_BYTES, |bytes| PATCH_BYTES.min(bytes / 6))
 }

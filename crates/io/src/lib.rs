@@ -29,6 +29,7 @@
 
 mod atomic;
 mod color;
+mod crop;
 mod decode;
 mod dither;
 mod error;
@@ -46,6 +47,8 @@ mod tone;
 
 pub use atomic::{AtomicFile, refuse_overwriting, remove_temporary_files};
 pub use color::{Color, Inks};
+#[doc(hidden)]
+pub use crop::Crop;
 pub use decode::{ImageFormat, PixelSample};
 pub use dither::Dither;
 pub use error::{Error, Result};

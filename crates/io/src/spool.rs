@@ -1,6 +1,9 @@
 //! The tones of the first pass, kept so that the second need not decode them again.
 
+use std::io::Read;
 use std::sync::Arc;
+
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use crate::store::Store;
 use crate::{Error, Result};
@@ -11,10 +14,11 @@ const MOST_BYTES: u64 = 64 << 20;
 /// More than this goes to a scratch file.
 const BUDGET: usize = 1 << 20;
 
-/// Takes rows of tones, unless they are too many or cannot be stored.
+/// Takes the rows of tones that have ink, unless they are too many or cannot be stored.
+#[derive(Default)]
 pub(crate) struct Spooler {
     store: Option<Store>,
-    bytes: Vec<u8>,
+    has_begun: bool,
 }
 
 /// Those rows, if they were kept. It is only a cache, so all spools are equal.
@@ -22,41 +26,37 @@ pub(crate) struct Spooler {
 pub(crate) struct Spool(Option<Arc<Store>>);
 
 impl Spooler {
-    pub(crate) fn new(tones: u64) -> Self {
-        let store = (2 * tones <= MOST_BYTES).then(|| Store::new(2 * tones, BUDGET).ok());
-        Self { store: store.flatten(), bytes: Vec::new() }
-    }
-
-    pub(crate) fn push(&mut self, tones: &[u16]) {
-        let Some(store) = &mut self.store else { return };
-        self.bytes.resize(2 * tones.len(), 0);
-        for (bytes, tone) in self.bytes.as_chunks_mut().0.iter_mut().zip(tones) {
-            *bytes = tone.to_ne_bytes();
+    /// There are at most `rows` to come, this one among them.
+    pub(crate) fn push(&mut self, tones: &[u16], rows: usize) {
+        if !std::mem::replace(&mut self.has_begun, true) {
+            let bytes = size_of_val(tones) as u64 * rows as u64;
+            self.store = (bytes <= MOST_BYTES).then(|| Store::new(bytes, BUDGET).ok()).flatten();
         }
-        if store.append(&self.bytes).is_err() {
-            self.store = None;
-        }
+        self.store.take_if(|store| store.append(cast_slice(tones)).is_err());
     }
 
     pub(crate) fn finish(self) -> Spool {
-        Spool(self.store.map(Arc::new))
+        let store = if self.has_begun { self.store } else { Some(Store::Memory(Vec::new())) };
+        Spool(store.map(Arc::new))
     }
 }
 
 impl Spool {
-    /// Calls `visit` with each row, if it holds `rows` of that `length`.
+    /// Calls `visit` with each row, if it holds all that are `inked`, at that `length`.
     pub(crate) fn replay(
         &self,
-        [rows, length]: [usize; 2],
+        inked: &[bool],
+        length: usize,
         mut visit: impl FnMut(&[u16]) -> Result<()>,
     ) -> Option<Result<()>> {
+        let rows = inked.iter().filter(|&&is_inked| is_inked).count();
         let store = self.0.as_ref().filter(|it| it.len() == 2 * rows as u64 * length as u64)?;
-        let (mut bytes, mut tones) = (vec![0; 2 * length], vec![0; length]);
-        Some((0..rows).try_for_each(|row| {
-            store.read_at((row * bytes.len()) as u64, &mut bytes).map_err(Error::Scratch)?;
-            for (tone, &bytes) in tones.iter_mut().zip(bytes.as_chunks().0) {
-                *tone = u16::from_ne_bytes(bytes);
+        let (mut reader, mut tones, blank) = (store.reader(0), vec![0; length], vec![0; length]);
+        Some(inked.iter().try_for_each(|&is_inked| {
+            if !is_inked {
+                return visit(&blank);
             }
+            reader.read_exact(cast_slice_mut(&mut tones)).map_err(Error::Scratch)?;
             visit(&tones)
         }))
     }

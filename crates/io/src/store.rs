@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 
 use crate::{Error, Result};
 
@@ -46,6 +47,32 @@ impl Store {
             }
         }
         Ok(())
+    }
+
+    /// Like [`append`](Self::append), and moves to an unlinked file on passing `budget` bytes.
+    pub(crate) fn append_within(&mut self, bytes: &[u8], budget: usize) -> Result<()> {
+        if let Self::Memory(held) = self
+            && cfg!(any(unix, windows))
+            && held.len() + bytes.len() > budget
+        {
+            let mut file = Self::scratch()?;
+            file.append(held)?;
+            *self = file;
+        }
+        self.append(bytes)
+    }
+
+    /// Some of the bytes, which are read into `buffer` unless they are in memory.
+    pub(crate) fn view<'a>(
+        &'a self,
+        range: Range<u64>,
+        buffer: &'a mut Vec<u8>,
+    ) -> io::Result<&'a [u8]> {
+        if let Self::Memory(held) = self {
+            return Ok(&held[range.start as usize..range.end as usize]);
+        }
+        buffer.resize((range.end - range.start) as usize, 0);
+        self.read_at(range.start, buffer).map(|()| &buffer[..])
     }
 
     pub(crate) fn read_at(&self, position: u64, out: &mut [u8]) -> io::Result<()> {

@@ -4,15 +4,19 @@ use std::ops::{Add, AddAssign};
 
 use crate::fixed::FULL;
 use crate::spool::{Spool, Spooler};
-use crate::{Image, Result, Tone, pass};
+use crate::{Crop, Image, Result, Tone, pass};
 
 /// Exact sums and extremes of an image's tone, from one streaming pass.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Survey {
-    totals: Vec<u64>,
+    /// In squares of the crop's grain.
+    totals: Vec<u128>,
     peak: u16,
     darkest: Vec<f64>,
     has_blank: bool,
+    pub(crate) crop: Crop,
+    /// Whether each column, and each row, has ink within the crop.
+    pub(crate) inked: [Vec<bool>; 2],
     pub(crate) spool: Spool,
 }
 
@@ -30,38 +34,78 @@ impl Survey {
         threads: usize,
         progress: &dyn Fn(f64) -> bool,
     ) -> Result<Self> {
-        let width = image.width() as usize;
+        Self::within(image, tone, Crop::whole([image.width(), image.height()]), threads, progress)
+    }
+
+    /// Like [`of_with_progress`](Self::of_with_progress), for a part of the image.
+    #[doc(hidden)]
+    pub fn within(
+        image: &Image,
+        tone: &Tone,
+        crop: Crop,
+        threads: usize,
+        progress: &dyn Fn(f64) -> bool,
+    ) -> Result<Self> {
+        let (width, [across, down]) = (image.width() as usize, &crop.axes);
+        let (columns, rows, grain) = (across.span(), down.span(), u128::from(crop.grain));
         let mut totals = vec![0; tone.channels()];
         let (mut least, mut peak, mut darkest_pixel) = (FULL, 0, 0u32);
-        let mut pyramid = Pyramid::new(width, image.height() as usize);
-        let mut sums: Vec<u32> = Vec::new();
-        let mut spooler =
-            Spooler::new(width as u64 * u64::from(image.height()) * totals.len() as u64);
+        let mut pyramid = Pyramid::new(columns.len(), rows.len());
+        let mut sums = vec![0; if totals.len() > 1 { columns.len() } else { 0 }];
+        let (mut in_columns, mut inked_rows) = (vec![0u16; width], Vec::new());
+        let mut spooler = Spooler::default();
         pass::for_each_row(image, tone, threads, progress, |tones| {
-            spooler.push(tones);
-            for (total, row) in totals.iter_mut().zip(tones.chunks_exact(width)) {
-                *total += sum(row);
+            let y = inked_rows.len();
+            inked_rows.push(false);
+            if !rows.contains(&y) {
+                return Ok(());
             }
-            let (low, high) = extremes(tones);
-            (least, peak) = (least.min(low), peak.max(high));
-            if tones.len() == width {
+            let ends = u32::from(y == rows.start) + u32::from(y + 1 == rows.end);
+            let height = grain - u128::from(ends * down.trim);
+            let channels = || tones.chunks_exact(width).map(|row| &row[columns.clone()]);
+            for (total, row) in totals.iter_mut().zip(channels()) {
+                let (low, high) = extremes(row);
+                (least, peak) = (least.min(low), peak.max(high));
+                if high > 0 {
+                    let ends = u128::from(row[0]) + u128::from(row[row.len() - 1]);
+                    *total +=
+                        height * (grain * u128::from(sum(row)) - ends * u128::from(across.trim));
+                    in_columns[columns.clone()]
+                        .iter_mut()
+                        .zip(row)
+                        .for_each(|(any, it)| *any |= it);
+                    inked_rows[y] = true;
+                }
+            }
+            if inked_rows[y] {
+                spooler.push(tones, rows.end - y);
+            }
+            if sums.is_empty() {
                 darkest_pixel = peak.into();
-                pyramid.push(tones);
+                pyramid.push(&tones[columns.clone()]);
             } else {
-                add_channels(tones, width, &mut sums);
+                add_channels(channels(), &mut sums);
                 darkest_pixel = sums.iter().copied().fold(darkest_pixel, u32::max);
                 pyramid.push(&sums);
             }
             Ok(())
         })?;
         let means = std::iter::once(f64::from(darkest_pixel)).chain(pyramid.darkest());
-        let darkest = means.map(|mean| mean / f64::from(FULL)).collect();
-        Ok(Self { totals, peak, darkest, has_blank: least == 0, spool: spooler.finish() })
+        Ok(Self {
+            totals,
+            peak,
+            darkest: means.map(|mean| mean / f64::from(FULL)).collect(),
+            has_blank: least == 0,
+            inked: [in_columns.into_iter().map(|any| any > 0).collect(), inked_rows],
+            crop,
+            spool: spooler.finish(),
+        })
     }
 
     /// The sum of a channel's tone, where a full pixel counts 1. A channel that does not exist has 0.
     pub fn total(&self, channel: usize) -> f64 {
-        self.totals.get(channel).map_or(0.0, |&total| total as f64 / f64::from(FULL))
+        let full = f64::from(FULL) * f64::from(self.crop.grain * self.crop.grain);
+        self.totals.get(channel).map_or(0.0, |&total| total as f64 / full)
     }
 
     /// The largest tone of any pixel in any channel, from 0 to 1.
@@ -96,10 +140,9 @@ fn extremes(row: &[u16]) -> (u16, u16) {
     row.iter().fold((FULL, 0), |(low, high), &tone| (low.min(tone), high.max(tone)))
 }
 
-fn add_channels(tones: &[u16], width: usize, sums: &mut Vec<u32>) {
-    sums.clear();
-    sums.resize(width, 0);
-    for row in tones.chunks_exact(width) {
+fn add_channels<'a>(rows: impl Iterator<Item = &'a [u16]>, sums: &mut [u32]) {
+    sums.fill(0);
+    for row in rows {
         sums.iter_mut().zip(row).for_each(|(sum, &tone)| *sum += u32::from(tone));
     }
 }

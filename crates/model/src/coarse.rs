@@ -35,8 +35,13 @@ impl<D: Deref<Target: Density> + Send + Sync> Density for Coarse<D> {
         let fine = blocks.refined(level).intersection(&within.coarsened(BLOCK_SHIFT));
         let (mut parts, mut totals) = (vec![0; fine.area()], vec![0; blocks.area()]);
         self.fine.read_blocks(class, fine, within, &mut parts)?;
-        for ((x, y), part) in fine.sites().zip(parts) {
-            totals[blocks.index(x >> level, y >> level)] += u64::from(part);
+        for (row, y) in parts.chunks(fine.width().max(1)).zip(fine.top..) {
+            // Most rows of a coarse picture are blank.
+            if row.iter().fold(0, |any, part| any | part) > 0 {
+                for (&part, x) in row.iter().zip(fine.left..) {
+                    totals[blocks.index(x >> level, y >> level)] += u64::from(part);
+                }
+            }
         }
         for (sum, total) in sums.iter_mut().zip(totals) {
             *sum = total.div_ceil(1 << (2 * level)) as u32;

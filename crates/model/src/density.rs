@@ -73,8 +73,8 @@ impl<F: Fn(usize, i64, i64) -> u16 + Send + Sync> Density for F {
     }
 }
 
-/// A density with the provided methods.
-struct BySites<'a>(&'a dyn Density);
+/// A density with the provided methods, for one that overrides them to fall back on.
+pub struct BySites<'a>(pub &'a dyn Density);
 
 impl Density for BySites<'_> {
     fn read(&self, class: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error> {

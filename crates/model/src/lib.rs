@@ -37,6 +37,8 @@ pub mod units;
 #[doc(hidden)]
 pub mod vector;
 
+#[doc(hidden)]
+pub use density::BySites;
 pub use density::{BLOCK_SHIFT, Density, Extended, FULL_TONE};
 pub use domain::{Axis, Boundary, Domain, Window};
 pub use ensemble::Ensemble;

@@ -95,6 +95,9 @@ pub(crate) struct SettingsArgs {
     /// No two points are closer than this, in the output's units; on a page, also 1.2mm
     #[arg(long, value_name = "R", value_parser = radius)]
     min_distance: Option<Radius>,
+    /// No point lies within this distance of an edge, unless that wraps; on a page, also 2mm
+    #[arg(long, value_name = "D", value_parser = radius)]
+    pub(crate) inset: Option<Radius>,
     #[command(flatten)]
     chain: ChainArgs,
     /// The activity α, or one for each class [default: calibrated]
@@ -125,15 +128,14 @@ impl SettingsArgs {
     pub(crate) fn min_distance(
         &self,
         style: &Style,
-        [width, height]: [f64; 2],
+        size: [f64; 2],
     ) -> bluegibbs::Result<Option<f64>> {
-        let in_units = |distance| match distance {
-            Radius::Plain(distance) => Ok(distance),
-            Radius::OnPage(length) => style.in_units(length, width, height).ok_or_else(|| {
-                bluegibbs::Error::Invalid("a least distance with a unit needs a --page".into())
-            }),
-        };
-        self.min_distance.map(in_units).transpose()
+        self.min_distance.map(|it| it.in_units("a least distance", style, size)).transpose()
+    }
+
+    /// The same for the inset.
+    pub(crate) fn inset(&self, style: &Style, size: [f64; 2]) -> bluegibbs::Result<Option<f64>> {
+        self.inset.map(|it| it.in_units("an inset", style, size)).transpose()
     }
 
     /// The settings, where `quality` and `count` apply unless they were given.

@@ -42,6 +42,11 @@ impl PlaneOptions {
         if self.settings.boundary != Boundary::Plane {
             return Err(Error::Invalid("the endless plane has no boundary to choose".into()));
         }
+        if self.settings.inset.is_some() {
+            return Err(Error::Invalid(
+                "the endless plane has no edge to keep an inset from".into(),
+            ));
+        }
         let min_distance = self.settings.min_distance(&Style::new(), [1.0; 2])?;
         let settings = (self.settings.settings(Quality::default(), Count::Exact, None)?)
             .with(min_distance, Settings::min_distance)

@@ -61,8 +61,8 @@ impl StippleArgs {
         } else {
             (Quality::default(), count)
         };
-        let min_distance =
-            self.settings.min_distance(style, [image.width(), image.height()].map(f64::from))?;
+        let size = [image.width(), image.height()].map(f64::from);
+        let min_distance = self.settings.min_distance(style, size)?;
         let settings = self
             .settings
             .settings(quality, count, self.detail)?
@@ -70,6 +70,7 @@ impl StippleArgs {
         let tone = self.tone.tone().invert(self.invert).with(self.inks.clone(), Tone::inks);
         Ok((Stipple::new().tone(tone).boundary(self.settings.boundary).paper(self.paper))
             .with(self.points, Stipple::count)
+            .with(self.settings.inset(style, size)?, Stipple::inset)
             .with(
                 style.fixed_radius(image.width().into(), image.height().into()),
                 Stipple::dot_radius,
@@ -157,6 +158,7 @@ impl SampleArgs {
             .with(min_distance, Settings::min_distance);
         Ok(Sample::new(self.size[0], self.size[1], amount)
             .origin(self.origin[0], self.origin[1])
+            .with(self.settings.inset(&pen.style(), self.size)?, Sample::inset)
             .boundary(self.settings.boundary)
             .shares(self.classes.shares()?)
             .settings(settings.with(self.classes.gamma, Settings::coupling)))

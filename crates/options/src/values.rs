@@ -80,6 +80,21 @@ pub(crate) enum Radius {
 }
 
 impl Radius {
+    /// It in the units of a picture of this size. The `name` is for the error.
+    pub(crate) fn in_units(
+        self,
+        name: &str,
+        style: &Style,
+        [width, height]: [f64; 2],
+    ) -> bluegibbs::Result<f64> {
+        match self {
+            Self::Plain(length) => Ok(length),
+            Self::OnPage(length) => style.in_units(length, width, height).ok_or_else(|| {
+                bluegibbs::Error::Invalid(format!("{name} with a unit needs a --page"))
+            }),
+        }
+    }
+
     pub(crate) fn set(self, style: Style) -> Style {
         match self {
             Self::Plain(radius) => style.dot_radius(radius),

@@ -14,8 +14,9 @@ const HOP: u32 = 4096;
 /// Receipts round the distance read up to a rung, and blocks only estimate it.
 const READ_SLACK: f64 = 1.25;
 
-/// On the plane the density is read as the front comes to it, in squares of 2 to this power blocks.
-const PATCH_SHIFT: u32 = 2;
+/// The density is read as the front comes to it, in squares of 2 to this power blocks: on the plane,
+/// where each costs calls of a function, and elsewhere.
+const PATCH_SHIFTS: [u32; 2] = [2, 4];
 
 /// A density as seen by travelling differences.
 #[derive(Clone, Copy)]
@@ -86,7 +87,7 @@ impl<'a> Terrain<'a> {
         };
         let blocks =
             limit.intersection(&all.hull(&core).grown(beyond as i64)).coarsened(BLOCK_SHIFT);
-        let mut means = Means::new(*self, blocks.grown(1))?;
+        let mut means = Means::new(*self, blocks.grown(1));
         let mut hop_at = |block| means.around(block).map(&hop_length);
         let sites = |(x, y): (i64, i64)| Rect::new(x, y, 1, 1).refined(BLOCK_SHIFT);
 
@@ -104,8 +105,9 @@ impl<'a> Terrain<'a> {
             .filter(|&(x, y)| !start.grown(-2).contains(x, y))
             .map(|block| Reverse((0, block, 0, 0)))
             .collect();
-        let mut entered: Vec<bool> = blocks.sites().map(|(x, y)| start.contains(x, y)).collect();
-        let mut catchment = Catchment { rect: reached, blocks, inside: entered.clone() };
+        let mut catchment = Catchment { rect: reached, blocks, inside: vec![false; blocks.area()] };
+        catchment.add(start);
+        let mut entered = catchment.inside.clone();
         let side = 1 << BLOCK_SHIFT;
         while let Some(Reverse((time, (x, y), gap, last_hop))) = front.pop() {
             let (hop, gap) = match hop_at((x, y))? {
@@ -153,25 +155,31 @@ impl<'a> Terrain<'a> {
                 c.clamp(first, end - 1)
             }
         };
-        let columns: Vec<i64> =
-            (blocks.left..blocks.right).map(|x| fold(0, x, all.left, all.right)).collect();
-        let (left, right) =
-            columns.iter().fold((i64::MAX, i64::MIN), |(a, b), &x| (a.min(x), b.max(x + 1)));
-        let mut sums = vec![0; (right - left) as usize];
+        let columns =
+            Vec::from_iter((blocks.left..blocks.right).map(|x| fold(0, x, all.left, all.right)));
+        let rows =
+            Vec::from_iter((blocks.top..blocks.bottom).map(|y| fold(1, y, all.top, all.bottom)));
+        let span = |run: &[i64]| {
+            run.iter().fold((i64::MAX, i64::MIN), |(a, b), &c| (a.min(c), b.max(c + 1)))
+        };
+        let ((left, right), mut sums) = (span(&columns), Vec::new());
+        let sites = |block: i64, first: i64, end: i64| {
+            ((block + 1) << BLOCK_SHIFT).min(end) - (block << BLOCK_SHIFT).max(first)
+        };
         let mut plane = |class| {
             let mut plane = Vec::with_capacity(blocks.area());
-            for y in (blocks.top..blocks.bottom).map(|y| fold(1, y, all.top, all.bottom)) {
-                self.density.read_blocks(
-                    class,
-                    Rect { left, top: y, right, bottom: y + 1 },
-                    within,
-                    &mut sums,
-                )?;
-                plane.extend(columns.iter().map(|&x| {
-                    let sites =
-                        Rect::new(x, y, 1, 1).refined(BLOCK_SHIFT).intersection(&within).area();
-                    sums[(x - left) as usize] as f32 * self.density_per_tone as f32 / sites as f32
-                }));
+            for rows in rows.chunk_by(|a, b| a <= b) {
+                let (top, bottom) = span(rows);
+                let read = Rect { left, top, right, bottom };
+                sums.resize(read.area(), 0);
+                self.density.read_blocks(class, read, within, &mut sums)?;
+                for &y in rows {
+                    plane.extend(columns.iter().map(|&x| {
+                        let area = sites(x, within.left, within.right)
+                            * sites(y, within.top, within.bottom);
+                        sums[read.index(x, y)] as f32 * self.density_per_tone as f32 / area as f32
+                    }));
+                }
             }
             Ok(plane)
         };
@@ -184,28 +192,24 @@ struct Means<'a> {
     terrain: Terrain<'a>,
     blocks: Rect,
     planes: Vec<Vec<f32>>,
-    /// For each patch, whether it is still to be read. Empty if none is.
+    /// For each patch, whether it is still to be read.
     unread: Vec<bool>,
+    patch_shift: u32,
     around: Vec<f32>,
 }
 
 impl<'a> Means<'a> {
-    fn new(terrain: Terrain<'a>, blocks: Rect) -> Result<Self, Error> {
-        let (planes, unread) = if terrain.is_endless() {
-            let planes = (0..terrain.classes).map(|_| vec![0.0; blocks.area()]).collect();
-            (planes, vec![true; blocks.coarsened(PATCH_SHIFT).area()])
-        } else {
-            (terrain.densities(blocks)?, Vec::new())
-        };
-        Ok(Self { terrain, blocks, planes, unread, around: vec![0.0; terrain.classes] })
+    fn new(terrain: Terrain<'a>, blocks: Rect) -> Self {
+        let patch_shift = PATCH_SHIFTS[usize::from(!terrain.is_endless())];
+        let planes = (0..terrain.classes).map(|_| vec![0.0; blocks.area()]).collect();
+        let unread = vec![true; blocks.coarsened(patch_shift).area()];
+        Self { terrain, blocks, planes, unread, patch_shift, around: vec![0.0; terrain.classes] }
     }
 
     /// The means over the nine blocks around one.
     fn around(&mut self, (x, y): (i64, i64)) -> Result<&[f32], Error> {
-        if !self.unread.is_empty() {
-            let patches = Rect::new(x - 1, y - 1, 3, 3).coarsened(PATCH_SHIFT);
-            patches.sites().try_for_each(|patch| self.read(patch))?;
-        }
+        let patches = Rect::new(x - 1, y - 1, 3, 3).coarsened(self.patch_shift);
+        patches.sites().try_for_each(|patch| self.read(patch))?;
         for (mean, plane) in self.around.iter_mut().zip(&self.planes) {
             let row = |y| plane[self.blocks.index(x - 1, y)..][..3].iter().sum::<f32>();
             *mean = (row(y - 1) + row(y) + row(y + 1)) / 9.0;
@@ -214,8 +218,8 @@ impl<'a> Means<'a> {
     }
 
     fn read(&mut self, (x, y): (i64, i64)) -> Result<(), Error> {
-        if std::mem::take(&mut self.unread[self.blocks.coarsened(PATCH_SHIFT).index(x, y)]) {
-            let patch = Rect::new(x, y, 1, 1).refined(PATCH_SHIFT).intersection(&self.blocks);
+        if std::mem::take(&mut self.unread[self.blocks.coarsened(self.patch_shift).index(x, y)]) {
+            let patch = Rect::new(x, y, 1, 1).refined(self.patch_shift).intersection(&self.blocks);
             for (plane, read) in self.planes.iter_mut().zip(self.terrain.densities(patch)?) {
                 patch
                     .sites()

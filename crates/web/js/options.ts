@@ -56,6 +56,8 @@ export interface DrawingOptions extends PatternOptions {
   count?: "exact" | "expected";
   /** What lies beyond the edges. Periodic output tiles seamlessly. */
   boundary?: "plane" | "periodic" | "periodic-x" | "periodic-y" | "vacuum" | "bath";
+  /** No point lies within this distance of an edge, unless that wraps. */
+  inset?: Length;
   /** `path` is for short pen travel. In `progressive` order every prefix is blue noise. */
   order?: "rows" | "tiles" | "path" | "progressive";
   /** Joins the dots of each class by one line that never crosses itself. */

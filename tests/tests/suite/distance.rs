@@ -2,34 +2,18 @@
 
 use bluegibbs::analysis::{Analysis, Edges, PointSet};
 use bluegibbs::io::{Image, Output, Style, Tone};
-use bluegibbs::{Amount, Backend, Boundary, Execution, Plane, Point, Sample, Settings, Stipple};
+use bluegibbs::{Amount, Backend, Boundary, Execution, Plane, Sample, Settings, Stipple};
 use bluegibbs_tests::dice::Dice;
+use bluegibbs_tests::gaps::{gap, least_gap, places};
 use bluegibbs_tests::ground::Ground;
 
-const BOUNDARIES: [(Boundary, [bool; 2]); 5] = [
+pub(crate) const BOUNDARIES: [(Boundary, [bool; 2]); 5] = [
     (Boundary::Plane, [false; 2]),
     (Boundary::Periodic, [true; 2]),
     (Boundary::Vacuum, [false; 2]),
     (Boundary::PeriodicX, [true, false]),
     (Boundary::PeriodicY, [false, true]),
 ];
-
-fn places(points: &[Point]) -> Vec<[f64; 2]> {
-    points.iter().map(|point| [point.x(), point.y()]).collect()
-}
-
-/// The shortest way between two places. An axis that does not wrap has an infinite period.
-fn gap(a: [f64; 2], b: [f64; 2], periods: [f64; 2]) -> f64 {
-    let [x, y] = [0, 1].map(|i| (a[i] - b[i]).abs().min(periods[i] - (a[i] - b[i]).abs()));
-    (x * x + y * y).sqrt()
-}
-
-fn least_gap(places: &[[f64; 2]], size: [f64; 2], wraps: [bool; 2]) -> f64 {
-    let periods = [0, 1].map(|axis| if wraps[axis] { size[axis] } else { f64::INFINITY });
-    let nearest =
-        |index: usize| places[..index].iter().map(move |&b| gap(places[index], b, periods));
-    (0..places.len()).flat_map(nearest).fold(f64::INFINITY, f64::min)
-}
 
 #[test]
 fn samples_keep_it_across_tiles_edges_and_classes_as_the_reference_does() {
@@ -92,7 +76,8 @@ fn a_count_is_met_too_or_the_error_says_what_fits() {
                 && least_gap(&places(&points), [30.0; 2], [false; 2]) >= 1.0
         );
     }
-    assert!(sample(900).unwrap_err().to_string().contains("about 797 do"));
+    let packed = Sample::new(30.0, 30.0, Amount::MinDistance(1.0)).points().unwrap().len();
+    assert!(sample(900).unwrap_err().to_string().contains(&format!("about {packed} do")));
 }
 
 #[test]
@@ -116,9 +101,7 @@ fn stipples_keep_it_in_tables_and_drawings_and_say_what_they_gave_up() {
         let (points, summary) = run.collect().unwrap();
         assert!(least_gap(&places(&points), [96.0, 64.0], wraps) >= distance, "case {case}");
         assert_eq!(points.len() as u64 + summary.given_up(), count, "case {case}");
-        // An ink that is blank somewhere widens the distance, to leave dots room to reach ink.
-        let expected = if case % 3 == 2 { 450..600 } else { 250..400 };
-        assert!(ground != Ground::Solid || expected.contains(&summary.given_up()), "{summary:?}");
+        assert!(ground != Ground::Solid || (250..400).contains(&summary.given_up()), "{summary:?}");
 
         let path = folder.path().join("dots.svg");
         run.write(vec![Output::create(&path, &Style::new()).unwrap()]).unwrap();

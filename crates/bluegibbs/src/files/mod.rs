@@ -3,8 +3,8 @@
 mod drawing;
 mod mask;
 mod plan;
-mod room;
 mod shard;
+mod sites;
 mod stipple;
 mod store;
 mod write;

@@ -9,8 +9,8 @@ use super::store::{self, failed};
 use crate::{Error, Execution, Halo, Result, Run, Sample, Stipple, read_table};
 
 const FORMAT: &str = "bluegibbs plan";
-/// Version 2 adds the revision and its parameters to the settings.
-const VERSION: u32 = 2;
+/// Version 2 adds the revision and its parameters to the settings, and version 3 the inset.
+const VERSION: u32 = 3;
 const PLAN_FILE: &str = "plan.json";
 const TABLE_FILE: &str = "table.bgtable";
 const MAX_BYTES: usize = 1 << 20;
@@ -220,7 +220,8 @@ impl Plan {
                 Err("its number of tiles is wrong".into())
             }
             Err(Error::Invalid(cause)) => Err(cause),
-            other => return other,
+            // The points must come from the parts.
+            other => return other.map(|run| Run { held: None, ..run }),
         }
         .map_err(|cause| failed("use", &self.folder.join(PLAN_FILE), cause))
     }

@@ -3,36 +3,21 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use bluegibbs_io::{Image, Raster, Survey, Tone};
-use bluegibbs_model::{
-    Boundary as Beyond, Density, Domain, Extended, PYRAMID_PERIOD, Rect, require,
-};
-use bluegibbs_relax::Balance;
+use bluegibbs_io::{Crop, Image, Raster, Survey, Tone};
+use bluegibbs_model::{Extended, require};
 use serde::{Deserialize, Serialize};
 
-use super::drawing::{Drawing, Signature, Sites, overlap};
-use super::room::with_room;
-use crate::activity::Tones;
-use crate::distance::{PACKING, in_sites};
-use crate::engine::{Subject, Wanted};
-use crate::error::positive;
-use crate::frame::{Area, Frame};
-use crate::presets::{self, Ground, VARYING_GIBBS_DENSITY};
+use super::drawing::{Drawing, overlap};
+use super::sites::Sites;
+use crate::bounded::{Darkness, FITTED_PACKING, Picture, Request};
+use crate::frame::{Area, Frame, insets};
+use crate::presets::Ground;
 use crate::run::MAX_POINTS;
-use crate::{Boundary, Count, Error, Execution, Point, Quality, Result, Run, Settings, Stage};
+use crate::{Boundary, Error, Execution, Point, Result, Run, Settings, Stage};
 
-/// With no count or dot size given, an all-black image gets this many dots.
-const DOTS_IN_BLACK: f64 = 120_000.0;
-
-/// The lattice goes on over the mirrored image for this many sites, where its own edge does no harm.
-const APRON: i64 = 64;
-
-/// Under a least distance, a dot on a blank pixel may move this share of it to reach ink.
-const INK_LEEWAY: f64 = 0.06;
-
-/// The most sites along a side of the lattice, and in all.
-const MAX_SIDE: usize = 1 << 20;
-const MAX_SITES: f64 = 1e11;
+/// The lattice covers this many sites of a blank band from each side. Dots hardly feel each other
+/// across twice that.
+const BLANK_MARGIN: f64 = 48.0;
 
 /// How to stipple an image.
 ///
@@ -52,6 +37,8 @@ pub struct Stipple {
     count: Option<u64>,
     #[serde(skip)]
     dot_radius: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    inset: Option<f64>,
     tone: Tone,
     boundary: Boundary,
     paper: bool,
@@ -69,9 +56,16 @@ impl Stipple {
         Self { count: Some(count), ..self }
     }
 
-    /// Without a count, makes as many dots as match the greys at this radius in pixels.
+    /// Without a count, makes as many dots as match the greys at this radius in pixels, or
+    /// as a least distance has room for with all tones in proportion.
     pub fn dot_radius(self, radius: f64) -> Self {
         Self { dot_radius: Some(radius), ..self }
+    }
+
+    /// Keeps dots this many pixels from the image's edges, but for those that wrap. The image is
+    /// cut there, not shrunk.
+    pub fn inset(self, distance: f64) -> Self {
+        Self { inset: Some(distance), ..self }
     }
 
     /// Sets how pixels become ink.
@@ -100,7 +94,8 @@ impl Stipple {
         Ok(self.prepare(image, &Execution::new())?.collect()?.0)
     }
 
-    /// Checks the parameters, reads the image, and calibrates if no table holds.
+    /// Checks the parameters, reads the image, and calibrates if no table holds. With a least
+    /// distance it may also run the stipple, to find the way that loses no dot.
     pub fn prepare(&self, image: &Image, execution: &Execution) -> Result<Run> {
         let (machine, classes) = (execution.open()?, self.tone.channels());
         let overprints = self.settings.resolved_overprint(classes)?;
@@ -129,86 +124,47 @@ impl Stipple {
             bluegibbs_io::Error::Aborted => Error::Cancelled,
             other => Error::from(other),
         };
-        let threads = execution.thread_count();
+        let (threads, size) = (execution.thread_count(), [image.width(), image.height()]);
+        let page = Area::new([0.0; 2], size.map(f64::from))?;
+        let inner = Crop::inset(size, insets(self.inset, self.boundary)?)?;
         let survey =
-            Survey::of_with_progress(image, &tone, threads, &reading(0.0)).map_err(stopped)?;
-        let area = Area::new([0.0; 2], [image.width().into(), image.height().into()])?;
-        let Layout { count, ink, picture, densest, lattice_density, coarseness } =
-            self.layout(area, &survey, tone.full_area(), overprints)?;
-        let (columns, rows) = (picture.width() as u32, picture.height() as u32);
-        let raster = Arc::new(
-            Raster::build_with_progress(
-                image,
-                &tone,
-                &survey,
-                columns,
-                rows,
-                threads,
-                &reading(1.0),
-            )
-            .map_err(stopped)?,
-        );
-
-        let (beyond, wraps) = (self.boundary.of_lattice(), self.boundary.of_lattice().wraps());
-        let tones: Arc<dyn Density> =
-            Arc::new(Extended::along(Sites(raster.clone()), picture, wraps));
-        let arena =
-            Domain::new(picture, if wraps.contains(&true) { beyond } else { Beyond::Vacuum })?;
-        let domain = match self.boundary {
-            Boundary::Vacuum | Boundary::Bath => Domain::new(picture, beyond)?,
-            _ => {
-                let [x, y] = wraps.map(|wraps| if wraps { 0 } else { APRON << coarseness });
-                let (right, bottom) = (picture.right + x, picture.bottom + y);
-                Domain::new(Rect { left: -x, top: -y, right, bottom }, arena.boundary())?
-            }
-        };
-
-        let pixels_per_site = area.size[0] * area.size[1] / picture.area() as f64;
-        let full =
-            if ink > 0.0 { count as f64 * survey.peak() / ink * pixels_per_site } else { densest };
-        let shares: Vec<f64> =
-            (0..classes).map(|class| survey.total(class).max(0.01 * ink).max(1e-9)).collect();
-        // Quotas are also what corrects the tone, so relaxed stipples always have them.
-        let balanced = settings.count == Count::Exact || settings.quality != Quality::Gibbs;
-        let pitch = [area.size[0] / f64::from(columns), area.size[1] / f64::from(rows)];
-        let min_distance = self.kept_distance(&survey)?.map(|distance| in_sites(distance, pitch));
-        let (tones, kept) = with_room((tones, classes), picture, full, min_distance)?;
-        let subject = Subject {
-            min_distance,
-            arena,
-            shares,
-            density: Wanted::Varying(Tones { tones, full, densest, coarseness, overprints }),
-            quota: balanced.then_some(((count as f64 * kept).round() as u64).max(1)),
-            lattice_density,
-        };
-        let (engine, settings) = subject.build(&settings, machine, execution)?;
-
-        let mut frame = Frame::fitted(area, picture, wraps, engine.motion());
-        if survey.has_blank() {
-            let roam = engine.motion().map_or(0, |motion| motion.roam);
-            frame = frame.with_slack((2 * roam + Balance::CELL_SIDE) as f64 + 2.0 / frame.pitch[1]);
-        }
-        let covered = if self.paper || ink == 0.0 {
-            area.size[0] * area.size[1]
-        } else {
-            ink * tone.full_area()
-        };
-        let drawing = Drawing {
-            raster,
-            tone,
-            keeps_radius: self.paper,
-            dot_radius: (covered / (PI * count as f64)).sqrt(),
+            Survey::within(image, &tone, inner.clone(), threads, &reading(0.0)).map_err(stopped)?;
+        let darkness = Darkness {
+            totals: (0..classes).map(|class| survey.total(class)).collect(),
+            peak: survey.peak(),
+            darkest: std::array::from_fn(|level| survey.darkest(level as u32)),
             has_blank: survey.has_blank(),
-            leeway: self.settings.min_distance.map(|distance| INK_LEEWAY * distance),
-            // A dot that has not been relaxed finds ink within its own site.
-            signature: settings.resolved_revision()?.keeps_moved_dots_distinct().then_some(
-                Signature {
-                    steps: 10i64.pow(frame.decimals),
-                    period: if engine.motion().is_some() { 32 } else { 8 },
-                },
-            ),
         };
-        let run = Run::new(engine, domain, frame, count as f64, settings, execution)?;
+        let (ink, pixels) = (darkness.ink(), page.size[0] * page.size[1]);
+        let (boundary, is_paper) = (self.boundary, self.paper);
+        let request = Request { darkness, settings: &settings, boundary, is_paper, overprints };
+        let chosen = || request.count(pixels, self.dot_radius, tone.full_area());
+        let count = self.count.map_or_else(chosen, Ok)?;
+
+        let crop = match settings.resolved_revision()?.skips_blank_bands() && !is_paper {
+            true => Crop::to_ink(&survey, (BLANK_MARGIN * request.pitch(count)?).ceil() as usize),
+            false => inner,
+        };
+        let [origin, size] = crop.folded();
+        let layout = request.layout(Area { origin, size }, count)?;
+        let sides = [layout.sites.width() as u32, layout.sites.height() as u32];
+        let raster =
+            Raster::within(image, &tone, &survey, crop.clone(), sides, threads, &reading(1.0));
+        let raster = Arc::new(raster.map_err(stopped)?);
+        let wraps = boundary.of_lattice().wraps();
+        let picture = Picture {
+            request: &request,
+            tones: Arc::new(Extended::along(Sites(raster.clone()), layout.sites, wraps)),
+            layout,
+            ink: Arc::new(Sites(raster.clone())),
+            framing: &|frame: Frame| frame.within(page).cropped(crop.clone()),
+            machine,
+            execution,
+        };
+        let run = picture.run()?;
+        let covered = if is_paper || ink == 0.0 { pixels } else { ink * tone.full_area() };
+        let dot_radius = (covered / (PI * count as f64)).sqrt();
+        let drawing = Drawing { raster, tone, keeps_radius: is_paper, dot_radius };
         Ok(Run { drawing: Some(drawing), ..run })
     }
 
@@ -236,118 +192,17 @@ impl Stipple {
             tone = tone.stretched_if_faint(image)?;
         }
         let is_sized = self.count.is_none() && self.dot_radius.is_some() && !self.paper;
-        let corrects = is_sized && revision.makes_up_for_overlap();
+        let corrects = is_sized && revision.makes_up_for_overlap() && self.may_cover_black()?;
         Ok(if corrects { tone.overlap(overlap(self.settings.quality)) } else { tone })
     }
 
-    /// The least distance, with room for two dots to move onto ink.
-    fn kept_distance(&self, survey: &Survey) -> Result<Option<f64>> {
-        let room = if survey.has_blank() { 1.0 + 2.0 * INK_LEEWAY } else { 1.0 };
-        Ok(self.settings.checked_min_distance()?.map(|distance| room * distance))
-    }
-
-    /// Chooses the count, and a lattice on which the darkest part has the lattice density.
-    fn layout(
-        &self,
-        area: Area,
-        survey: &Survey,
-        full_area: f64,
-        overprints: bool,
-    ) -> Result<Layout> {
-        let pixels = area.size[0] * area.size[1];
-        let ink: f64 = (0..self.tone.channels()).map(|class| survey.total(class)).sum();
-        let count = match (self.count, self.dot_radius) {
-            (Some(count), _) => count as f64,
-            (None, Some(radius)) => {
-                full_area * ink / (PI * positive("the dot radius", radius)? * radius)
-            }
-            (None, None) if self.paper => ink * VARYING_GIBBS_DENSITY / survey.darkest(0).max(1e-9),
-            (None, None) => match self.kept_distance(survey)? {
-                // The darkest part just fits.
-                Some(distance) => {
-                    let darkest = survey.darkest((distance as u32).max(1).ilog2());
-                    (DOTS_IN_BLACK * ink / pixels)
-                        .min(PACKING * ink / (darkest * distance * distance))
-                }
-                None => DOTS_IN_BLACK * ink / pixels,
-            },
+    /// Whether a least distance leaves room for all the dots that black then takes.
+    fn may_cover_black(&self) -> Result<bool> {
+        let (Some(radius), Some(distance)) = (self.dot_radius, self.settings.min_distance) else {
+            return Ok(true);
         };
-        let count = count.round().clamp(1.0, MAX_POINTS);
-        let per_tone = count / ink;
-        // Inks that overprint each have a lattice of their own.
-        let (ceiling, lattices) =
-            if overprints { (survey.peak(), self.tone.channels()) } else { (f64::MAX, 1) };
-        let darkest_at = |level| survey.darkest(level).min(ceiling);
-
-        let (mut sides, mut darkest) = (area.size.map(|side| side as usize), darkest_at(0));
-        let mut lattice_density = None;
-        if self.paper {
-            require(
-                self.settings.lattice_density.is_none(),
-                "the lattice density",
-                "given",
-                "left to the paper's one site per pixel",
-            )?;
-        } else {
-            // A speck that holds less than half a point needs no finer lattice than its surroundings.
-            let holds_a_point =
-                |level: &u32| darkest_at(*level) * per_tone * (1u64 << (2 * level)) as f64 >= 0.5;
-            darkest = darkest_at((0..24).find(holds_a_point).unwrap_or(24));
-            let density = self.settings.resolved_lattice_density(true, self.tone.channels())?;
-            let sites = pixels * darkest * per_tone / *lattice_density.insert(density);
-            sides = area.lattice(if ink > 0.0 { sites } else { 1.0 });
-        }
-        let coarseness =
-            self.coarseness(lattices as f64 * sides[0] as f64 * sides[1] as f64 / count)?;
-        if !self.paper {
-            for (side, wraps) in sides.iter_mut().zip(self.boundary.of_lattice().wraps()) {
-                *side = side.next_multiple_of(if wraps { PYRAMID_PERIOD } else { 1 } << coarseness);
-            }
-        }
-        let sites = sides[0] as f64 * sides[1] as f64;
-        require(
-            sides[0].max(sides[1]) <= MAX_SIDE && sites <= MAX_SITES,
-            "the lattice",
-            format_args!("{}x{}", sides[0], sides[1]),
-            "at most 2^20 sites a side and 1e11 in all (ask for fewer points, or crop the image to its ink)",
-        )?;
-        let densest =
-            if ink > 0.0 { darkest * per_tone * pixels / sites } else { VARYING_GIBBS_DENSITY };
-        let advice = "at most 0.5 (ask for fewer points)";
-        require(
-            densest <= 0.5,
-            "the number of points per site in the darkest part",
-            format_args!("{densest:.2}"),
-            advice,
-        )?;
-        Ok(Layout {
-            count: count as u64,
-            ink,
-            picture: Rect::new(0, 0, sides[0], sides[1]),
-            densest,
-            lattice_density,
-            coarseness,
-        })
+        let cover = FITTED_PACKING * PI * radius * radius / (distance * distance);
+        let is_fitted = self.settings.resolved_revision()?.tries_distances();
+        Ok(!is_fitted || cover >= overlap(self.settings.quality).dot_area(1.0))
     }
-
-    /// Only a relaxed stipple whose lattice need not match its pixels can be coarse.
-    fn coarseness(&self, sites_per_dot: f64) -> Result<u32> {
-        if self.paper || self.settings.quality == Quality::Gibbs {
-            return Ok(0);
-        }
-        let preset = presets::coarseness(self.settings.resolved_revision()?, sites_per_dot);
-        let coarseness = self.settings.coarseness.unwrap_or(preset);
-        require(coarseness <= 4, "the coarseness", coarseness, "from 0 to 4")?;
-        Ok(coarseness)
-    }
-}
-
-struct Layout {
-    count: u64,
-    /// The summed tone of all pixels and inks.
-    ink: f64,
-    picture: Rect,
-    densest: f64,
-    lattice_density: Option<f64>,
-    coarseness: u32,
 }

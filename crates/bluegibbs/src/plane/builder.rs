@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use bluegibbs_calib::Table;
-use bluegibbs_engine::Atlas;
+use bluegibbs_engine::{Atlas, Engine};
 use bluegibbs_model::{Boundary, Domain, Rect, SCALE_PER_SPACING, require};
 use bluegibbs_tile::TileGrid;
 
@@ -181,8 +181,8 @@ impl PlaneBuilder {
             min_distance: min_distance.map(|distance| in_sites(distance, [pitch; 2])),
             lattice_density: Some(density),
         };
-        let (engine, settings) = subject.build(&settings, machine, &execution)?;
-        let atlas = Atlas::new(engine, execution.halo, capacity);
+        let (recipe, settings) = subject.recipe(&settings, &machine, &execution)?;
+        let atlas = Atlas::new(Engine::new(recipe, machine)?, execution.halo, capacity);
         Ok(Plane { atlas, execution, settings, pitch, density, field, chunks })
     }
 

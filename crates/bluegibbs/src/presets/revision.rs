@@ -93,6 +93,16 @@ impl Revision {
     pub(crate) fn shares_exact_tables(self) -> bool {
         self >= Self::Second
     }
+
+    /// Whether a least distance goes by local spacings and trials, and not by area.
+    pub(crate) fn tries_distances(self) -> bool {
+        self >= Self::Third
+    }
+
+    /// The fewest sites across a strip of relaxed points. On one, neighbours hardly feel each other.
+    pub(crate) fn strip_sites(self) -> f64 {
+        if self >= Self::Third { 2.0 } else { 1.0 }
+    }
 }
 
 /// What only stipples do.
@@ -115,6 +125,11 @@ impl Revision {
 
     /// Whether floats that are all far below 1 keep their precision.
     pub(crate) fn stretches_faint_floats(self) -> bool {
+        self >= Self::Third
+    }
+
+    /// Whether the lattice leaves out wide blank bands of a picture.
+    pub(crate) fn skips_blank_bands(self) -> bool {
         self >= Self::Third
     }
 

@@ -9,13 +9,17 @@ use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
 use crate::signature::{SQUARE_SHIFT, Signature, Squares};
 use crate::sizing::Demand;
-use crate::{Recipe, Result, Target, Varying, Worker};
+use crate::{Machine, Recipe, Result, Target, Varying, Worker};
 
 /// Before a relaxation, a window with more sites than this, over all classes, is solved in pieces.
 const LARGEST_WINDOW: usize = 1_200_000;
 
-/// The largest side of such a piece.
+/// The largest side of such a piece, and the least that a limit on memory makes of it.
 const PIECE: usize = 768;
+const NARROWEST_PIECE: usize = 192;
+
+/// Under a limit on memory, a window may have one site for this many bytes of it.
+const BYTES_PER_SITE: usize = 28;
 
 pub(crate) struct Gibbs {
     lattice: Lattice,
@@ -26,11 +30,13 @@ pub(crate) struct Gibbs {
     is_backed: bool,
     /// Whether no stage follows.
     is_alone: bool,
+    /// See [`LARGEST_WINDOW`].
+    largest_window: usize,
 }
 
 impl Gibbs {
     /// Its receipts also cover the `overhang` that the quotas read beyond a core.
-    pub(crate) fn new(recipe: &Recipe, overhang: usize) -> Result<Self> {
+    pub(crate) fn new(recipe: &Recipe, overhang: usize, machine: &Machine) -> Result<Self> {
         let chain = |scales| recipe.regime.chain(scales).map(|chain| chain.with_seed(recipe.seed));
         let lattice = match &recipe.target {
             Target::Even(even) => Lattice::uniform(
@@ -52,6 +58,8 @@ impl Gibbs {
             varies: recipe.varying().is_some(),
             is_backed: recipe.relaxation.is_some(),
             is_alone: recipe.relaxation.is_none() && overhang == 0,
+            largest_window: (machine.bytes.filter(|_| recipe.varying().is_some()))
+                .map_or(LARGEST_WINDOW, |bytes| LARGEST_WINDOW.min(bytes / BYTES_PER_SITE)),
         })
     }
 
@@ -98,10 +106,12 @@ impl Gibbs {
     ) -> Result<Vec<(Rect, Window)>> {
         let [centre, all] = self.centre_and_all(wanted, attempt);
         let sites = whole.rect().area().saturating_mul(self.lattice.chain().rule().classes());
-        if !self.is_backed || sites <= LARGEST_WINDOW {
+        if !self.is_backed || sites <= self.largest_window {
             return Ok(vec![(all, whole)]);
         }
-        let mut pieces = around(self.coarse(wanted.sites), centre);
+        let side =
+            (PIECE * self.largest_window.isqrt() / LARGEST_WINDOW.isqrt()).max(NARROWEST_PIECE);
+        let mut pieces = around(self.coarse(wanted.sites), centre, side);
         if wanted.catchment.is_some() && !wanted.cells.is_empty() {
             for piece in &mut pieces[1..] {
                 let parts =
@@ -206,8 +216,8 @@ fn field_map(varying: &Varying, classes: usize) -> Result<FieldMap> {
     Ok(map.with_smoothing(varying.smoothing)?.with_empty_start(table.starts_empty()))
 }
 
-/// `centre`, then rectangles of bounded size that cover the rest of `area`.
-fn around(area: Rect, centre: Rect) -> Vec<Rect> {
+/// `centre`, then rectangles of at most this side that cover the rest of `area`.
+fn around(area: Rect, centre: Rect, most: usize) -> Vec<Rect> {
     let beside = Rect { top: centre.top, bottom: centre.bottom, ..area }.intersection(&area);
     let ring = [
         Rect { bottom: centre.top, ..area },
@@ -218,7 +228,7 @@ fn around(area: Rect, centre: Rect) -> Vec<Rect> {
     let mut pieces = vec![centre];
     for strip in ring.into_iter().filter(|strip| !strip.is_empty()) {
         let [width, height] =
-            [strip.width(), strip.height()].map(|side| side.div_ceil(side.div_ceil(PIECE)));
+            [strip.width(), strip.height()].map(|side| side.div_ceil(side.div_ceil(most)));
         for top in (strip.top..strip.bottom).step_by(height) {
             let lefts = (strip.left..strip.right).step_by(width);
             pieces
@@ -236,7 +246,7 @@ mod tests {
     fn pieces_cover_every_site_once() {
         let area = Rect::new(-900, 5, 1900, 40);
         for centre in [Rect::new(0, 10, 30, 20), Rect::new(-950, 0, 100, 30)] {
-            let pieces = around(area, centre);
+            let pieces = around(area, centre, PIECE);
             let owners = |(x, y)| pieces.iter().filter(|piece| piece.contains(x, y)).count();
             assert!(area.sites().all(|site| owners(site) == 1));
             assert!(pieces.iter().all(|piece| piece.width() <= PIECE));

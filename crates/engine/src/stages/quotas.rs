@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bluegibbs_model::{Density, Domain, FULL_TONE, Rect};
-use bluegibbs_relax::{Balance, Cell, apportion, reference};
+use bluegibbs_relax::{Balance, Cell, reference};
 
 use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
@@ -27,11 +27,7 @@ impl Quotas {
             (Some(varying), Some(count)) => {
                 Balance::adaptive(recipe.arena, &*varying.tones, recipe.classes(), count)?
             }
-            (None, Some(count)) => {
-                let weight = |share: &f64| (share * 1e15) as u64;
-                let weights: Vec<u64> = recipe.regime.shares().iter().map(weight).collect();
-                Balance::uniform(recipe.arena, &apportion(count, &weights))?
-            }
+            (None, Some(count)) => Balance::uniform(recipe.arena, &recipe.apportion(count))?,
             (Some(varying), None) if recipe.has_local_quotas => {
                 Balance::endless(recipe.classes(), varying.full / f64::from(FULL_TONE))?
             }

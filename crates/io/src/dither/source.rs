@@ -82,7 +82,7 @@ impl<'a> Source<'a> {
             let [width, height, columns, rows] =
                 [planes * width, height, planes * columns, rows].map(|side| side as u64);
             let gain = 1.0 / (width * height) as f64;
-            Resampler::new(Geometry { width, height, columns, rows, gain }, &window)
+            Resampler::new(Geometry::new([width, height], [columns, rows], gain), &window)
         });
         let (mut row, layout) = (vec![0; planes * width], self.pixels.header().layout);
         self.pixels.decode(|bytes| {

@@ -1,5 +1,7 @@
 //! One bit for each pixel that holds ink, and the moving of dots onto such pixels.
 
+use std::ops::Range;
+
 use super::grid::{Grid, Window};
 use crate::{Dot, Result};
 
@@ -16,6 +18,9 @@ const CACHED_TILES: usize = 512;
 /// Packs a row of tones, with the first pixel in the lowest bit.
 pub(super) fn pack(tones: &[u16], bits: &mut Vec<u8>) {
     bits.clear();
+    if tones.iter().fold(0, |any, tone| any | tone) == 0 {
+        return bits.resize(tones.len().div_ceil(8), 0);
+    }
     bits.extend(tones.iter().map(|&tone| u8::from(tone != 0)));
     let bytes = tones.len().div_ceil(8);
     bits.resize(bytes * 8, 0);
@@ -37,6 +42,8 @@ struct Tile {
 
 /// Looks pixels up through a small cache of tiles.
 pub(super) struct InkFinder {
+    /// The pixel that the masks start at.
+    corner: [f64; 2],
     width: i64,
     height: i64,
     tiles: Vec<Tile>,
@@ -45,17 +52,20 @@ pub(super) struct InkFinder {
 }
 
 impl InkFinder {
-    pub(super) fn new(width: u64, height: u64, clearance: f64) -> Self {
+    pub(super) fn new([columns, rows]: [Range<usize>; 2], clearance: f64) -> Self {
         Self {
-            width: width as i64,
-            height: height as i64,
+            corner: [columns.start as f64, rows.start as f64],
+            width: columns.len() as i64,
+            height: rows.len() as i64,
             tiles: vec![Tile::default(); CACHED_TILES],
             caution: clearance / CLEARANCE,
         }
     }
 
-    /// Moves `dot` unless it is clear of every pixel that is blank in `mask`, its class's mask.
-    pub(super) fn settle(&mut self, mask: &Grid<u8>, dot: &mut Dot) -> Result<()> {
+    /// Moves a dot unless it is clear of every pixel that is blank in `mask`, its class's mask.
+    pub(super) fn settle(&mut self, mask: &Grid<u8>, moved: &mut Dot) -> Result<()> {
+        let [left, top] = self.corner;
+        let dot = Dot { x: moved.x - left, y: moved.y - top, ..*moved };
         let clearance = CLEARANCE * self.caution;
         let inside = |value: f64, size: i64| (clearance..size as f64 - clearance).contains(&value);
         let touched = |value: f64| (value - clearance) as i64..(value + clearance) as i64 + 1;
@@ -70,7 +80,8 @@ impl InkFinder {
                 return Ok(());
             }
         }
-        (dot.x, dot.y) = self.nearest(mask, *dot)?;
+        let (x, y) = self.nearest(mask, dot)?;
+        (moved.x, moved.y) = (left + x, top + y);
         Ok(())
     }
 

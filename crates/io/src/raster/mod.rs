@@ -1,5 +1,6 @@
 //! The second pass: an image's tone on the sampler's lattice.
 
+mod channel;
 mod grid;
 mod mask;
 mod resample;
@@ -7,20 +8,19 @@ mod surroundings;
 
 use std::cell::Cell;
 
+use crate::crop::Axis;
 use crate::error::require;
-use crate::{Dot, Error, Image, Result, Survey, Tone, pass};
-use grid::Grid;
+use crate::{Crop, Dot, Image, Result, Survey, Tone, pass};
+use channel::{Channel, ChannelBuilder};
 pub(crate) use grid::Window;
 use mask::InkFinder;
 pub(crate) use resample::{Geometry, Resampler};
 pub use surroundings::Surroundings;
 
-/// The bytes of values, of block sums and of masks that may stay in memory, for all channels.
-const VALUE_BUDGET: usize = 4 << 20;
-const SUM_BUDGET: usize = 1 << 18;
-const MASK_BUDGET: usize = 1 << 20;
-
 const BLOCK: usize = Raster::BLOCK_SIDE as usize;
+
+/// A wide rectangle is resampled in pieces of about this many pixels across, unless they are blank.
+const PIECE: u64 = 256;
 
 /// An image's tone, averaged exactly over each site of a lattice that covers it.
 ///
@@ -29,18 +29,9 @@ const BLOCK: usize = Raster::BLOCK_SIDE as usize;
 #[derive(Debug)]
 pub struct Raster {
     geometry: Geometry,
+    crop: Crop,
     peak: f64,
     channels: Vec<Channel>,
-}
-
-#[derive(Debug)]
-struct Channel {
-    /// Pixels or sites, whichever are fewer.
-    values: Grid<u16>,
-    holds_pixels: bool,
-    block_sums: Grid<u32>,
-    /// Absent when the image has no blank pixel, or the channel no ink.
-    mask: Option<Grid<u8>>,
 }
 
 impl Raster {
@@ -72,38 +63,56 @@ impl Raster {
         threads: usize,
         progress: &dyn Fn(f64) -> bool,
     ) -> Result<Self> {
+        Self::within(image, tone, survey, survey.crop.clone(), [columns, rows], threads, progress)
+    }
+
+    /// Like [`build_with_progress`](Self::build_with_progress), for a lattice over a `crop` that
+    /// has the survey's inset.
+    #[doc(hidden)]
+    pub fn within(
+        image: &Image,
+        tone: &Tone,
+        survey: &Survey,
+        crop: Crop,
+        [columns, rows]: [u32; 2],
+        threads: usize,
+        progress: &dyn Fn(f64) -> bool,
+    ) -> Result<Self> {
         require!(
             [columns, rows].iter().all(|side| (1..=Self::MAX_SIDE).contains(side)),
             "a lattice has 1 to {} sites a side, not {columns}x{rows}",
             Self::MAX_SIDE
         );
         require!(survey.channels() == tone.channels(), "the survey was made with other inks");
-        let [width, height, columns, rows] =
-            [image.width(), image.height(), columns, rows].map(u64::from);
+        let size = [image.width() as usize, image.height() as usize];
+        require!(survey.inked.iter().map(Vec::len).eq(size), "the survey is of another image");
+        let (grain, start) =
+            (u64::from(crop.grain), [0, 1].map(|axis| u64::from(crop.axes[axis].trim)));
+        let [width, height] =
+            [0, 1].map(|axis| grain * crop.axes[axis].pixels() as u64 - 2 * start[axis]);
         let gain =
             if survey.peak() > 0.0 { 1.0 / ((width * height) as f64 * survey.peak()) } else { 0.0 };
-        let geometry = Geometry { width, height, columns, rows, gain };
+        let whole = Geometry::new([width, height], [columns, rows].map(u64::from), gain);
+        let geometry = Geometry { grain, start, ..whole };
         let builders =
-            (0..tone.channels()).map(|index| ChannelBuilder::new(geometry, survey, index));
-        let mut builders = builders.collect::<Result<Vec<_>>>()?;
+            (0..tone.channels()).map(|index| ChannelBuilder::new(geometry, &crop, survey, index));
+        let mut builders = Vec::from_iter(builders);
         // On a lattice far finer than the pixels, one row of them is long work.
         let share = Cell::new(0.0);
         let report = |done: f64| {
             share.set(done.max(share.get()));
             progress(share.get())
         };
+        let mut y = 0;
         let mut push = |tones: &[u16]| {
-            let mut rows = builders.iter_mut().zip(tones.chunks_exact(width as usize));
-            rows.try_for_each(|(builder, row)| builder.push(row, &report))
+            let mut rows = builders.iter_mut().zip(tones.chunks_exact(size[0]));
+            y += 1;
+            rows.try_for_each(|(builder, row)| builder.push(y - 1, row, &report))
         };
-        let shape = [height as usize, width as usize * tone.channels()];
-        (survey.spool.replay(shape, &mut push))
+        (survey.spool.replay(&survey.inked[1], size[0] * tone.channels(), &mut push))
             .unwrap_or_else(|| pass::for_each_row(image, tone, threads, &report, push))?;
-        Ok(Self {
-            geometry,
-            peak: survey.peak(),
-            channels: builders.into_iter().map(|builder| builder.channel).collect(),
-        })
+        let channels = builders.into_iter().map(|builder| builder.channel).collect();
+        Ok(Self { geometry, crop, peak: survey.peak(), channels })
     }
 
     /// The number of sites across.
@@ -157,25 +166,32 @@ impl Raster {
             if level == 0 {
                 return channel.values.read(&window, out);
             }
-            geometry = Geometry {
-                width: columns,
-                height: rows,
-                gain: 1.0 / (columns * rows) as f64,
-                ..geometry
-            };
+            let squares = [geometry.columns, geometry.rows];
+            geometry = Geometry::new([columns, rows], squares, 1.0 / (columns * rows) as f64);
         }
-        let under = geometry.pixels_under(&window);
-        let mut pixels = vec![0; under.columns.len() * under.rows.len()];
-        channel.values.read(&under, &mut pixels)?;
-        let mut resampler = Resampler::new(geometry, &window);
-        let mut filled = 0;
-        pixels.chunks_exact(under.columns.len()).try_for_each(|row| {
-            resampler.push(row, |sites| {
-                out[filled..][..sites.len()].copy_from_slice(sites);
-                filled += sites.len();
-                Ok(())
-            })
-        })
+        let step = (PIECE * geometry.grain * geometry.columns / geometry.width).max(PIECE / 4);
+        let mut pixels = Vec::new();
+        for left in window.columns.clone().step_by(step as usize) {
+            let columns = left..window.columns.end.min(left + step as usize);
+            let (width, piece) = (columns.len(), Window { columns, rows: window.rows.clone() });
+            let rows = out.chunks_exact_mut(window.columns.len());
+            let mut rows = rows.map(|row| &mut row[left - window.columns.start..][..width]);
+            let under = geometry.pixels_under(&piece);
+            if channel.values.is_blank(&under) {
+                rows.for_each(|row| row.fill(0));
+                continue;
+            }
+            pixels.resize(under.columns.len() * under.rows.len(), 0);
+            channel.values.read(&under, &mut pixels)?;
+            let mut resampler = Resampler::new(geometry, &piece);
+            for row in pixels.chunks_exact(under.columns.len()) {
+                resampler.push(row, |sites| {
+                    rows.next().into_iter().for_each(|row| row.copy_from_slice(sites));
+                    Ok(())
+                })?;
+            }
+        }
+        Ok(())
     }
 
     /// Fills `out` with the sums of the sites' values over aligned blocks of 16×16 sites, cut at
@@ -209,7 +225,7 @@ impl Raster {
         if self.channels.iter().all(|channel| channel.mask.is_none()) {
             return Ok(());
         }
-        let mut finder = InkFinder::new(self.geometry.width, self.geometry.height, clearance);
+        let mut finder = InkFinder::new(self.crop.axes.each_ref().map(Axis::span), clearance);
         for dot in dots {
             dot.validate()?;
             if let Some(mask) = &self.channel(dot.class.into())?.mask {
@@ -241,75 +257,4 @@ fn checked_window(
     require!(width * height == cells as u64, "a buffer of {cells} does not fit {width}x{height}");
     let range = |start: u64, len: u64| start as usize..(start + len) as usize;
     Ok((cells > 0).then(|| Window { columns: range(x, width), rows: range(y, height) }))
-}
-
-struct ChannelBuilder {
-    channel: Channel,
-    resampler: Resampler,
-    /// The sum of each column of sites within the current row of blocks.
-    column_sums: Vec<u32>,
-    rows_done: usize,
-    rows: usize,
-    bits: Vec<u8>,
-}
-
-impl ChannelBuilder {
-    fn new(geometry: Geometry, survey: &Survey, index: usize) -> Result<Self> {
-        let Geometry { width, height, columns, rows, .. } = geometry;
-        let holds_pixels = width * height < columns * rows;
-        let [width, height, columns, rows] =
-            [width, height, columns, rows].map(|side| side as usize);
-        let (across, down) = if holds_pixels { (width, height) } else { (columns, rows) };
-        let sharers = survey.channels();
-        let mask = || Grid::new(width.div_ceil(8), height, MASK_BUDGET / sharers);
-        let channel = Channel {
-            values: Grid::new(across, down, VALUE_BUDGET / sharers)?,
-            holds_pixels,
-            block_sums: Grid::new(
-                columns.div_ceil(BLOCK),
-                rows.div_ceil(BLOCK),
-                SUM_BUDGET / sharers,
-            )?,
-            mask: (survey.has_blank() && survey.total(index) > 0.0).then(mask).transpose()?,
-        };
-        let resampler = Resampler::new(geometry, &Window { columns: 0..columns, rows: 0..rows });
-        Ok(Self {
-            channel,
-            resampler,
-            column_sums: vec![0; columns],
-            rows_done: 0,
-            rows,
-            bits: Vec::new(),
-        })
-    }
-
-    fn push(&mut self, pixels: &[u16], progress: &dyn Fn(f64) -> bool) -> Result<()> {
-        let channel = &mut self.channel;
-        if let Some(mask) = &mut channel.mask {
-            mask::pack(pixels, &mut self.bits);
-            mask.push(&self.bits)?;
-        }
-        if channel.holds_pixels {
-            channel.values.push(pixels)?;
-        }
-        self.resampler.push(pixels, |sites| {
-            if !channel.holds_pixels {
-                channel.values.push(sites)?;
-            }
-            for (sum, &site) in self.column_sums.iter_mut().zip(sites) {
-                *sum = sum.wrapping_add(site.into());
-            }
-            self.rows_done += 1;
-            if self.rows_done.is_multiple_of(BLOCK) || self.rows_done == self.rows {
-                let sums: Vec<u32> =
-                    self.column_sums.chunks(BLOCK).map(|block| block.iter().sum()).collect();
-                channel.block_sums.push(&sums)?;
-                self.column_sums.fill(0);
-                if !progress(self.rows_done as f64 / self.rows as f64) {
-                    return Err(Error::Aborted);
-                }
-            }
-            Ok(())
-        })
-    }
 }

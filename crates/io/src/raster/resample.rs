@@ -2,7 +2,10 @@
 //!
 //! Along an axis of `p` pixels and `s` sites, lengths are counted in units of 1/`s` pixel: a pixel
 //! is `s` long and a site `p`. Every overlap is then an integer, and a site's value does not depend
-//! on the window that it is computed in.
+//! on the window that it is computed in. Under an inset, `p` counts *grains*, which are parts of a
+//! pixel.
+
+use std::ops::Range;
 
 use super::grid::Window;
 use crate::Result;
@@ -10,25 +13,48 @@ use crate::Result;
 /// The sizes of an image and its lattice, and the scale of the sites' values.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Geometry {
+    /// In grains.
     pub width: u64,
     pub height: u64,
     pub columns: u64,
     pub rows: u64,
     /// From a site's weighted sum to its value.
     pub gain: f64,
+    /// The grains along a pixel, and those of the first pixel that lie before the lattice.
+    pub grain: u64,
+    pub start: [u64; 2],
 }
 
 impl Geometry {
+    /// For a lattice over whole pixels.
+    pub(crate) fn new([width, height]: [u64; 2], [columns, rows]: [u64; 2], gain: f64) -> Self {
+        Self { width, height, columns, rows, gain, grain: 1, start: [0; 2] }
+    }
+
+    /// Where a site begins along an axis.
+    fn position(&self, axis: usize, site: usize) -> u64 {
+        self.start[axis] * [self.columns, self.rows][axis]
+            + site as u64 * [self.width, self.height][axis]
+    }
+
+    fn pixel_length(&self, axis: usize) -> u64 {
+        self.grain * [self.columns, self.rows][axis]
+    }
+
     /// The pixels that a window of sites overlaps.
     pub(super) fn pixels_under(&self, window: &Window) -> Window {
-        let span = |range: &std::ops::Range<usize>, pixels: u64, sites: u64| {
-            (range.start as u64 * pixels / sites) as usize
-                ..(range.end as u64 * pixels).div_ceil(sites) as usize
+        let span = |axis, sites: &Range<usize>| {
+            (self.position(axis, sites.start) / self.pixel_length(axis)) as usize
+                ..self.position(axis, sites.end).div_ceil(self.pixel_length(axis)) as usize
         };
-        Window {
-            columns: span(&window.columns, self.width, self.columns),
-            rows: span(&window.rows, self.height, self.rows),
-        }
+        Window { columns: span(0, &window.columns), rows: span(1, &window.rows) }
+    }
+
+    /// The columns of sites that overlap these of pixels.
+    pub(super) fn sites_over(&self, pixels: Range<usize>) -> Range<usize> {
+        let [from, to] = [pixels.start, pixels.end]
+            .map(|pixel| (pixel as u64 * self.pixel_length(0)).saturating_sub(self.position(0, 0)));
+        (from / self.width) as usize..to.div_ceil(self.width).min(self.columns) as usize
     }
 }
 
@@ -53,11 +79,10 @@ impl Resampler {
     pub(crate) fn new(geometry: Geometry, window: &Window) -> Self {
         let pixels = geometry.pixels_under(window);
         let edge = |site: usize| {
-            let position = site as u64 * geometry.width;
-            let pixel = position / geometry.columns - pixels.columns.start as u64;
-            (pixel as u32, (position % geometry.columns) as u32)
+            let (position, length) = (geometry.position(0, site), geometry.pixel_length(0));
+            ((position / length - pixels.columns.start as u64) as u32, (position % length) as u32)
         };
-        let top = window.rows.start as u64 * geometry.height;
+        let top = geometry.position(1, window.rows.start);
         Self {
             geometry,
             edges: (window.columns.start..=window.columns.end).map(edge).collect(),
@@ -66,8 +91,8 @@ impl Resampler {
             sites: vec![0; window.columns.len()],
             reached: top,
             site_bottom: top + geometry.height,
-            pixel_bottom: pixels.rows.start as u64 * geometry.rows,
-            end: window.rows.end as u64 * geometry.height,
+            pixel_bottom: pixels.rows.start as u64 * geometry.pixel_length(1),
+            end: geometry.position(1, window.rows.end),
         }
     }
 
@@ -77,7 +102,7 @@ impl Resampler {
         pixels: &[u16],
         mut emit: impl FnMut(&[u16]) -> Result<()>,
     ) -> Result<()> {
-        self.pixel_bottom = self.end.min(self.pixel_bottom + self.geometry.rows);
+        self.pixel_bottom = self.end.min(self.pixel_bottom + self.geometry.pixel_length(1));
         // Rows of sites that lie wholly within one row of pixels are all alike.
         let mut repeats = false;
         while self.site_bottom <= self.pixel_bottom {
@@ -107,12 +132,12 @@ impl Resampler {
     }
 
     /// Turns the column sums into sites, and clears them. The integral along the row may wrap, but
-    /// the difference across one site is below 2^50.
+    /// the difference across one site is below 2^63.
     fn average_across(&mut self) {
-        let mut total = 0u64;
+        let (mut total, length) = (0u64, self.geometry.pixel_length(0));
         for (running, &sum) in self.running.iter_mut().zip(&self.sums) {
             *running = total;
-            total = total.wrapping_add(sum.wrapping_mul(self.geometry.columns));
+            total = total.wrapping_add(sum.wrapping_mul(length));
         }
         let integral = |(pixel, depth): (u32, u32)| {
             let partial = self.sums[pixel as usize].wrapping_mul(depth.into());

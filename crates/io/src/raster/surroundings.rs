@@ -13,8 +13,8 @@ use crate::{Dot, Result};
 const PATCH: u32 = 64;
 /// So that the sums over a patch fit 32 bits.
 const MOST_REACH: f64 = 32.0;
-/// Patches are forgotten when there are this many, which is 20 MB or so.
-const MOST_PATCHES: usize = 1024;
+/// Patches are forgotten when there are this many, which is 5 MB or so.
+const MOST_PATCHES: usize = 256;
 
 /// The sum of a rectangle of sites from its corner to each of them.
 struct Patch {
@@ -65,7 +65,7 @@ impl<'a> Surroundings<'a> {
         let geometry = raster.geometry;
         let sites_per_pixel =
             [(geometry.columns, geometry.width), (geometry.rows, geometry.height)]
-                .map(|(sites, pixels)| sites as f64 / pixels as f64);
+                .map(|(sites, pixels)| (sites * geometry.grain) as f64 / pixels as f64);
         let reach = sites_per_pixel.map(|sites| (1.5 * dot_radius * sites).min(MOST_REACH) as u32);
         Ok(Self { raster, sites_per_pixel, reach, patches: HashMap::new() })
     }
@@ -80,9 +80,12 @@ impl<'a> Surroundings<'a> {
                 first.saturating_sub(reach)..(first + sites + reach).min(sides[axis])
             })
         };
+        let [corner, _] = self.raster.crop.folded();
         for dot in dots {
-            let site = [(0, dot.x), (1, dot.y)]
-                .map(|(axis, at)| ((at * self.sites_per_pixel[axis]) as u32).min(sides[axis] - 1));
+            let site = [(0, dot.x), (1, dot.y)].map(|(axis, at)| {
+                let along = self.raster.crop.axes[axis].fold(at) - corner[axis];
+                ((along * self.sites_per_pixel[axis]) as u32).min(sides[axis] - 1)
+            });
             let corner = site.map(|site| site - site % PATCH);
             if self.patches.len() > MOST_PATCHES {
                 self.patches.clear();

@@ -97,6 +97,7 @@ class DrawingOptions(CommonOptions, total=False):
     points: float | str | None
     count: Literal["exact", "expected"] | None
     boundary: Boundary | None
+    inset: Length | None
     order: Literal["rows", "tiles", "path", "progressive"] | None
     line: bool
     opaque_inks: bool

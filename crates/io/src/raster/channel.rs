@@ -1,0 +1,171 @@
+//! One channel of a raster, and its making from rows of pixels.
+
+use std::collections::VecDeque;
+
+use super::grid::{Grid, Window};
+use super::resample::{Geometry, Resampler};
+use super::{BLOCK, mask};
+use crate::{Crop, Error, Result, Survey};
+
+/// The bytes of values, of block sums and of masks that may stay in memory, for all channels.
+const VALUE_BUDGET: usize = 4 << 20;
+const SUM_BUDGET: usize = 1 << 18;
+const MASK_BUDGET: usize = 1 << 20;
+
+/// Pixels are told to be blank in runs of this many.
+const RUN: usize = 16;
+
+#[derive(Debug)]
+pub(super) struct Channel {
+    /// Pixels or sites, whichever are fewer.
+    pub(super) values: Grid<u16>,
+    pub(super) holds_pixels: bool,
+    pub(super) block_sums: Grid<u32>,
+    /// Over the crop with its blank bands. Absent when that has no blank pixel, or no ink.
+    pub(super) mask: Option<Grid<u8>>,
+}
+
+pub(super) struct ChannelBuilder<'a> {
+    pub(super) channel: Channel,
+    geometry: Geometry,
+    crop: &'a Crop,
+    source: Source,
+    /// The sums of the current row of blocks.
+    sums: Vec<u32>,
+    /// The rows of sites that have been summed.
+    rows_done: usize,
+    bits: Vec<u8>,
+    folded: Vec<u16>,
+}
+
+/// What the sums of blocks are made from.
+enum Source {
+    /// Every site, since they are kept.
+    Sites(Resampler),
+    /// The rows of pixels from the `first` that the current blocks overlap. Only the sites near ink
+    /// are worked out, since a nearly blank picture has a very fine lattice.
+    Pixels { rows: VecDeque<Vec<u16>>, first: usize },
+}
+
+impl<'a> ChannelBuilder<'a> {
+    pub(super) fn new(geometry: Geometry, crop: &'a Crop, survey: &Survey, index: usize) -> Self {
+        let ([across, down], sharers) = (&crop.axes, survey.channels());
+        let [columns, rows] = [geometry.columns, geometry.rows].map(|side| side as usize);
+        let holds_pixels =
+            across.pixels() as u64 * (down.pixels() as u64) < geometry.columns * geometry.rows;
+        let (source, [width, height]) = if holds_pixels {
+            (Source::Pixels { rows: VecDeque::new(), first: 0 }, [across.pixels(), down.pixels()])
+        } else {
+            let all = Window { columns: 0..columns, rows: 0..rows };
+            (Source::Sites(Resampler::new(geometry, &all)), [columns, rows])
+        };
+        let mask =
+            || Grid::new(across.span().len().div_ceil(8), down.span().len(), MASK_BUDGET / sharers);
+        let blocks = [columns, rows].map(|side| side.div_ceil(BLOCK));
+        let channel = Channel {
+            values: Grid::new(width, height, VALUE_BUDGET / sharers),
+            holds_pixels,
+            block_sums: Grid::new(blocks[0], blocks[1], SUM_BUDGET / sharers),
+            mask: (survey.has_blank() && survey.total(index) > 0.0).then(mask),
+        };
+        let (sums, bits, folded) = (vec![0; blocks[0]], Vec::new(), Vec::new());
+        Self { channel, geometry, crop, source, sums, rows_done: 0, bits, folded }
+    }
+
+    /// Takes row `y` of the image.
+    pub(super) fn push(
+        &mut self,
+        y: usize,
+        row: &[u16],
+        progress: &dyn Fn(f64) -> bool,
+    ) -> Result<()> {
+        let Self { channel, geometry, crop, source, sums, rows_done, bits, folded } = self;
+        let ([across, down], height) = (&crop.axes, geometry.rows as usize);
+        if let Some(mask) = channel.mask.as_mut().filter(|_| down.span().contains(&y)) {
+            mask::pack(&row[across.span()], bits);
+            mask.push(bits)?;
+        }
+        if !down.keeps(y) {
+            return Ok(());
+        }
+        folded.clear();
+        across.runs().for_each(|run| folded.extend_from_slice(&row[run]));
+        let mut finish_blocks = |sums: &mut [u32], rows_done: usize| {
+            channel.block_sums.push(sums)?;
+            sums.fill(0);
+            if progress(rows_done as f64 / height as f64) { Ok(()) } else { Err(Error::Aborted) }
+        };
+        match source {
+            Source::Sites(resampler) => resampler.push(folded, |sites| {
+                channel.values.push(sites)?;
+                add_to_blocks(sites, sums);
+                *rows_done += 1;
+                let ends_blocks = rows_done.is_multiple_of(BLOCK) || *rows_done == height;
+                if ends_blocks { finish_blocks(sums, *rows_done) } else { Ok(()) }
+            }),
+            Source::Pixels { rows, first } => {
+                channel.values.push(folded)?;
+                rows.push_back(folded.clone());
+                while *rows_done < height {
+                    let band =
+                        Window { columns: 0..0, rows: *rows_done..height.min(*rows_done + BLOCK) };
+                    let under = geometry.pixels_under(&band).rows;
+                    rows.drain(..under.start - *first);
+                    *first = under.start;
+                    if rows.len() < under.len() {
+                        break;
+                    }
+                    *rows_done = band.rows.end;
+                    sum_near_ink(*geometry, band, &rows.make_contiguous()[..under.len()], sums)?;
+                    finish_blocks(sums, *rows_done)?;
+                }
+                Ok(())
+            }
+        }
+    }
+}
+
+fn add_to_blocks(sites: &[u16], sums: &mut [u32]) {
+    let sum = |sites: &[u16]| sites.iter().fold(0u32, |sum, &site| sum.wrapping_add(site.into()));
+    let (whole, rest) = sites.as_chunks::<BLOCK>();
+    for (total, sites) in sums.iter_mut().zip(whole) {
+        *total += sum(sites);
+    }
+    if !rest.is_empty() {
+        sums[whole.len()] += sum(rest);
+    }
+}
+
+/// Sums the blocks in the rows of `band`, given the rows of pixels under it.
+fn sum_near_ink(
+    geometry: Geometry,
+    band: Window,
+    rows: &[Vec<u16>],
+    sums: &mut [u32],
+) -> Result<()> {
+    let mut inked = vec![false; sums.len()];
+    for start in (0..rows[0].len()).step_by(RUN) {
+        let run = start..rows[0].len().min(start + RUN);
+        if rows.iter().any(|row| row[run.clone()].iter().fold(0, |any, tone| any | tone) > 0) {
+            let sites = geometry.sites_over(run);
+            inked[sites.start / BLOCK..sites.end.div_ceil(BLOCK)].fill(true);
+        }
+    }
+    let mut first = 0;
+    for blocks in inked.chunk_by(bool::eq) {
+        let end = (geometry.columns as usize).min((first + blocks.len()) * BLOCK);
+        let window = Window { columns: first * BLOCK..end, rows: band.rows.clone() };
+        if blocks[0] {
+            let mut resampler = Resampler::new(geometry, &window);
+            let under = geometry.pixels_under(&window).columns;
+            for row in rows {
+                resampler.push(&row[under.clone()], |sites| {
+                    add_to_blocks(sites, &mut sums[first..]);
+                    Ok(())
+                })?;
+            }
+        }
+        first += blocks.len();
+    }
+    Ok(())
+}
