@@ -88,11 +88,21 @@ impl<'a> Terrain<'a> {
         let blocks =
             limit.intersection(&all.hull(&core).grown(beyond as i64)).coarsened(BLOCK_SHIFT);
         let mut means = Means::new(*self, blocks.grown(1));
-        let mut hop_at = |block| means.around(block).map(&hop_length);
+        let on_blank = hop_length(&vec![0.0; self.classes]);
+        let is_blank = |means: &[f32]| means.iter().all(|&mean| mean == 0.0);
+        let mut hop_at = |block| {
+            means
+                .around(block)
+                .map(|means| if is_blank(means) { on_blank } else { hop_length(means) })
+        };
         let sites = |(x, y): (i64, i64)| Rect::new(x, y, 1, 1).refined(BLOCK_SHIFT);
 
         let mut reached = core;
+        let farthest = (longest as f64 * reads * READ_SLACK).ceil() as i64;
         for block in core.coarsened(BLOCK_SHIFT).sites() {
+            if reached.hull(&sites(block).grown(farthest)) == reached {
+                continue;
+            }
             let read = (f64::from(hop_at(block)?) * reads * READ_SLACK).ceil() as i64;
             reached = reached.hull(&sites(block).intersection(&core).grown(read));
         }
@@ -195,6 +205,8 @@ struct Means<'a> {
     /// For each patch, whether it is still to be read.
     unread: Vec<bool>,
     patch_shift: u32,
+    /// The patches that were last asked for.
+    latest: Rect,
     around: Vec<f32>,
 }
 
@@ -203,13 +215,16 @@ impl<'a> Means<'a> {
         let patch_shift = PATCH_SHIFTS[usize::from(!terrain.is_endless())];
         let planes = (0..terrain.classes).map(|_| vec![0.0; blocks.area()]).collect();
         let unread = vec![true; blocks.coarsened(patch_shift).area()];
-        Self { terrain, blocks, planes, unread, patch_shift, around: vec![0.0; terrain.classes] }
+        let (latest, around) = (Rect::default(), vec![0.0; terrain.classes]);
+        Self { terrain, blocks, planes, unread, patch_shift, latest, around }
     }
 
     /// The means over the nine blocks around one.
     fn around(&mut self, (x, y): (i64, i64)) -> Result<&[f32], Error> {
         let patches = Rect::new(x - 1, y - 1, 3, 3).coarsened(self.patch_shift);
-        patches.sites().try_for_each(|patch| self.read(patch))?;
+        if std::mem::replace(&mut self.latest, patches) != patches {
+            patches.sites().try_for_each(|patch| self.read(patch))?;
+        }
         for (mean, plane) in self.around.iter_mut().zip(&self.planes) {
             let row = |y| plane[self.blocks.index(x - 1, y)..][..3].iter().sum::<f32>();
             *mean = (row(y - 1) + row(y) + row(y + 1)) / 9.0;
@@ -221,10 +236,9 @@ impl<'a> Means<'a> {
         if std::mem::take(&mut self.unread[self.blocks.coarsened(self.patch_shift).index(x, y)]) {
             let patch = Rect::new(x, y, 1, 1).refined(self.patch_shift).intersection(&self.blocks);
             for (plane, read) in self.planes.iter_mut().zip(self.terrain.densities(patch)?) {
-                patch
-                    .sites()
-                    .zip(read)
-                    .for_each(|((x, y), mean)| plane[self.blocks.index(x, y)] = mean);
+                // Pages of zeros that are never written cost nothing.
+                let inked = patch.sites().zip(read).filter(|&(_, mean)| mean > 0.0);
+                inked.for_each(|((x, y), mean)| plane[self.blocks.index(x, y)] = mean);
             }
         }
         Ok(())

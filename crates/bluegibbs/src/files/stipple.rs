@@ -19,6 +19,9 @@ use crate::{Boundary, Error, Execution, Point, Result, Run, Settings, Stage};
 /// across twice that.
 const BLANK_MARGIN: f64 = 48.0;
 
+/// The same on a lattice that wraps, which must stay large beside the rounding of its sides.
+const WRAPPED_MARGIN: f64 = 384.0;
+
 /// How to stipple an image.
 ///
 /// ```
@@ -141,8 +144,10 @@ impl Stipple {
         let chosen = || request.count(pixels, self.dot_radius, tone.full_area());
         let count = self.count.map_or_else(chosen, Ok)?;
 
+        let wraps = boundary.of_lattice().wraps();
+        let margin = if wraps.contains(&true) { WRAPPED_MARGIN } else { BLANK_MARGIN };
         let crop = match settings.resolved_revision()?.skips_blank_bands() && !is_paper {
-            true => Crop::to_ink(&survey, (BLANK_MARGIN * request.pitch(count)?).ceil() as usize),
+            true => Crop::to_ink(&survey, (margin * request.pitch(count)?).ceil() as usize),
             false => inner,
         };
         let [origin, size] = crop.folded();
@@ -151,7 +156,6 @@ impl Stipple {
         let raster =
             Raster::within(image, &tone, &survey, crop.clone(), sides, threads, &reading(1.0));
         let raster = Arc::new(raster.map_err(stopped)?);
-        let wraps = boundary.of_lattice().wraps();
         let picture = Picture {
             request: &request,
             tones: Arc::new(Extended::along(Sites(raster.clone()), layout.sites, wraps)),

@@ -85,11 +85,17 @@ impl Relax {
     }
 
     /// The ground from which a difference travels `hops` local spacings to `own`.
-    fn catchment(&self, terrain: Terrain<'_>, own: Rect, hops: f64) -> Result<Catchment> {
+    fn catchment(
+        &self,
+        terrain: Terrain<'_>,
+        own: Rect,
+        hops: f64,
+        is_exposed: bool,
+    ) -> Result<Catchment> {
         let (longest, widening) = (self.relaxer.largest_spacing(), self.relaxer.widening() as f32);
         let (taper, densest) = (self.relaxer.settings().taper() as f32, self.densest as f32);
-        // On the plane no receipt may come in time, so only blank ground counts as a barrier.
-        let barrier = if self.is_endless() { 0.0 } else { 0.1 };
+        // Where no receipt may come in time, only blank ground counts as a barrier.
+        let barrier = if is_exposed { 0.0 } else { 0.1 };
         let spacing = |density: &f32| {
             let passes_on = density * (longest * longest) as f32 > barrier;
             // Kernels narrow over the two octaves of density below the densest.
@@ -135,15 +141,15 @@ impl Stage for Relax {
             return Ok(wanted.clone());
         }
         let (arena, hops) = (*self.relaxer.domain(), attempt.hops(self.spread()));
-        let (mut catchment, may_follow) = (None, self.is_endless() || !attempt.exposed);
+        let (mut catchment, is_exposed) = (None, self.is_endless() || attempt.exposed);
         let sites = match (attempt.halo, &self.ground) {
             (Halo::Fixed(sites), _) => wanted.sites.grown((sites as u64).min(1 << 40) as i64),
             (Halo::Certified, _) => {
                 wanted.sites.grown((self.relaxer.cone_radius() + self.reach()) as i64)
             }
-            (_, Some((tones, per_tone))) if may_follow && attempt.number < BLIND_ATTEMPT => {
+            (_, Some((tones, per_tone))) if attempt.number < BLIND_ATTEMPT => {
                 let terrain = Terrain::new(&**tones, arena, self.classes, *per_tone);
-                catchment.insert(self.catchment(terrain, wanted.sites, hops)?).rect()
+                catchment.insert(self.catchment(terrain, wanted.sites, hops, is_exposed)?).rect()
             }
             _ => wanted.sites.grown((hops * self.relaxer.largest_spacing()).ceil() as i64),
         };
