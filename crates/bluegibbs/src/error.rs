@@ -23,6 +23,9 @@ pub enum Error {
     #[cfg(feature = "files")]
     #[error(transparent)]
     Io(bluegibbs_io::Error),
+    /// A shape or its file is damaged or empty.
+    #[error(transparent)]
+    Shape(Box<dyn std::error::Error + Send + Sync>),
     /// A stored plan, table or part is missing, damaged or does not belong.
     #[error("{0}")]
     Stored(String),

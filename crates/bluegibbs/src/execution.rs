@@ -51,7 +51,7 @@ type Observer = dyn Fn(Stage, f64) + Send + Sync;
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Execution {
-    backend: Backend,
+    pub(crate) backend: Backend,
     simd: Option<Simd>,
     threads: Option<usize>,
     pub(crate) tile: Option<(usize, usize)>,

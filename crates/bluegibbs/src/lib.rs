@@ -16,6 +16,7 @@
 //! | scatter over an endless world, from many threads | [`Plane`] |
 //! | follow the tones of an image | `Stipple` (feature `files`) |
 //! | draw an image in a few colours | `Dither` (feature `files`) |
+//! | cover a mesh, fill a solid or a box, or thin a cloud | [`scatter`], and `meshes` for files (feature `meshes`) |
 //! | stream points, or write files | [`Run`] |
 //! | share a run between machines | `Plan` (feature `files`) |
 //!
@@ -35,6 +36,7 @@ mod relax_options;
 mod run;
 mod sample;
 mod settings;
+mod shapes;
 mod summary;
 
 #[cfg(feature = "files")]
@@ -46,6 +48,7 @@ pub use activity::Calibration;
 pub use bluegibbs_calib::Table;
 pub use bluegibbs_model::Simd;
 pub use bluegibbs_rank as rank;
+pub use bluegibbs_scatter as scatter;
 pub use bluegibbs_tile::{Halo, Order, Proof};
 pub use error::{Error, Result};
 pub use execution::{Backend, Execution, Stage};
@@ -63,5 +66,7 @@ pub use bluegibbs_analysis as analysis;
 pub use bluegibbs_io as io;
 #[cfg(feature = "files")]
 pub use bluegibbs_io::Dither;
+#[cfg(feature = "meshes")]
+pub use bluegibbs_meshes as meshes;
 #[cfg(feature = "files")]
 pub use files::{MaskFormat, Plan, Shard, Stipple, Work, read_table};

@@ -52,7 +52,7 @@ impl Run {
 }
 
 /// The bytes that the system could still give, where it tells.
-fn available_memory() -> Option<u64> {
+pub(crate) fn available_memory() -> Option<u64> {
     let table = std::fs::read_to_string("/proc/meminfo").ok()?;
     let kibibytes = table.split_once("MemAvailable:")?.1.split_whitespace().next()?;
     kibibytes.parse::<u64>().ok()?.checked_mul(1024)

@@ -2,6 +2,7 @@
 
 pub(crate) mod dither;
 pub(crate) mod mask;
+pub(crate) mod scatter;
 
 use std::io::Write;
 use std::path::Path;
@@ -51,6 +52,10 @@ pub(crate) fn run(command: Command) -> Result<()> {
         }),
         Command::Dither(args) => dither::run(&args),
         Command::Mask(args) => mask::run(&args),
+        Command::Scatter(args) => scatter::scatter(&args),
+        Command::Thin(args) => scatter::thin(&args),
+        Command::Box(args) => scatter::fill_box(&args),
+        Command::Scores(args) => scatter::score(&args),
         Command::Work(args) => work(&args),
         Command::Calibrate(args) => calibrate(&args),
         Command::Analyze(args) => crate::analyze::run(&args),

@@ -42,6 +42,9 @@ fn return_large_buffers() {
 
 /// Reads the command line. A worker on a GPU that names no device takes the one for its rank.
 fn parse(words: &[OsString]) -> Result<args::Command, clap::Error> {
+    if let Some(grammar) = commands::scatter::grammar_in_space(words) {
+        return commands::scatter::parse_in_space(grammar, words);
+    }
     let mut matches = args::Command::command().try_get_matches_from(words)?;
     if let Some(work) = matches.subcommand_matches("work")
         && matches!(work.get_one("backend"), Some(bluegibbs::Backend::Cuda(_)))

@@ -10,7 +10,8 @@ const LEFT_OUT: [&str; 2] = ["json", "quiet"];
 
 /// The `words` that started a run, with the `explicit` flags in the place of those that they settle.
 pub(crate) fn command(words: &[OsString], explicit: &[&str]) -> Option<Vec<String>> {
-    let root = crate::args::Command::command();
+    let in_space = crate::commands::scatter::grammar_in_space(words);
+    let root = in_space.unwrap_or_else(crate::args::Command::command);
     let all = root.clone().try_get_matches_from(words).ok()?;
     let (mut grammar, mut matches, mut line) = (&root, &all, vec![root.get_name().to_owned()]);
     while let Some((name, inner)) = matches.subcommand() {

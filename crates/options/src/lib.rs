@@ -22,6 +22,8 @@ mod model;
 mod outputs;
 mod plane;
 mod run;
+#[cfg(feature = "shapes")]
+mod scatter;
 mod spelling;
 mod subject;
 mod tone;
@@ -31,6 +33,11 @@ mod work;
 #[cfg(feature = "tools")]
 #[doc(hidden)]
 pub use analyze::{AnalyzeOptions, Inputs, Measured, Sheet};
+#[cfg(feature = "shapes")]
+#[doc(hidden)]
+pub use scatter::{
+    BoxOptions, Made, Outcome, PointFiles, ScatterOptions, ScoreOptions, ThinOptions,
+};
 #[doc(hidden)]
 pub use {
     dither::DitherOptions,

@@ -6,7 +6,7 @@ use clap::Args;
 use crate::Optionally;
 use crate::values::named;
 
-const WORK: &str = "Work (these change no point, except --halo N)";
+pub(crate) const WORK: &str = "Work (these change no point, except --halo N)";
 
 /// How the work is cut into tiles.
 #[derive(Args, Clone)]
@@ -23,7 +23,7 @@ pub struct CutArgs {
 }
 
 /// A number of mebibytes, or a number with K, M, G or T, which are powers of 1024.
-fn bytes(text: &str) -> Result<u64, &'static str> {
+pub(crate) fn bytes(text: &str) -> Result<u64, &'static str> {
     let text = text.trim().to_ascii_lowercase();
     let number = text.trim_end_matches(char::is_alphabetic);
     let shift = match &text[number.len()..] {

@@ -13,7 +13,7 @@ use crate::vector::lesser;
 /// The probes that one job takes.
 pub(crate) const BLOCK: usize = 2048;
 /// Beyond this share of its radius the kernel is below a three-thousandth.
-const FELT: f32 = 0.8;
+pub(crate) const FELT: f32 = 0.8;
 /// The units that cover the rounding of two places and of a period.
 const ROUNDING: f32 = 4.0;
 const LONGEST: f64 = (1 << 28) as f64 * 1.99;
@@ -36,6 +36,18 @@ impl<const D: usize> Probe<D> {
     pub(crate) fn fixed(frame: &Frame<D>, at: [i32; D], radius: f64) -> Self {
         Self { at, radius: lesser(radius * frame.scale, LONGEST) as f32, least_grade: 0 }
     }
+}
+
+/// The kernels of some radii, of which many in a row are the same.
+pub(crate) fn kernels(radii: impl Iterator<Item = f64>) -> Vec<Power8> {
+    let mut last = (0.0, Power8::new(0.0));
+    let kernel = |radius| {
+        if radius != last.0 {
+            last = (radius, Power8::new(radius));
+        }
+        last.1
+    };
+    radii.map(kernel).collect()
 }
 
 /// Places that probes can find, and feel.
@@ -91,8 +103,13 @@ impl<const D: usize> Crowd<D> {
         let mut held = vec![0.0; probes.len()];
         held.par_chunks_mut(BLOCK).zip(probes.par_chunks(BLOCK)).for_each(|(held, probes)| {
             let felt = probes.iter().map(|&probe| Probe { radius: FELT * probe.radius, ..probe });
-            Listing::new(self, felt.zip(0..), self.frame.is_felt_round)
-                .add_held(self, probes, held);
+            let places = Vec::from_iter(probes.iter().map(|probe| probe.at));
+            let kernels = kernels(probes.iter().map(|probe| probe.radius.into()));
+            Listing::new(self, felt.zip(0..), self.frame.is_felt_round).add_held(
+                self,
+                (&places, &kernels),
+                held,
+            );
         });
         held
     }
@@ -180,10 +197,15 @@ impl<const D: usize> Listing<D> {
         self.targets[cluster * LANES..].iter().take(LANES).map(|&(number, _)| number.into())
     }
 
-    fn add_held(&self, crowd: &Crowd<D>, probes: &[Probe<D>], held: &mut [f32]) {
-        let places = self.places(|number| probes[number].at);
-        let kernel =
-            |target: usize| Power8::new(probes[usize::from(self.targets[target].0)].radius.into());
+    /// Adds the points that its kernel holds to the sum for each listed one of a block's `places`.
+    pub(crate) fn add_held(
+        &self,
+        crowd: &Crowd<D>,
+        (places, kernels): (&[[i32; D]], &[Power8]),
+        held: &mut [f32],
+    ) {
+        let places = self.places(|number| places[number]);
+        let kernel = |target: usize| kernels[usize::from(self.targets[target].0)];
         self.lists.masses(
             [&places, &crowd.places],
             crowd.weights.as_deref(),

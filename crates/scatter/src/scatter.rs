@@ -37,6 +37,7 @@ pub struct Scatter<'a, const D: usize> {
     min_distance: Option<f64>,
     pub(crate) kept: Vec<Kept<D>>,
     pub(crate) is_progressive: bool,
+    shares: Vec<f64>,
     memory: Option<u64>,
     pub(crate) vectors: Vectors,
     observer: Option<&'a Observer<'a>>,
@@ -57,6 +58,7 @@ impl<'a, const D: usize> Scatter<'a, D> {
             min_distance: None,
             kept: Vec::new(),
             is_progressive: false,
+            shares: Vec::new(),
             memory: None,
             vectors: Vectors::widest(),
             observer: None,
@@ -79,6 +81,12 @@ impl<'a, const D: usize> Scatter<'a, D> {
     pub fn keep(mut self, points: impl IntoIterator<Item = ([f64; D], f64)>) -> Self {
         self.kept.extend(points.into_iter().map(|(at, radius)| Kept { at, radius }));
         self
+    }
+
+    /// Splits the points of each part into evenly mixed classes, in these proportions.
+    /// [`Amount::Counts`] has classes of its own, unless it has only one.
+    pub fn shares(self, shares: impl Into<Vec<f64>>) -> Self {
+        Self { shares: shares.into(), ..self }
     }
 
     /// Whether to order the points so that every prefix is blue noise too.
@@ -145,7 +153,9 @@ impl<'a, const D: usize> Scatter<'a, D> {
 
     fn run(&self, shape: &dyn Shape<D>) -> Result<Scattered<D>, Error> {
         let job = self.job(shape)?;
-        let watch = self.watcher();
+        let (watch, classes) = (self.watcher(), self.shares.len());
+        require!(classes <= 256, Invalid, "there are {classes} classes, and the most is 256");
+        self.shares.iter().try_for_each(|&share| positive("share of a class", share).map(drop))?;
         let made = watch.span(0.0, if self.is_progressive { 0.7 } else { 1.0 });
         let mut points = match &self.amount {
             Amount::Points(count) => {
@@ -168,6 +178,10 @@ impl<'a, const D: usize> Scatter<'a, D> {
                 points
             }
         };
+        if classes > 1 && !matches!(&self.amount, Amount::Counts(counts) if counts.len() > 1) {
+            let counts = method::split(&job.census(&points), &self.shares);
+            method::label(&job, &mut points, &counts);
+        }
         if self.is_progressive {
             points = method::ordered(&job, &points, watch.span(0.7, 1.0))?;
         } else if job.masses.len() > 1 {
@@ -307,15 +321,6 @@ impl Amount {
         require!(is_sound, Invalid, "a weight is not a number from 0 up");
         positive("sum of the weights", weights.iter().sum())?;
         Ok(Self::Counts(vec![share_out(total, weights)]))
-    }
-
-    /// `total` points, shared between the classes of a shape of one part in these proportions.
-    ///
-    /// # Errors
-    /// A share is not a positive number.
-    pub fn in_classes(total: u64, shares: &[f64]) -> Result<Self, Error> {
-        shares.iter().try_for_each(|&share| positive("share of a class", share).map(drop))?;
-        Ok(Self::Counts(share_out(total, shares).into_iter().map(|count| vec![count]).collect()))
     }
 }
 

@@ -12,6 +12,7 @@ use bluegibbs_options::{
 };
 use clap::{Args, Parser, Subcommand};
 
+use crate::commands::scatter;
 pub(crate) use bluegibbs_options::Optionally;
 pub(crate) use input::ImageArgs;
 pub(crate) use output::OutputArgs;
@@ -72,17 +73,27 @@ pub(crate) enum Command {
         #[command(flatten)]
         args: Direct<StippleArgs>,
     },
-    /// Fill a rectangle with even points
+    /// Fill a rectangle with even points, or a box with --size WxHxD
     #[command(help_template = LAYOUT, before_help = SAMPLE_EXAMPLES, allow_negative_numbers = true)]
     #[command(mut_args = brief::brief)]
     Sample(Direct<SampleArgs>),
     /// Draw an image in black and white, or in a few greys or colours, pixel by pixel
     #[command(help_template = LAYOUT, before_help = DITHER_EXAMPLES, allow_negative_numbers = true)]
     Dither(crate::commands::dither::DitherArgs),
+    /// Spread even points over a mesh, or through it
+    #[command(help_template = LAYOUT, before_help = scatter::SCATTER_EXAMPLES, allow_negative_numbers = true)]
+    Scatter(scatter::ScatterArgs),
+    /// Pick rows of a point cloud that are even in space
+    #[command(help_template = LAYOUT, before_help = scatter::THIN_EXAMPLES, allow_negative_numbers = true)]
+    Thin(scatter::ThinArgs),
+    #[command(skip)]
+    Box(scatter::BoxArgs),
+    #[command(skip)]
+    Scores(scatter::ScoreArgs),
     /// Make a tiling threshold mask, for dithering
     #[command(help_template = LAYOUT, before_help = MASK_EXAMPLES, allow_negative_numbers = true)]
     Mask(crate::commands::mask::MaskArgs),
-    /// Score point sets or masks, and draw their spectra
+    /// Score point sets or masks, and draw their spectra; in 3D, with --mesh FILE or --size WxHxD
     Analyze(crate::analyze::AnalyzeArgs),
     /// Make a table of α for your own model parameters, for use with --table
     #[command(allow_negative_numbers = true)]

@@ -10,6 +10,24 @@ const REACH: [f64; 3] = [4.0, 2.8, 2.0];
 const TRADING: f64 = 0.03;
 const SWEEPS: usize = 6;
 
+/// The count of each class in each part. What rounding owes a class in one part is paid in the next.
+pub(crate) fn split(totals: &[u64], shares: &[f64]) -> Vec<Vec<u64>> {
+    let (sum, mut owed) = (shares.iter().sum::<f64>(), vec![0.0; shares.len()]);
+    let mut counts = vec![Vec::with_capacity(totals.len()); shares.len()];
+    for &total in totals {
+        owed.iter_mut().zip(shares).for_each(|(owed, share)| *owed += total as f64 * share / sum);
+        let own = super::share_out(
+            total,
+            &Vec::from_iter(owed.iter().map(|&owed| crate::vector::greater(1e-9, owed))),
+        );
+        for (class, count) in own.into_iter().enumerate() {
+            owed[class] -= count as f64;
+            counts[class].push(count);
+        }
+    }
+    counts
+}
+
 /// `counts[class][part]` add up to the points of each part.
 pub(crate) fn label<const D: usize>(
     job: &Job<'_, D>,

@@ -1,5 +1,6 @@
 //! The method: lumps, a start, relaxation, parting, and then classes and an order.
 
+mod calm;
 mod classes;
 mod fill;
 mod grades;
@@ -13,7 +14,7 @@ mod relax;
 mod spacing;
 mod start;
 
-pub(crate) use classes::label;
+pub(crate) use classes::{label, split};
 pub use job::share_out;
 pub(crate) use job::{Job, Kept, Point, Wish};
 pub(crate) use order::{order, ordered};

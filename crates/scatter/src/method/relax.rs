@@ -2,14 +2,14 @@
 
 use std::array::from_fn;
 
-use bluegibbs_pairs::Power8;
 use rayon::prelude::*;
 
+use super::calm::calm;
 use super::start::Target;
 use super::{Job, Point, spacing};
 use crate::Error;
-use crate::neighbours::{BLOCK, Crowd, Listing};
-use crate::vector::{length, lesser, scaled};
+use crate::neighbours::{BLOCK, Crowd, Listing, kernels};
+use crate::vector::{lesser, scaled, square, unit};
 use crate::watch::Watch;
 
 const STEPS: usize = 16;
@@ -48,6 +48,7 @@ impl Pace {
 /// What a block of points keeps from step to step.
 struct Block<const D: usize> {
     velocities: Vec<[f32; D]>,
+    is_calm: Vec<bool>,
     pushes: Option<Listing<D>>,
     pulls: Option<Listing<D>>,
 }
@@ -61,6 +62,7 @@ pub(super) fn relax<const D: usize>(
 ) -> Result<Vec<f64>, Error> {
     let block = |points: &[Point<D>]| Block {
         velocities: vec![[0.0; D]; points.len()],
+        is_calm: Vec::new(),
         pushes: None,
         pulls: None,
     };
@@ -131,10 +133,15 @@ impl<const D: usize> Block<D> {
         is_first: bool,
     ) {
         (self.pushes, self.pulls) = (None, None);
+        if is_first {
+            self.is_calm = calm(job, target, points);
+        }
         let mut pulled = Vec::new();
         for (point, number) in points.iter_mut().zip(0_u16..) {
             let (part, spacing) = (point.part as usize, target.spacings[point.part as usize]);
-            if job.may_be_even() && job.shape.is_even(part, point.place.at, LISTED * spacing) {
+            if self.is_calm[usize::from(number)]
+                || job.may_be_even() && job.shape.is_even(part, point.place.at, LISTED * spacing)
+            {
                 point.spacing = spacing;
             } else {
                 pulled.push(number);
@@ -156,8 +163,7 @@ impl<const D: usize> Block<D> {
         pace: Pace,
     ) {
         let units = |point: &Point<D>| point.spacing * job.frame.scale;
-        let kernels: Vec<_> =
-            points.iter().map(|point| Power8::new(pace.radius * units(point))).collect();
+        let kernels = kernels(points.iter().map(|point| pace.radius * units(point)));
         let mut forces = vec![[0.0; D]; points.len()];
         for (listing, sources, sign) in [(&self.pushes, crowd, 1.0), (&self.pulls, lumps, -1.0)] {
             listing.iter().for_each(|listing| {
@@ -168,7 +174,9 @@ impl<const D: usize> Block<D> {
             let speed =
                 |axis: usize| MOMENTUM * velocity[axis] + pace.rate as f32 * forces[index][axis];
             let free = point.place.allow(from_fn(|axis| speed(axis).into()));
-            let way = scaled(free, lesser(1.0, STRIDE * units(point) / length(free)));
+            let stride = STRIDE * units(point);
+            let way =
+                if square(free) > stride * stride { scaled(unit(free), stride) } else { free };
             *velocity = way.map(|x| x as f32);
             next[index] = from_fn(|axis| places[index][axis] + way[axis] as i32);
         }

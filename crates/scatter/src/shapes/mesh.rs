@@ -7,7 +7,7 @@ use crate::error::require;
 use crate::lumps::{FINER, slice};
 use crate::tree::{Tree, sorted};
 use crate::vector::{around, greater, minus, moved, unit};
-use crate::{Error, Lumps, Place, Shape};
+use crate::{Error, Lumps, Place, Scattered, Shape};
 
 const LEAF: usize = 4;
 /// The triangles that one job cuts.
@@ -164,6 +164,20 @@ impl Mesh {
             barycentric: triangle.barycentric(position),
             normal: unit(triangle.normal()).map(|x| x + 0.0),
         }
+    }
+
+    /// The face under each of the points that were scattered over this mesh.
+    ///
+    /// # Panics
+    /// They were scattered over another shape.
+    pub fn feet(&self, points: &Scattered<3>) -> Vec<Foot> {
+        let places = points.positions().par_iter().zip(points.pieces());
+        places.map(|(&at, &piece)| self.foot(at, piece)).collect()
+    }
+
+    /// The distance from a place to the surface.
+    pub fn distance(&self, at: [f64; 3]) -> f64 {
+        crate::vector::length(minus(self.search(at, 0).0, at))
     }
 
     /// The nearest place of all, and its piece.
