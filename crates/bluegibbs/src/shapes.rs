@@ -39,11 +39,12 @@ impl Execution {
                 "--backend cuda needs the lattice of a rectangle or an image".into(),
             ));
         }
-        let bits = match self.open()?.simd {
-            Some(Simd::Avx512) => 512,
-            Some(Simd::Avx2) => 256,
-            Some(Simd::Vector128) => 128,
-            _ => 0,
+        scatter = match self.open()?.simd {
+            Some(Simd::Avx512) => scatter.vector_bits(512),
+            Some(Simd::Avx2) => scatter.vector_bits(256),
+            Some(Simd::Vector128) => scatter.vector_bits(128),
+            Some(_) => scatter.vector_bits(0),
+            None => scatter.reference(),
         };
         if let Some(bytes) = self.memory.or_else(crate::progressive::available_memory) {
             scatter = scatter.memory(bytes);
@@ -55,7 +56,7 @@ impl Execution {
             self.report(Stage::Sampling, done);
             self.go_on().is_ok()
         };
-        let scatter = scatter.vector_bits(bits).watch(&observer);
+        let scatter = scatter.watch(&observer);
         self.install(|| work(&scatter))
     }
 }

@@ -26,7 +26,8 @@ pub(crate) struct Frame<const D: usize> {
     pub(crate) period: [f64; D],
     /// The axes that forces reach round. One that is shorter than a spacing would only multiply them.
     pub(crate) is_felt_round: [bool; D],
-    pub(crate) vectors: Vectors,
+    /// None for the plain reference.
+    pub(crate) vectors: Option<Vectors>,
 }
 
 impl<const D: usize> Frame<D> {
@@ -35,7 +36,7 @@ impl<const D: usize> Frame<D> {
         bounds: Bounds<D>,
         wraps: [bool; D],
         [finest, widest]: [f64; 2],
-        vectors: Vectors,
+        vectors: Option<Vectors>,
     ) -> Result<Self, Error> {
         let (side, size) = (longest_side(bounds), minus(bounds[1], bounds[0]));
         // Squares of areas must neither overflow nor vanish.

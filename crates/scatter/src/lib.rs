@@ -28,6 +28,7 @@ mod scattered;
 mod scores;
 mod shape;
 mod shapes;
+mod sums;
 mod thin;
 mod tree;
 mod vector;

@@ -4,10 +4,11 @@
 
 use std::array::from_fn;
 
-use bluegibbs_pairs::{FORCE_BITS, LANES, Lists, Power8, Tree, cluster};
+use bluegibbs_pairs::{FORCE_BITS, Power8, Tree, cluster};
 use rayon::prelude::*;
 
 use crate::frame::Frame;
+use crate::sums::{Pairs, Sources, Targets};
 use crate::vector::lesser;
 
 /// The probes that one job takes.
@@ -68,6 +69,10 @@ impl<const D: usize> Crowd<D> {
         Self { frame: *frame, places, weights: None, grades: None, tree }
     }
 
+    fn sources(&self) -> Sources<'_, D> {
+        Sources { places: &self.places, weights: self.weights.as_deref() }
+    }
+
     /// Gives each place a grade.
     pub(crate) fn graded(self, grades: Option<Vec<u8>>) -> Self {
         Self { grades, ..self }
@@ -123,7 +128,7 @@ impl<const D: usize> Crowd<D> {
             let wraps = self.frame.period.map(|period| period > 0.0);
             let listing = Listing::new(self, safe.zip(0..), wraps);
             let mut pairs = Vec::new();
-            listing.lists.pairs(|target, source| {
+            listing.pairs.each(|target, source| {
                 pairs.push((listing.targets[target].0.into(), source as u32))
             });
             let rows = Rows::new(probes.len(), &pairs);
@@ -133,12 +138,15 @@ impl<const D: usize> Crowd<D> {
     }
 }
 
+/// The places and the kernels of a block's probes.
+type Probes<'a, const D: usize> = (&'a [[i32; D]], &'a [Power8]);
+
 /// What some of a block's probes have in reach. It goes on serving while they and the crowd move.
 pub(crate) struct Listing<const D: usize> {
     /// A probe's number in the block, and the periods by which this image of it is shifted.
     targets: Vec<(u16, [i8; D])>,
     period: [i32; D],
-    lists: Lists,
+    pairs: Pairs,
 }
 
 impl<const D: usize> Listing<D> {
@@ -169,74 +177,54 @@ impl<const D: usize> Listing<D> {
         let mut order: Vec<u32> = (0..images.len() as u32).collect();
         cluster(&mut order, |index| images[index as usize].0.at);
         let image = |&index: &u32| &images[index as usize];
-        let places: Vec<_> = order.iter().map(|index| image(index).0.at).collect();
-        let mut lists = Lists::new(crowd.frame.vectors);
-        let mut least: Vec<u8> = order.iter().map(|index| image(index).0.least_grade).collect();
-        least.resize(least.len().next_multiple_of(LANES), 0);
-        let (least, grades) = (least.as_chunks::<LANES>().0, crowd.grades.as_deref());
-        let admits = |cluster: usize, source: usize| {
-            let Some(grade) = grades.map(|grades| grades[source]) else { return u16::MAX };
-            (0..LANES).fold(0, |mask, lane| mask | u16::from(grade >= least[cluster][lane]) << lane)
+        let probes = || order.iter().map(|index| image(index).0);
+        let targets = Targets {
+            places: probes().map(|probe| probe.at).collect(),
+            squares: probes().map(|probe| (probe.radius as u64 + 1).pow(2)).collect(),
+            least_grades: probes().map(|probe| probe.least_grade).collect(),
         };
-        let squared_radius = |target: usize| (image(&order[target]).0.radius as u64 + 1).pow(2);
-        lists.fill_where(&places, squared_radius, &crowd.tree, admits);
-        Self { targets: order.iter().map(|index| image(index).1).collect(), period, lists }
+        let sources = (&crowd.places[..], &crowd.tree, crowd.grades.as_deref());
+        let pairs = Pairs::new(crowd.frame.vectors, targets, sources);
+        Self { targets: order.iter().map(|index| image(index).1).collect(), period, pairs }
     }
 
-    /// Where the targets are now.
-    fn places(&self, at: impl Fn(usize) -> [i32; D]) -> Vec<[i32; D]> {
+    /// The targets' places and kernels, from those of a block's probes.
+    fn gather(&self, (places, kernels): Probes<'_, D>) -> (Vec<[i32; D]>, Vec<Power8>) {
         let place = |&(number, shift): &(u16, [i8; D])| {
-            let at = at(number.into());
+            let at = places[usize::from(number)];
             from_fn(|axis| at[axis] + i32::from(shift[axis]) * self.period[axis])
         };
-        self.targets.iter().map(place).collect()
+        (
+            self.targets.iter().map(place).collect(),
+            self.numbers().map(|number| kernels[number]).collect(),
+        )
     }
 
-    /// The numbers of the probes in a cluster.
-    fn numbers(&self, cluster: usize) -> impl Iterator<Item = usize> {
-        self.targets[cluster * LANES..].iter().take(LANES).map(|&(number, _)| number.into())
+    fn numbers(&self) -> impl Iterator<Item = usize> {
+        self.targets.iter().map(|&(number, _)| number.into())
     }
 
-    /// Adds the points that its kernel holds to the sum for each listed one of a block's `places`.
-    pub(crate) fn add_held(
-        &self,
-        crowd: &Crowd<D>,
-        (places, kernels): (&[[i32; D]], &[Power8]),
-        held: &mut [f32],
-    ) {
-        let places = self.places(|number| places[number]);
-        let kernel = |target: usize| kernels[usize::from(self.targets[target].0)];
-        self.lists.masses(
-            [&places, &crowd.places],
-            crowd.weights.as_deref(),
-            kernel,
-            |cluster, sums| {
-                self.numbers(cluster).zip(sums).for_each(|(number, sum)| held[number] += sum);
-            },
-        );
+    /// Adds the points that its kernel holds to the sum for each listed one of a block's probes.
+    pub(crate) fn add_held(&self, crowd: &Crowd<D>, probes: Probes<'_, D>, held: &mut [f32]) {
+        let (places, kernels) = self.gather(probes);
+        let masses = self.pairs.masses(&places, &kernels, &crowd.sources());
+        self.numbers().zip(masses).for_each(|(number, mass)| held[number] += mass);
     }
 
-    /// Adds `sign` times the crowd's push to the force on each listed one of a block's `places`.
+    /// Adds `sign` times the crowd's push to the force on each listed one of a block's probes.
     pub(crate) fn add_pushes(
         &self,
         crowd: &Crowd<D>,
-        (places, kernels): (&[[i32; D]], &[Power8]),
+        probes: Probes<'_, D>,
         sign: f32,
         forces: &mut [[f32; D]],
     ) {
-        let (places, unit) =
-            (self.places(|number| places[number]), sign / (1 << FORCE_BITS) as f32);
-        let kernel = |target: usize| kernels[usize::from(self.targets[target].0)];
-        self.lists.forces(
-            [&places, &crowd.places],
-            crowd.weights.as_deref(),
-            kernel,
-            |cluster, sums| {
-                for (lane, number) in self.numbers(cluster).enumerate() {
-                    (0..D).for_each(|axis| forces[number][axis] += unit * sums[axis][lane] as f32);
-                }
-            },
-        );
+        let ((places, kernels), unit) = (self.gather(probes), sign / (1 << FORCE_BITS) as f32);
+        for (number, push) in
+            self.numbers().zip(self.pairs.forces(&places, &kernels, &crowd.sources()))
+        {
+            (0..D).for_each(|axis| forces[number][axis] += unit * push[axis] as f32);
+        }
     }
 }
 

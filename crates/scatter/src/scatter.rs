@@ -39,7 +39,7 @@ pub struct Scatter<'a, const D: usize> {
     pub(crate) is_progressive: bool,
     shares: Vec<f64>,
     memory: Option<u64>,
-    pub(crate) vectors: Vectors,
+    pub(crate) vectors: Option<Vectors>,
     observer: Option<&'a Observer<'a>>,
 }
 
@@ -60,7 +60,7 @@ impl<'a, const D: usize> Scatter<'a, D> {
             is_progressive: false,
             shares: Vec::new(),
             memory: None,
-            vectors: Vectors::widest(),
+            vectors: Some(Vectors::widest()),
             observer: None,
         }
     }
@@ -101,7 +101,12 @@ impl<'a, const D: usize> Scatter<'a, D> {
 
     /// Uses SIMD vectors of at most this many bits, which changes no point.
     pub fn vector_bits(self, bits: u32) -> Self {
-        Self { vectors: Vectors::at_most(bits), ..self }
+        Self { vectors: Some(Vectors::at_most(bits)), ..self }
+    }
+
+    /// Tries all pairs, and sums them one at a time. That is slow, and defines the same points.
+    pub fn reference(self) -> Self {
+        Self { vectors: None, ..self }
     }
 
     /// Tells `observer` the share that is done, from time to time, and stops if it returns false.

@@ -46,7 +46,7 @@ impl<const D: usize> Measured<D> {
     pub(super) fn new(
         cloud: &Cloud<D>,
         goal: Goal,
-        vectors: Vectors,
+        vectors: Option<Vectors>,
         watch: Watch<'_>,
     ) -> Result<Option<Self>, Error> {
         let (most, side) = (cloud.places.len() / CHOICE, longest_side(cloud.core));
@@ -79,7 +79,7 @@ impl<const D: usize> Measured<D> {
     }
 
     /// The lumps for a spacing, each weighed in points of that spacing.
-    fn at(cloud: &Cloud<D>, spacing: f64, vectors: Vectors) -> Result<Self, Error> {
+    fn at(cloud: &Cloud<D>, spacing: f64, vectors: Option<Vectors>) -> Result<Self, Error> {
         const JOB: usize = 1 << 14;
         let (frame, side) =
             (Frame::new(cloud.core, [false; D], [spacing; 2], vectors)?, SIDE * spacing);

@@ -113,6 +113,19 @@ fn threads_and_vectors_change_no_bit() {
 }
 
 #[test]
+fn the_reference_gives_the_same_bits() {
+    let (ball, space) = (mesh(&sphere(8)), Cuboid::new([0.0; 3], [1.0; 3]).unwrap());
+    let shapes: [&dyn Shape<3>; 2] = [&ball, &space.wrap([true, false, true])];
+    for shape in shapes {
+        let scatter = Scatter::new(Amount::Points(600)).keep([([0.0, 0.0, 1.0], 0.2)]);
+        assert_eq!(scatter.clone().reference().over(shape), scatter.over(shape));
+    }
+    let scatter = Scatter::new(Amount::Counts(vec![vec![400, 9, 60]]));
+    let fields = crate::shapes::Fields::grid(3, 1);
+    assert_eq!(scatter.clone().reference().over(&fields), scatter.over(&fields));
+}
+
+#[test]
 fn bad_input_is_refused_by_name() {
     let refusal = |vertices: &[[f64; 3]], faces: &[[u32; 3]]| {
         Mesh::new(vertices, faces).err().unwrap().to_string()
