@@ -9,6 +9,7 @@ mod images;
 mod package;
 mod reproduce;
 mod shell;
+mod sweep;
 mod targets;
 mod tiling;
 mod web;
@@ -27,6 +28,7 @@ enum Command {
     VerifyPackage(package::VerifyPackage),
     BuildPtx(cuda::build_ptx::BuildPtx),
     Reproduce(reproduce::Reproduce),
+    Sweep(sweep::Sweep),
     VerifyCuda(cuda::verify::VerifyCuda),
     VerifyTargets(targets::VerifyTargets),
     Web(web::Web),
@@ -44,6 +46,7 @@ fn main() -> anyhow::Result<()> {
         Command::VerifyPackage(args) => package::run(args),
         Command::BuildPtx(args) => cuda::build_ptx::run(args),
         Command::Reproduce(args) => reproduce::run(args),
+        Command::Sweep(args) => sweep::run(args),
         Command::VerifyCuda(args) => cuda::verify::run(args),
         Command::VerifyTargets(args) => targets::run(args),
         Command::Web(args) => web::run(args),
