@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use crate::measure::{ROUNDS, Usage, heading, median, ratio, row};
+use crate::measure::{Usage, heading, in_turns, ratio, row};
 use crate::peers::bridson_now;
 
 const MILLION: &str = "sample --size 1000x1000 --points 1000000";
@@ -70,19 +70,14 @@ impl Bench {
         image: Option<&Path>,
         earlier: Option<&Self>,
     ) -> Result<Option<f64>> {
-        let (line, mut mebibytes) = (format!("{line} --threads 1"), 0.0);
-        let (mut speeds, mut seconds, mut gains) = (Vec::new(), Vec::new(), Vec::new());
-        for _ in 0..ROUNDS {
+        let line = format!("{line} --threads 1");
+        let [speed, seconds, mebibytes, gain] = in_turns(|_| {
             let (unit, usage) = (bridson_now()?, self.run(1, &line, image)?);
-            speeds.push(usage.rate() / unit);
-            seconds.push(usage.cpu);
-            mebibytes = usage.mebibytes.max(mebibytes);
-            if let Some(earlier) = earlier {
-                gains.push(earlier.run(1, &line, image)?.cpu / usage.cpu);
-            }
-        }
-        let (speed, seconds) = (median(speeds), median(seconds));
+            let before = earlier.map(|earlier| earlier.run(1, &line, image)).transpose()?;
+            let gain = before.map_or(1.0, |before| before.cpu / usage.cpu);
+            Ok([usage.rate() / unit, usage.cpu, usage.mebibytes, gain])
+        })?;
         row(what, format_args!("{speed:>7.2}×  {seconds:.2} s, {mebibytes:.0} MiB"));
-        Ok(earlier.map(|_| median(gains)))
+        Ok(earlier.map(|_| gain))
     }
 }

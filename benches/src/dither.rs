@@ -6,10 +6,9 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use crate::commands::Bench;
-use crate::measure::{Usage, at_most, heading, median, ratio, row};
+use crate::measure::{Usage, at_most, heading, in_turns, ratio, row};
 use crate::pictures;
 
-const ROUNDS: usize = 3;
 const SEVEN: &str = "#000000,#ffffff,#008000,#0000ff,#ff0000,#ffff00,#ffa500";
 
 /// Prints its own CPU seconds, without the start of Python, which the command is not spared.
@@ -61,16 +60,16 @@ impl Bench {
                 ("the same from JPEG", &jpeg, ""),
                 ("colour to seven colours", &colour, SEVEN),
             ] {
-                let (source, mut ratios) = (source.display().to_string(), Vec::new());
+                let source = source.display().to_string();
                 let options = if colours.is_empty() { &[][..] } else { &["--palette", colours] };
-                for _ in 0..ROUNDS {
+                let [speed] = in_turns(|_| {
                     let pillow =
                         python().args(["-c", PILLOW, &source, &target, colours]).output()?;
                     ensure!(pillow.status.success(), "{}", String::from_utf8_lossy(&pillow.stderr));
                     let seconds: f64 = str::from_utf8(&pillow.stdout)?.trim().parse()?;
-                    ratios.push(seconds / ours(&source, options)?.cpu);
-                }
-                ratio(&format!("{width}×{height}, {what}"), median(ratios), 1.0);
+                    Ok([seconds / ours(&source, options)?.cpu])
+                })?;
+                ratio(&format!("{width}×{height}, {what}"), speed, 1.0);
             }
         }
         let memory = |height| {

@@ -5,13 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use crate::commands::Bench;
-use crate::measure::{heading, row, verdict};
+use crate::measure::{heading, in_turns, row, verdict};
 use crate::pictures::{self, noise};
 
 const SIDE: u32 = 1000;
-
-/// How often each job runs.
-const ROUNDS: usize = 3;
 
 /// A generated picture, its number of dots, and the most that it may cost.
 struct Ground {
@@ -81,14 +78,12 @@ impl Bench {
             for ground in &CORPUS {
                 let line = format!("stipple --points {} --threads 2 {options}", ground.dots);
                 let (picture, whole) = (self.picture(ground)?, format!("{line} --tile 32768"));
-                let jobs = [(&line, &*picture), (&line, photo), (&whole, &picture)];
-                let (mut seconds, mut retries) = ([f64::INFINITY; 3], 0.0);
-                for turn in 0..3 * ROUNDS {
-                    let usage = self.run(1, jobs[turn % 3].0, Some(jobs[turn % 3].1))?;
-                    seconds[turn % 3] = usage.cpu.min(seconds[turn % 3]);
-                    retries = usage.count("retries").max(retries);
-                }
-                let [ratio, tiling] = [seconds[0] / seconds[1], seconds[0] / seconds[2]];
+                let [ratio, tiling, retries] = in_turns(|_| {
+                    let usage = self.run(1, &line, Some(&picture))?;
+                    let [photo, whole] = [(&line, photo), (&whole, &picture)]
+                        .map(|(line, image)| self.run(1, line, Some(image)));
+                    Ok([usage.cpu / photo?.cpu, usage.cpu / whole?.cpu, usage.count("retries")])
+                })?;
                 let (limit, met) = (ground.limit, verdict(ratio <= ground.limit && tiling <= 1.5));
                 row(
                     &format!("{}, {} dots", ground.name, ground.dots),
@@ -103,7 +98,7 @@ impl Bench {
 }
 
 /// A scan of grainy paper that is full of writing.
-fn written_page(x: u32, y: u32) -> u8 {
+pub(crate) fn written_page(x: u32, y: u32) -> u8 {
     let is_written = (200..1500).contains(&x) && (200..2000).contains(&y) && y % 45 < 24;
     let is_ink = is_written && noise(x / 4, y / 8, 0) > 0.3;
     (if is_ink { 30.0 } else { 244.0 } + 6.0 * noise(x, y, 1)) as u8

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 
 use crate::commands::Bench;
-use crate::measure::{ROUNDS, Usage, heading, median, ratio, row, verdict};
+use crate::measure::{Usage, heading, in_turns, ratio, row, verdict};
 use crate::{ground, pictures};
 
 impl Bench {
@@ -22,18 +22,18 @@ impl Bench {
 
     fn two_against_one(&self, what: &str, line: &str, image: Option<&Path>) -> Result<()> {
         let wall = |threads| Ok(self.run(1, &format!("{line} --threads {threads}"), image)?.wall);
-        let (mut threads, mut processes) = (Vec::new(), Vec::new());
-        for _ in 0..ROUNDS {
+        let [threads, processes, share] = in_turns(|_| {
             let (two, one): (f64, f64) = (wall(2)?, wall(1)?);
-            threads.push(one / two);
             let both: [Result<f64>; 2] = std::thread::scope(|scope| {
                 let other = scope.spawn(|| wall(1));
                 [wall(1), other.join().unwrap_or_else(|_| Err(anyhow!("a launcher panicked")))]
             });
-            processes.push(both.into_iter().map(|each| Ok(one / each?)).sum::<Result<f64>>()?);
-        }
-        ratio(what, median(threads), 1.8);
-        row("  two separate processes", format_args!("{:>7.2}×", median(processes)));
+            let processes = both.into_iter().map(|each| Ok(one / each?)).sum::<Result<f64>>()?;
+            Ok([one / two, processes, one / two / processes])
+        })?;
+        row(what, format_args!("{threads:>7.2}×"));
+        row("  two separate processes", format_args!("{processes:>7.2}×"));
+        ratio("  the threads over the processes", share, 0.95);
         Ok(())
     }
 
@@ -78,7 +78,7 @@ impl Bench {
     }
 }
 
-fn memory(what: &str, usage: &Usage, limit: f64) {
+pub(crate) fn memory(what: &str, usage: &Usage, limit: f64) {
     let Usage { wall, mebibytes, .. } = *usage;
     let work = format!(
         "{:.2} µs a point, {} retries in {} tiles",

@@ -1,5 +1,6 @@
 //! Speed and memory, as ratios from one run. Start it with `cargo xtask bench`.
 
+mod budgets;
 mod commands;
 mod darts;
 mod dense;
@@ -30,6 +31,8 @@ enum Section {
     Vectors,
     /// Logos, star fields, pale paper and maps against a photograph
     Ground,
+    /// Text scans and nearly blank pages, and stipples under --memory
+    Budgets,
     /// Two threads against one
     Threads,
     /// The memory of the paper's 14557×8418 case
@@ -89,6 +92,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wanted(Section::Ground) {
         bench.ground(&photos[0])?;
+    }
+    if wanted(Section::Budgets) {
+        bench.budgets(&photos[0])?;
     }
     if wanted(Section::Threads) {
         bench.threads()?;

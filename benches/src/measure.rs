@@ -11,8 +11,16 @@ use wait4::Wait4;
 /// The first argument of this program when it only launches and measures another.
 const LAUNCH: &str = "--launch";
 
-/// A machine's speed drifts, so rivals take this many turns, and their ratio is the median one.
-pub(crate) const ROUNDS: usize = 7;
+const ROUNDS: u64 = 5;
+
+/// The median of each figure that a numbered `round` gives. A machine's speed drifts, so rivals
+/// take turns within a round, and it gives their ratio.
+pub(crate) fn in_turns<const N: usize>(
+    round: impl FnMut(u64) -> Result<[f64; N]>,
+) -> Result<[f64; N]> {
+    let rounds: Vec<_> = (0..ROUNDS).map(round).collect::<Result<_>>()?;
+    Ok(std::array::from_fn(|figure| median(rounds.iter().map(|it| it[figure]).collect())))
+}
 
 pub(crate) fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);

@@ -5,7 +5,7 @@ use bluegibbs::analysis::{Analysis, Edges, PointSet};
 use bluegibbs::{Amount, Execution, Quality, Sample};
 
 use crate::darts;
-use crate::measure::{ROUNDS, cpu_seconds, heading, median, row};
+use crate::measure::{cpu_seconds, heading, in_turns, row};
 
 const SIDE: f64 = darts::SIDE as f64;
 
@@ -38,14 +38,13 @@ pub(crate) fn report() -> Result<()> {
         ("bluegibbs, best", |seed| ours(Quality::Best, seed)),
     ];
     for (name, sample) in rivals {
-        let (mut points, mut rates, mut speeds) = (Vec::new(), Vec::new(), Vec::new());
-        for seed in 0..ROUNDS as u64 {
+        let mut points = Vec::new();
+        let [speed, rate] = in_turns(|seed| {
             let unit = bridson_now()?;
             let seconds = cpu_seconds(1, || sample(seed).map(|made| points = made))?;
-            rates.push(points.len() as f64 / seconds);
-            speeds.push(points.len() as f64 / seconds / unit);
-        }
-        let (speed, rate) = (median(speeds), median(rates) / 1e6);
+            let rate = points.len() as f64 / seconds;
+            Ok([rate / unit, rate / 1e6])
+        })?;
         let scores = (Analysis::new().size(SIDE, SIDE).edges(Edges::Window))
             .scores(&[PointSet::new(points)?])?;
         let [low_power, quiet_band, least] =

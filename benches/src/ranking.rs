@@ -4,24 +4,19 @@ use anyhow::Result;
 use bluegibbs::rank::{Mask, Progressive};
 use bluegibbs::{Amount, Sample};
 
-use crate::measure::{at_most, cpu_seconds, heading, ratio};
+use crate::measure::{at_most, cpu_seconds, heading, in_turns, ratio};
 use crate::peers;
-
-/// How often the smaller jobs run. The larger ones run once.
-const ROUNDS: usize = 5;
 
 pub(crate) fn report() -> Result<()> {
     heading("Ranking, in pixels or points per CPU second over Bridson's");
-    // A machine's speed drifts, so the peer and the jobs take turns, and each keeps its best.
-    let (mut unit, mut pixels, mut points) = (0.0f64, 0.0f64, 0.0f64);
-    for _ in 0..ROUNDS {
-        unit = unit.max(peers::bridson_now()?);
-        pixels = pixels.max(mask_rate(1024)?);
-        points = points.max(order_rate(1_000_000)?);
-    }
-    ratio("mask, 1024×1024", pixels / unit, 1.0);
+    let [pixels, points, mask_speed, order_speed] = in_turns(|_| {
+        let (unit, pixels, points) =
+            (peers::bridson_now()?, mask_rate(1024)?, order_rate(1_000_000)?);
+        Ok([pixels, points, pixels / unit, points / unit])
+    })?;
+    ratio("mask, 1024×1024", mask_speed, 1.0);
     at_most("cost of a pixel at 4096×4096, over that", pixels / mask_rate(4096)?, 2.0);
-    ratio("sample and order, 1 million points", points / unit, 0.4);
+    ratio("sample and order, 1 million points", order_speed, 0.4);
     at_most("cost of a point at 10 million, over that", points / order_rate(10_000_000)?, 1.5);
     Ok(())
 }

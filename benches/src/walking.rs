@@ -3,14 +3,12 @@
 use anyhow::Result;
 use bluegibbs::{Amount, Execution, Plane, PlaneBuilder, Sample};
 
-use crate::measure::{at_most, cpu_seconds, heading, ratio, row};
+use crate::measure::{at_most, cpu_seconds, heading, in_turns, ratio, row};
 use crate::peers::bridson_now;
 
 /// The square that is covered, and its corner.
 const SIDE: usize = 1024;
 const CORNER: [f64; 2] = [100_003.5, -70_001.25];
-
-const ROUNDS: u64 = 3;
 
 /// The CPU seconds of each query of one walk.
 struct Walk {
@@ -51,32 +49,31 @@ pub(crate) fn report() -> Result<()> {
         ("range 1:25", hills(25.0), 64, 0.2),
         ("range 1:100", hills(100.0), 64, 0.12),
     ] {
-        let (mut unit, mut rate, mut first, mut slowest) = (0.0f64, 0.0f64, f64::MAX, f64::MAX);
-        for seed in 0..ROUNDS {
-            unit = unit.max(bridson_now()?);
-            let walk = Walk::new(&plane.clone().seed(seed).build()?, step)?;
-            (rate, first) = (rate.max(walk.rate()), first.min(walk.seconds[0]));
-            slowest = slowest.min(walk.seconds.into_iter().fold(0.0, f64::max));
-        }
-        ratio(&format!("{name}, by {step}×{step}"), rate / unit, target);
+        let [speed, first, first_cost, slowest] = in_turns(|seed| {
+            let (unit, walk) =
+                (bridson_now()?, Walk::new(&plane.clone().seed(seed).build()?, step)?);
+            let (first, slowest) =
+                (walk.seconds[0], walk.seconds.iter().copied().fold(0.0, f64::max));
+            Ok([walk.rate() / unit, first, first * unit / 1e4, slowest])
+        })?;
+        ratio(&format!("{name}, by {step}×{step}"), speed, target);
         row(
             "  first and slowest query",
             format_args!("{:.1} and {:.0} ms", 1e3 * first, 1e3 * slowest),
         );
         if name == "even" {
-            at_most("  first query, over 10,000 of Bridson's points", first * unit / 1e4, 1.0);
+            at_most("  first query, over 10,000 of Bridson's points", first_cost, 1.0);
         }
     }
 
-    let mut costs = [f64::MAX; 2];
-    for (index, amount) in
-        [Amount::Spacing(1.0), Amount::MinDistance(0.94)].iter().enumerate().cycle().take(6)
-    {
-        let (sample, mut points) = (Sample::new(1000.0, 1000.0, *amount), 0);
+    let cost = |amount| -> Result<f64> {
+        let (sample, mut points) = (Sample::new(1000.0, 1000.0, amount), 0);
         let run = sample.prepare(&Execution::new().threads(1))?;
         let seconds = cpu_seconds(1, || Ok(run.collect().map(|(all, _)| points = all.len())?))?;
-        costs[index] = costs[index].min(seconds / points as f64);
-    }
-    at_most("cost of a point with a least distance, over one without", costs[1] / costs[0], 1.4);
+        Ok(seconds / points as f64)
+    };
+    let [spaced] =
+        in_turns(|_| Ok([cost(Amount::MinDistance(0.94))? / cost(Amount::Spacing(1.0))?]))?;
+    at_most("cost of a point with a least distance, over one without", spaced, 1.4);
     Ok(())
 }
