@@ -89,7 +89,7 @@ fn stipples_keep_it_in_tables_and_drawings_and_say_what_they_gave_up() {
         let greys = ground.tones(dice, 96, 64).into_iter().map(|tone| !tone).collect();
         let (image, (boundary, wraps)) =
             (Image::from_gray(96, 64, greys).unwrap(), dice.pick(&BOUNDARIES));
-        let (count, distance) = if ground == Ground::Solid { (1500, 2.1) } else { (120, 1.3) };
+        let (count, distance) = if ground == Ground::Solid { (1500, 2.1) } else { (200, 1.3) };
         let stipple = (Stipple::new().count(count).boundary(boundary))
             .tone(if case % 3 == 2 {
                 Tone::new().inks("black,gray".parse().unwrap())
@@ -101,7 +101,9 @@ fn stipples_keep_it_in_tables_and_drawings_and_say_what_they_gave_up() {
         let (points, summary) = run.collect().unwrap();
         assert!(least_gap(&places(&points), [96.0, 64.0], wraps) >= distance, "case {case}");
         assert_eq!(points.len() as u64 + summary.given_up(), count, "case {case}");
-        assert!(ground != Ground::Solid || (250..400).contains(&summary.given_up()), "{summary:?}");
+        // A small torus has oblong sites, and the relaxation leaves its dots nearer along one axis.
+        let expected = 250..if wraps.contains(&true) { 400 } else { 350 };
+        assert!(ground != Ground::Solid || expected.contains(&summary.given_up()), "{summary:?}");
 
         let path = folder.path().join("dots.svg");
         run.write(vec![Output::create(&path, &Style::new()).unwrap()]).unwrap();
