@@ -62,6 +62,11 @@ impl Picture {
         Self::new(job, size, tones)
     }
 
+    /// Writes it again, light on dark, for `--invert`.
+    pub(super) fn invert(&self, job: &Job) -> Result<()> {
+        Self::new(job, self.size, self.tones.iter().map(|tone| !tone).collect()).map(drop)
+    }
+
     pub(super) fn is_inked(&self, [x, y]: [f64; 2]) -> bool {
         self.tones.get(y as usize * self.size[0] + x as usize).is_some_and(|&tone| tone > 0)
     }

@@ -17,6 +17,10 @@ const BOUNDARIES: [(&str, [bool; 2]); 8] = [
     ("periodic-y", [false, true]),
 ];
 
+/// These change the drawing, and no point.
+const LOOKS: [&str; 5] =
+    ["", "--growth 0.7", "--page a6 --dpi 60", "--transparent", "--dot-scale 2"];
+
 /// The reference backend is slow, so it gets even samples without a halo, of up to this many sites.
 const REFERENCE_SITES: f64 = 2000.0;
 
@@ -115,7 +119,11 @@ pub(super) fn same_bits(
             }
             job.points("merge job")?.rows
         }
-        order => job.points(&format!("{line} --order {order} -o drawn.svg"))?.rows,
+        order => {
+            let (format, look) =
+                (job.dice.pick(&["svg", "png", "pdf", "dxf"]), job.dice.pick(&LOOKS));
+            job.points(&format!("{line} --order {order} -o drawn.{format} {look}"))?.rows
+        }
     };
     let mut rows = first.rows.clone();
     rows.sort();

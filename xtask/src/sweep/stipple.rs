@@ -10,10 +10,14 @@ pub(super) fn check(job: &mut Job) -> Result<()> {
     let picture = Picture::random(job)?;
     let size = picture.size.map(|side| side as f64);
     let ground = Ground::random(job, [0.0; 2], size);
-    let tones = ["--gamma 0.6", "--linear", "--black 0.2", "--inks black,gray", "--inks cmyk"];
+    let tones =
+        ["--invert", "--gamma 0.6", "--linear", "--black 0.2", "--inks black,gray", "--inks cmyk"];
     let tone = job.sometimes(3, |dice| dice.pick(&tones).into());
+    if tone.contains("invert") {
+        picture.invert(job)?;
+    }
     let count = job.dice.pick(&[1, 2, 5, 20, 100, 600, 3000]);
-    let spacing = (size[0] * size[1] / count as f64).sqrt();
+    let spacing = (size[0] * size[1] / f64::from(count)).sqrt();
     let is_counted = job.dice.between(0, 4) > 0;
     let amount = match is_counted {
         true => format!("--points {count}"),
@@ -24,7 +28,14 @@ pub(super) fn check(job: &mut Job) -> Result<()> {
     let mut settings = promises::settings(job, &subject, distance > 0.0);
     settings += &job.sometimes(6, |_| "--count expected".into());
     if !settings.contains("gibbs") {
-        settings += &job.sometimes(6, |dice| format!("--detail {}", dice.pick(&[0, 1])));
+        let others = [
+            "--detail 0",
+            "--detail 1",
+            "--coarseness 2",
+            "--smoothing 0",
+            "--lattice-density 0.1",
+        ];
+        settings += &job.sometimes(3, |dice| dice.pick(&others).into());
     }
     if distance > 0.0 {
         settings += &format!(" --min-distance {distance}");
@@ -38,7 +49,7 @@ pub(super) fn check(job: &mut Job) -> Result<()> {
     if picture.has_ink_within(ground.insets) && !is_random {
         let all = dots.rows.len() as f64 + dots.number("/given_up")?;
         ensure!(
-            !dots.rows.is_empty() && (!is_counted || all == count as f64),
+            !dots.rows.is_empty() && (!is_counted || all == f64::from(count)),
             "there are {all} dots"
         );
     }
