@@ -16,7 +16,7 @@ use crate::distance::{self, MOST_UNSPACED, in_sites, on_lattice};
 use crate::engine::{Subject, Wanted};
 use crate::frame::Frame;
 use crate::run::MAX_HELD;
-use crate::{Boundary, Count, Error, Execution, Quality, Result, Run, Settings};
+use crate::{Boundary, Count, Error, Execution, Quality, Result, Run, Settings, Summary};
 use layout::INK_LEEWAY;
 use room::Asked;
 
@@ -25,6 +25,9 @@ const APRON: i64 = 64;
 
 /// A run that loses more than this share of its many dots could not do without spacing them.
 const FEW_LOST: f64 = 0.01;
+
+/// The sieve alone is less even than the stage, so it must keep this many times as many dots.
+const WORTHWHILE: f64 = 1.05;
 
 /// A picture on its lattice.
 pub(crate) struct Picture<'a> {
@@ -40,39 +43,44 @@ pub(crate) struct Picture<'a> {
 }
 
 impl Picture<'_> {
-    /// Its run. If a least distance costs a few dots, the run without it is tried too: the stages
-    /// see neither single pixels nor where dots land.
+    /// Its run. If a least distance costs dots, runs without its stage are tried too: that sees
+    /// neither single pixels nor where dots land, and cannot move a dot far along a line.
     pub(crate) fn run(&self) -> Result<Run> {
         let Request { settings, overprints, .. } = self.request;
-        let is_tried = settings.resolved_revision()?.tries_distances();
-        let (recipe, explicit) = self.recipe()?;
-        let (count, lowered) = (self.layout.count, recipe.clone());
-        if recipe.min_distance.is_none() || !is_tried || recipe.relaxation.is_none() || *overprints
-        {
+        let (count, (recipe, explicit)) = (self.layout.count, self.recipe()?);
+        let can_space = recipe.min_distance.is_some() && recipe.relaxation.is_some() && !overprints;
+        if !can_space || !settings.resolved_revision()?.tries_distances() {
             return self.run_of(recipe, &explicit);
         }
+        let unspaced = Recipe { min_distance: None, ..recipe.clone() };
         let run = match self.run_of(recipe, &explicit) {
             // The distance spans too many sites for the stage.
-            Err(Error::Invalid(_)) => {
-                self.run_of(Recipe { min_distance: None, ..lowered }, &explicit)
-            }
+            Err(Error::Invalid(_)) => self.run_of(unspaced.clone(), &explicit),
             run => run,
         }?;
         if count as f64 > MAX_HELD {
             return Ok(run);
         }
-        let (run, found) = run.tried()?;
-        let lost = count.saturating_sub(found.points) as f64;
-        if lost == 0.0 || count as f64 > MOST_UNSPACED && lost > FEW_LOST * count as f64 {
-            return Ok(run);
+        let (run, Summary { points, .. }) = run.tried()?;
+        let lost = count.saturating_sub(points) as f64;
+        if lost > 0.0 && (count as f64 <= MOST_UNSPACED || lost <= FEW_LOST * count as f64) {
+            let mut plain = Recipe { quota: Some(count), ..unspaced.clone() };
+            if let Target::Varying(varying) = &mut plain.target {
+                varying.tones = self.tones.clone();
+            }
+            let (plain, found) = self.run_of(plain, &explicit)?.tried()?;
+            if found.points == count {
+                return Ok(plain);
+            }
         }
-        let mut plain =
-            Recipe { min_distance: None, quota: Some(count), ..run.engine.recipe().clone() };
-        if let Target::Varying(varying) = &mut plain.target {
-            varying.tones = self.tones.clone();
+        let is_gain = |more: u64| more as f64 > WORTHWHILE * points as f64;
+        if run.engine.recipe().min_distance.is_some() && unspaced.quota.is_some_and(is_gain) {
+            let (sifted, found) = self.run_of(unspaced, &explicit)?.tried()?;
+            if is_gain(found.points) {
+                return Ok(sifted);
+            }
         }
-        let (plain, found) = self.run_of(plain, &explicit)?.tried()?;
-        Ok(if found.points == count { plain } else { run })
+        Ok(run)
     }
 
     fn recipe(&self) -> Result<(Recipe, Settings)> {
