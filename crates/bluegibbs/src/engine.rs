@@ -9,7 +9,7 @@ pub(crate) use bluegibbs_engine::Worker;
 
 use crate::activity::{Calibrating, Tones};
 use crate::presets::Ground;
-use crate::{Error, Execution, Result, Settings};
+use crate::{Error, Execution, Order, Result, Settings};
 
 pub(crate) type Tiled<'a> = bluegibbs_engine::Tiled<'a, Error>;
 
@@ -92,18 +92,25 @@ impl Subject {
     }
 }
 
-/// The tiles that `execution` asks for, or else those that its memory allows. `density` is the
-/// mean number of points per site.
+/// The tiles that `execution` asks for, or else those that its memory allows, and the threads that
+/// have room for one. `density` is the mean number of points per site.
 pub(crate) fn tiles(
     engine: &Engine,
     domain: Domain,
     density: f64,
     execution: &Execution,
-) -> Result<TileGrid> {
-    let budget =
-        Budget { threads: execution.thread_count(), bytes: execution.memory, halo: execution.halo };
-    Ok(match execution.tile {
-        Some(size) => engine.cut(domain, size),
-        None => engine.tiles(domain, density, budget),
-    }?)
+) -> Result<(TileGrid, usize)> {
+    let (threads, bytes) = (execution.thread_count(), execution.memory);
+    if let Some(size) = execution.tile {
+        return Ok((engine.cut(domain, size)?, threads));
+    }
+    let cautious = execution.order == Order::Tiles;
+    let budget = Budget { threads, bytes, halo: execution.halo, cautious };
+    let grid = engine.tiles(domain, density, budget)?;
+    match engine.threads_within(grid, budget)? {
+        fewer if fewer < threads => {
+            Ok((engine.tiles(domain, density, Budget { threads: fewer, ..budget })?, fewer))
+        }
+        _ => Ok((grid, threads)),
+    }
 }

@@ -113,12 +113,12 @@ impl Run {
         if settings.min_distance.is_some() {
             distance::check_sites(domain.rect())?;
         }
-        let grid = tiles(&engine, domain, expected / sites, execution)?;
+        let (grid, threads) = tiles(&engine, domain, expected / sites, execution)?;
         let run = Self {
             engine,
             grid,
             frame,
-            execution: execution.clone(),
+            execution: execution.clone().threads(threads),
             settings,
             expected,
             is_exact: false,

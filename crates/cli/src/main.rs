@@ -29,14 +29,14 @@ impl std::fmt::Display for Usage {
 impl std::error::Error for Usage {}
 
 /// Has glibc give large buffers back when they are freed. Left alone it raises this limit as it
-/// goes, and the holes in its heap make a long run grow by a third.
+/// goes, and the holes in its heap make a long run grow by a third. A `frugal` run gives back more.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code)]
-fn return_large_buffers() {
+fn return_large_buffers(frugal: bool) {
     // SAFETY: the calls only set numbers in the allocator, and no other thread runs yet.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 512 << 10);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, if frugal { 128 << 10 } else { 512 << 10 });
+        libc::mallopt(libc::M_TRIM_THRESHOLD, if frugal { 1 << 20 } else { 4 << 20 });
     }
 }
 
@@ -60,10 +60,10 @@ fn parse(words: &[OsString]) -> Result<args::Command, clap::Error> {
 }
 
 fn main() -> ExitCode {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    return_large_buffers();
-    signals::tidy_up_when_stopped();
     let words: Vec<OsString> = std::env::args_os().collect();
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    return_large_buffers(words.iter().any(|word| word.as_encoded_bytes().starts_with(b"--memory")));
+    signals::tidy_up_when_stopped();
     let command = parse(&words).unwrap_or_else(|error| hints::amend(error, &words).exit());
     let Err(error) = commands::run(command) else { return ExitCode::SUCCESS };
     let _ = writeln!(std::io::stderr(), "error: {error:#}");

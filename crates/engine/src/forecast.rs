@@ -1,10 +1,10 @@
 //! Tile sizes for a relaxed picture, whose halos and memory depend on its ground.
 
 use bluegibbs_model::{BLOCK_SHIFT, Rect};
-use bluegibbs_tile::{Error, Halo, TileGrid};
+use bluegibbs_tile::{Error, TileGrid};
 
 use crate::extents::{Extent, Extents};
-use crate::{Engine, Result, Tiled};
+use crate::{Budget, Engine, Result, Tiled};
 
 /// Tiles grow until halos add no more than this to the work.
 const OVERHEAD: f64 = 1.45;
@@ -30,26 +30,28 @@ struct Forecast {
 
 impl Engine {
     /// Of `grids`, whose tiles grow, the first whose halos are cheap, or else the last whose tiles
-    /// take no more than `bytes`. A `frugal` choice puts up with more halo to save memory.
+    /// take no more than `bytes`. The default budget puts up with more halo to save memory.
     pub(crate) fn first_cheap(
         &self,
         mut grids: impl Iterator<Item = Result<TileGrid>>,
-        halo: Halo,
-        (bytes, frugal): (f64, bool),
+        budget: Budget,
+        bytes: f64,
     ) -> Result<TileGrid> {
+        let frugal = budget.bytes.is_none();
         let mut chosen = grids.next().expect("there is always a grid")?;
-        let first = (chosen.count() > 1).then(|| self.forecast(chosen, halo, None)).transpose()?;
+        let first =
+            (chosen.count() > 1).then(|| self.forecast(chosen, budget, None)).transpose()?;
         let Some(first) = first.filter(|first| first.overhead > OVERHEAD) else {
             return Ok(chosen);
         };
         // Where halos take most of the memory, a larger tile takes little more.
-        let (least, mut overhead) = (if frugal { 1.2 * first.bytes } else { 0.0 }, first.overhead);
+        let (least, mut overhead) = (1.2 * first.bytes, first.overhead);
         // The tiles that are looked at may miss the ink.
         let ink = if frugal { None } else { Some(self.most_ink()?) };
         for grid in grids {
             let grid = grid?;
             if grid != chosen {
-                let forecast = self.forecast(grid, halo, ink)?;
+                let forecast = self.forecast(grid, budget, ink)?;
                 let bytes = if frugal && overhead <= WASTEFUL { USUAL_BYTES } else { bytes };
                 if forecast.bytes > bytes.max(least) {
                     break;
@@ -61,6 +63,17 @@ impl Engine {
             }
         }
         Ok(chosen)
+    }
+
+    /// How many of the budget's threads can each hold a tile of `grid`. On sparse ground even the
+    /// smallest tile has a wide halo.
+    pub fn threads_within(&self, grid: TileGrid, budget: Budget) -> Result<usize> {
+        let is_forecast = self.motion().is_some() && self.recipe.picture().is_some();
+        let Some(bytes) = budget.bytes.filter(|_| is_forecast && budget.threads > 1) else {
+            return Ok(budget.threads);
+        };
+        let each = self.forecast(grid, budget, Some(self.most_ink()?))?.bytes;
+        Ok(((bytes as f64 / each) as usize).clamp(1, budget.threads))
     }
 
     /// A site in the middle of the picture's darkest square of [`SQUARE_SHIFT`].
@@ -85,9 +98,14 @@ impl Engine {
 
     /// Works out the extents of some tiles, spread over the grid, and counts the points in them.
     /// The tile of a site `also` is among them.
-    fn forecast(&self, grid: TileGrid, halo: Halo, also: Option<(i64, i64)>) -> Result<Forecast> {
+    fn forecast(
+        &self,
+        grid: TileGrid,
+        budget: Budget,
+        also: Option<(i64, i64)>,
+    ) -> Result<Forecast> {
         let (mut job, tiles) = (Tiled::<Error>::new(self, grid), grid.count());
-        job.halo = halo;
+        (job.halo, job.cautious) = (budget.halo, budget.cautious);
         let (mut work, mut needed, mut bytes) = (0.0, 0.0, 0.0f64);
         // Multiples of the golden ratio do not line up with the grid's columns.
         let spread =

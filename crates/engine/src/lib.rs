@@ -23,7 +23,8 @@
 //! };
 //! let backend = Arc::new(bluegibbs_backend_cpu::Cpu::new());
 //! let engine = Engine::new(recipe, Machine { backend, simd: Some(Simd::best()), bytes: None })?;
-//! let grid = engine.tiles(torus, 0.015, Budget { threads: 1, bytes: None, halo: Default::default() })?;
+//! let budget = Budget { threads: 1, bytes: None, halo: Default::default(), cautious: false };
+//! let grid = engine.tiles(torus, 0.015, budget)?;
 //!
 //! let mut marks: Vec<Mark> = Vec::new();
 //! Schedule::default().run(&Tiled::<Error>::new(&engine, grid), &mut marks)?;

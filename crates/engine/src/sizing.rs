@@ -63,6 +63,8 @@ pub struct Budget {
     pub bytes: Option<u64>,
     /// How halos are chosen.
     pub halo: Halo,
+    /// See [`Tiled::cautious`](crate::Tiled::cautious).
+    pub cautious: bool,
 }
 
 /// What a stage takes to run.
@@ -146,7 +148,7 @@ impl Engine {
         let side_after = |steps: i32| (side * GROWTH.powi(steps)).min(widest);
         let steps = (0..).take_while(|step| *step == 0 || side_after((step - 1) / 2) < widest);
         let grids = steps.map(|step| grid([side_after((step + 1) / 2), side_after(step / 2)]));
-        self.first_cheap(grids.chain(whole.map(Ok)), budget.halo, (most, budget.bytes.is_none()))
+        self.first_cheap(grids.chain(whole.map(Ok)), budget, most)
     }
 
     /// One tile for all of `domain`, if a window can be that large.

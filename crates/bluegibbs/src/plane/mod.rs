@@ -108,7 +108,7 @@ impl Plane {
         let is_coarse = engine.recipe().coarseness() > 0;
         let solved = if is_fixed && !is_coarse { sites } else { Atlas::aligned(sites) };
         let domain = Domain::new(solved, Boundary::Plane)?;
-        let grid = tiles(engine, domain, self.density, &self.execution)?;
+        let (grid, _) = tiles(engine, domain, self.density, &self.execution)?;
         // Under a fixed halo, points depend on the rectangle that they were solved in.
         if grid.count() == 1 && !is_fixed {
             return Ok(self.atlas.marks(sites)?);

@@ -19,7 +19,7 @@ const PIECE: usize = 768;
 const NARROWEST_PIECE: usize = 192;
 
 /// Under a limit on memory, a window may have one site for this many bytes of it.
-const BYTES_PER_SITE: usize = 28;
+const BYTES_PER_SITE: usize = 40;
 
 pub(crate) struct Gibbs {
     lattice: Lattice,
