@@ -111,7 +111,9 @@ fn stipples_keep_it_in_tables_and_drawings_and_say_what_they_gave_up() {
         let centre = |circle: &str| {
             [1, 3].map(|field| circle.split('"').nth(field).unwrap().parse().unwrap())
         };
-        let drawn: Vec<[f64; 2]> = svg.split("<circle").skip(1).map(centre).collect();
+        let mut drawn: Vec<[f64; 2]> = svg.split("<circle").skip(1).map(centre).collect();
+        // A dot that crosses a wrapped edge is drawn again beyond the opposite one.
+        drawn.retain(|[x, y]| (0.0..96.0).contains(x) && (0.0..64.0).contains(y));
         assert!(drawn.len() == points.len() && least_gap(&drawn, [96.0, 64.0], wraps) >= distance);
     }
 }
