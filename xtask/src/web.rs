@@ -27,7 +27,8 @@ pub(crate) fn run(_: Web) -> Result<()> {
 }
 
 pub(crate) fn verify(_: VerifyWeb) -> Result<()> {
-    let tests = ["dist/test/package.test.js", "dist/test/page.test.js"];
+    let tests =
+        ["package", "page", "viewers", "vite"].map(|name| format!("dist/test/{name}.test.js"));
     shell::run(node()?.args(["--test", "--test-concurrency=1", "--test-reporter=spec"]).args(tests))
 }
 

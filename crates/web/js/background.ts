@@ -1,10 +1,10 @@
 // Points from a web worker.
 
 import { compile, type Source } from "./compile.js";
-import type { Job, News, Order } from "./messages.js";
-import type { SampleOptions, StippleOptions } from "./options.js";
-import { BluegibbsError } from "./types.js";
-import type { Drawing, Format, Picture, Wishes } from "./types.js";
+import type { Job, News, Order, Outcome } from "./messages.js";
+import type { DitherOptions, MaskOptions, SampleOptions, StippleOptions } from "./options.js";
+import { BluegibbsError, type Dithered, type DitherFormat } from "./types.js";
+import type { Drawing, Format, Mask, MaskFormat, Picture, Wishes } from "./types.js";
 
 /**
  * Computes points in a web worker, one job after another, so that a page stays responsive.
@@ -29,8 +29,7 @@ export class Background {
     options: StippleOptions = {},
     wishes: Wishes<Wanted> = {},
   ): Promise<Drawing<Wanted>> {
-    const name = wishes.name ?? (picture instanceof File ? picture.name : undefined);
-    return this.#enqueue({ picture, options, files: wishes.files, name }, wishes);
+    return this.#enqueue({ method: "stipple", picture, options }, wishes);
   }
 
   /** Fills a rectangle with even points, as `bluegibbs sample` does. */
@@ -38,7 +37,24 @@ export class Background {
     options: SampleOptions,
     wishes: Wishes<Wanted> = {},
   ): Promise<Drawing<Wanted>> {
-    return this.#enqueue({ options, files: wishes.files }, wishes);
+    return this.#enqueue({ method: "sample", options }, wishes);
+  }
+
+  /** Draws a picture in a few greys or colours, as `bluegibbs dither` does. It may be a `File`. */
+  dither<Wanted extends DitherFormat = never>(
+    picture: Picture | Blob,
+    options: DitherOptions = {},
+    wishes: Wishes<Wanted> = {},
+  ): Promise<Dithered<Wanted>> {
+    return this.#enqueue({ method: "dither", picture, options }, wishes);
+  }
+
+  /** Makes a tiling threshold mask, as `bluegibbs mask` does. */
+  mask<Wanted extends MaskFormat = never>(
+    options: MaskOptions,
+    wishes: Wishes<Wanted> = {},
+  ): Promise<Mask<Wanted>> {
+    return this.#enqueue({ method: "mask", options }, wishes);
   }
 
   /** Frees the worker and its memory, once the jobs before this call are done. */
@@ -46,20 +62,32 @@ export class Background {
     await (this.#queue = this.#queue.then(() => this.#stop()));
   }
 
-  #enqueue(job: Job, wishes: Wishes): Promise<Drawing> {
+  #enqueue<Result extends Outcome>(call: Job, wishes: Wishes<string>): Promise<Result> {
+    const file = "picture" in call && call.picture instanceof File ? call.picture : undefined;
+    const job = { ...call, files: wishes.files, name: wishes.name ?? file?.name };
     const outcome = this.#queue.then(() => this.#run(job, wishes));
     this.#queue = outcome.catch(() => undefined);
-    return outcome;
+    return outcome as Promise<Result>;
   }
 
-  async #run(job: Job, { onProgress, signal }: Wishes): Promise<Drawing> {
+  async #run(job: Job, { onProgress, signal }: Wishes<string>): Promise<Outcome> {
+    if (typeof Worker === "undefined") {
+      const message =
+        "Background needs a web worker, and there is none here, as in Node; " +
+        "call load() instead, in a thread of node:worker_threads if it must not block";
+      throw new BluegibbsError("failed", message);
+    }
     const module = (this.#module ??= await compile(this.#source));
     signal?.throwIfAborted();
-    const worker = (this.#worker ??= new Worker(new URL("./worker.js", import.meta.url), {
-      type: "module",
-    }));
+    // `compile.ts` explains the address.
+    const worker = (this.#worker ??= new Worker(
+      new URL("bluegibbs/../worker.js", import.meta.url),
+      {
+        type: "module",
+      },
+    ));
     const listening = new AbortController();
-    return new Promise<Drawing>((resolve, reject) => {
+    return new Promise<Outcome>((resolve, reject) => {
       const giveUp = (reason: unknown): void => {
         this.#stop();
         // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- the caller's own
@@ -68,7 +96,7 @@ export class Background {
       const hear = ({ data: news }: MessageEvent<News>): void => {
         try {
           if ("stage" in news) onProgress?.(news.stage, news.done);
-          else if ("drawing" in news) resolve(news.drawing);
+          else if ("outcome" in news) resolve(news.outcome);
           else reject(new BluegibbsError(news.kind, news.message));
         } catch (error) {
           giveUp(error);

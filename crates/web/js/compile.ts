@@ -3,9 +3,12 @@
 /** The module, its bytes, or where to fetch it. */
 export type Source = WebAssembly.Module | BufferSource | URL | string;
 
+// "bluegibbs/../name" is the file beside this script. Vite's development server moves the script
+// away, and then takes that for the name of an export of this package, which package.json makes it.
+
 /** Compiles the module, which by default lies beside this script. */
 export async function compile(
-  source: Source = new URL("./bluegibbs.wasm", import.meta.url),
+  source: Source = new URL("bluegibbs/../bluegibbs.wasm", import.meta.url),
 ): Promise<WebAssembly.Module> {
   if (source instanceof WebAssembly.Module) return source;
   const isAddress = source instanceof URL || typeof source === "string";

@@ -1,11 +1,16 @@
 // What `Background` and its worker tell each other.
 
-import type { SampleOptions, StippleOptions } from "./options.js";
-import type { BluegibbsError, Drawing, Format, Picture, Stage } from "./types.js";
+import type { BluegibbsError, Picture, Stage } from "./types.js";
 
-export type Job = { files?: readonly Format[]; name?: string } & (
-  { picture: Picture | Blob; options: StippleOptions } | { options: SampleOptions }
+/** A call of a method of `Bluegibbs`. */
+export type Job = { options: object; files?: readonly string[]; name?: string } & (
+  { method: "stipple" | "dither"; picture: Picture | Blob } | { method: "sample" | "mask" }
 );
+
+/** What each of those returns, besides arrays. */
+export interface Outcome {
+  files: object;
+}
 
 export interface Order {
   module: WebAssembly.Module;
@@ -14,5 +19,5 @@ export interface Order {
 
 export type News =
   | { stage: Stage; done: number }
-  | { drawing: Drawing }
+  | { outcome: Outcome }
   | { kind: BluegibbsError["kind"]; message: string };

@@ -11,12 +11,13 @@ interface Exports {
   free_parts(): void;
 }
 
-/** The reply of `src/answer.rs`. A plane gives only the first two fields. */
+/** The reply of `src/answer.rs`. Each kind of request gives only the fields that it has. */
 export interface Reply {
   count: number;
   hasClasses: boolean;
   size: [number, number];
   givenUp: number;
+  palette: string[];
   warnings: string[];
   error?: { kind: BluegibbsError["kind"]; message: string };
 }
@@ -30,17 +31,17 @@ export class Instance {
   readonly #module: WebAssembly.Module;
   #exports?: Exports;
   /** The call under way, and what its listener threw. */
-  #call?: { wishes: Wishes; thrown: unknown[] };
+  #call?: { wishes: Wishes<string>; thrown: unknown[] };
 
   constructor(module: WebAssembly.Module) {
     this.#module = module;
   }
 
   /** Sends a request, and returns the reply and its arrays. */
-  ask(request: object, image: Uint8Array | undefined, wishes: Wishes): [Reply, Bytes[]] {
+  ask(request: object, images: Uint8Array[], wishes: Wishes<string>): [Reply, Bytes[]] {
     wishes.signal?.throwIfAborted();
     const [outer, thrown] = [this.#call, [] as unknown[]];
-    const parts = [new TextEncoder().encode(JSON.stringify(request)), image ?? new Uint8Array()];
+    const parts = [new TextEncoder().encode(JSON.stringify(request)), ...images];
     const exports = (this.#exports ??= this.#instantiate());
     let results: Bytes[];
     try {

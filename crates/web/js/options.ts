@@ -1,5 +1,7 @@
 // The options, which are the command's flags in camel case.
 
+import type { Picture } from "./types.js";
+
 /** A number, or a length on the page such as `"0.5mm"`. */
 export type Length = number | string;
 
@@ -68,6 +70,8 @@ export interface DrawingOptions extends PatternOptions {
   dotScale?: number;
   /** Lets dots grow with darkness, from 0 to 1. */
   growth?: number;
+  /** With `growth`, no dot is smaller than this radius. */
+  minRadius?: Length;
   /** The colour of the dots, or of each class. */
   color?: string | readonly string[];
   /** The colour behind the dots. */
@@ -86,20 +90,16 @@ export interface DrawingOptions extends PatternOptions {
   pen?: string;
   /** `mm` gives points in millimetres on the page. */
   units?: "source" | "mm";
-}
-
-/** The flags of `bluegibbs stipple`. */
-export interface StippleOptions extends DrawingOptions {
-  /** How strongly dots gather on lines and edges, from 0 to 1. */
-  detail?: number;
-  /** Follows brightness, and draws light dots on black. */
-  invert?: boolean;
-  /** Stipples in colour: `"cmyk"`, or a list such as `["navy", "#d4a017"]`. */
-  inks?: string | readonly string[];
   /** Whether inks fall independently and print over each other, or are kept apart. */
   overprint?: boolean;
   /** Lets each ink hide the ones before it. */
   opaqueInks?: boolean;
+  /** Draws the first points on squares of 2^N sites. */
+  coarseness?: number;
+}
+
+/** How a picture's colours become tones. */
+export interface ToneOptions {
   /** The sample values of black and white, for measurements. */
   range?: readonly [number, number];
   /** Raises the tone to this power. Above 1 it lightens the mid-tones. */
@@ -110,10 +110,18 @@ export interface StippleOptions extends DrawingOptions {
   white?: number;
   /** Measures tone in linear light. */
   linear?: boolean;
+}
+
+/** The flags of `bluegibbs stipple`. */
+export interface StippleOptions extends DrawingOptions, ToneOptions {
+  /** How strongly dots gather on lines and edges, from 0 to 1. */
+  detail?: number;
+  /** Follows brightness, and draws light dots on black. */
+  invert?: boolean;
+  /** Stipples in colour: `"cmyk"`, or a list such as `["navy", "#d4a017"]`. */
+  inks?: string | readonly string[];
   /** Takes σ and α from the image averaged over this many dots. */
   smoothing?: number;
-  /** Draws the first points on squares of 2^N sites. */
-  coarseness?: number;
   /** The paper's set-up. */
   paper?: boolean;
 }
@@ -126,6 +134,8 @@ export interface PlaneOptions extends PatternOptions {
   classes?: number;
   /** Splits them in these proportions instead. */
   shares?: readonly number[];
+  /** The same as `coupling`. */
+  gamma?: number;
 }
 
 /** The flags of `bluegibbs sample`. It needs `points`, `spacing`, `density` or `minDistance`. */
@@ -138,13 +148,44 @@ export interface SampleOptions extends DrawingOptions, PlaneOptions {
   density?: number;
 }
 
+/** The flags of `bluegibbs dither`. The default is black and white. */
+export interface DitherOptions extends ToneOptions {
+  /** This many evenly spaced greys, from 2 to 256. */
+  levels?: number;
+  /** From 2 to 16 colours instead, such as `["black", "white", "#c03020"]`. */
+  palette?: string | readonly string[];
+  /** Resamples the picture to this width and height first. */
+  size?: readonly [number, number];
+  /** The thresholds, such as a file of `mask`. The default is built in. */
+  mask?: Picture;
+  /** Moves the mask, for another pattern. */
+  seed?: number | bigint;
+  /** Gives the negative. */
+  invert?: boolean;
+}
+
+/** The flags of `bluegibbs mask`. */
+export interface MaskOptions {
+  /** The width and height in pixels, up to 8192 each. */
+  size: readonly [number, number];
+  /** The number of independent masks, from 1 to 4. */
+  channels?: number;
+  /** The bits of a PNG's samples. */
+  bits?: 8 | 16;
+  /** Picks one of the many possible masks. */
+  seed?: number | bigint;
+}
+
+type Options =
+  StippleOptions | SampleOptions | PlaneOptions | MaskOptions | Omit<DitherOptions, "mask">;
+
 type Value = undefined | null | boolean | number | bigint | string | readonly (number | string)[];
 
 /** Options that take `true` or `false`, where others are given or left out. */
 const TRUTHS = new Set(["emptyStart", "overprint"]);
 
 /** The command's flags for `options`, such as `["--points=900", "--invert"]`. */
-export function flags(options: StippleOptions | SampleOptions | PlaneOptions): string[] {
+export function flags(options: Options): string[] {
   return (Object.entries(options) as [string, Value][]).flatMap(([key, value]) => {
     const flag = `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
     if (value === undefined || value === null) return [];

@@ -13,11 +13,17 @@ export type Picture = Uint8Array | ArrayBuffer | Pixels;
 /** A kind of file that can be written. */
 export type Format = "svg" | "png" | "pdf" | "dxf" | "pbm" | "csv" | "json" | "npy";
 
+/** A kind of file that holds a dithered picture. */
+export type DitherFormat = "png" | "bmp" | "pbm";
+
+/** A kind of file that holds a mask. */
+export type MaskFormat = "png" | "npy";
+
 /** What a run is busy with. */
 export type Stage = "reading" | "calibrating" | "sampling" | "ranking";
 
 /** What a run should write and tell. */
-export interface Wishes<Wanted extends Format = Format> {
+export interface Wishes<Wanted extends string = Format> {
   /** The files to write besides the points. */
   files?: readonly Wanted[];
   /** Stands for the picture in messages. */
@@ -49,7 +55,31 @@ export interface Drawing<Wanted extends Format = Format> extends Points {
   warnings: string[];
 }
 
-/** Why there are no points. The message is the command's. */
+/** The outcome of a dither. */
+export interface Dithered<Wanted extends DitherFormat = DitherFormat> {
+  /** The width and height in pixels. */
+  size: [number, number];
+  /** The colours, each as `"#rrggbb"`. */
+  palette: string[];
+  /** Each pixel's index in the palette, row by row. A transparent one has the next after the last. */
+  indices: Uint8Array<ArrayBuffer>;
+  /** The bytes that the command writes to a file of each kind. */
+  files: Record<Wanted, Uint8Array<ArrayBuffer>>;
+  /** What the command would warn of. */
+  warnings: string[];
+}
+
+/** A threshold mask. */
+export interface Mask<Wanted extends MaskFormat = MaskFormat> {
+  /** The width and height in pixels. */
+  size: [number, number];
+  /** By row, then column, then channel. A channel holds each number below width × height once. */
+  ranks: Uint32Array<ArrayBuffer>;
+  /** The bytes that the command writes to a file of each kind. */
+  files: Record<Wanted, Uint8Array<ArrayBuffer>>;
+}
+
+/** Why there is no result. The message is the command's, with options in camel case. */
 export class BluegibbsError extends Error {
   override name = "BluegibbsError";
 

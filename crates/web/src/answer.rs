@@ -4,11 +4,12 @@ use std::sync::mpsc;
 
 use bluegibbs::io::{Buffer, Image, Output, OutputFormat, Style};
 use bluegibbs::{Error, Result, Run};
-use bluegibbs_options::{Flags, SampleOptions, StippleOptions};
+use bluegibbs_options::{Flags, SampleOptions, Spelling, StippleOptions};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::boundary::watched;
+use crate::pixels;
 use crate::planes::plane;
 
 /// What the tables of [`OutputFormat::Npy`] start with, whatever their size.
@@ -17,12 +18,20 @@ const NPY_HEADER_BYTES: usize = 128;
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Request {
-    /// The image is RGBA if `pixels` has its width and height, and otherwise a file.
     Stipple {
         flags: Vec<String>,
         files: Vec<String>,
-        name: String,
-        pixels: Option<[u32; 2]>,
+        picture: Picture,
+    },
+    Dither {
+        flags: Vec<String>,
+        files: Vec<String>,
+        picture: Picture,
+        mask: Option<Picture>,
+    },
+    Mask {
+        flags: Vec<String>,
+        files: Vec<String>,
     },
     Sample {
         flags: Vec<String>,
@@ -35,14 +44,30 @@ enum Request {
     },
 }
 
-/// The points as rows of `f64`, and then each file that was asked for.
-type Arrays = Vec<Vec<u8>>;
+/// What an image's bytes are: RGBA if `pixels` has their width and height, and otherwise a file.
+#[derive(Deserialize)]
+struct Picture {
+    name: String,
+    pixels: Option<[u32; 2]>,
+}
+
+impl Picture {
+    fn open(self, bytes: Vec<u8>) -> Result<Image> {
+        Ok(match self.pixels {
+            Some([width, height]) => Image::from_pixels(width, height, 4, &bytes)?,
+            None => Image::from_bytes(bytes, self.name)?,
+        })
+    }
+}
+
+/// The points as rows of `f64`, or else the pixels, and then each file that was asked for.
+pub(crate) type Arrays = Vec<Vec<u8>>;
 
 /// The reply in JSON, followed by its arrays.
-pub(crate) fn answer(request: &[u8], image: Vec<u8>) -> Vec<Vec<u8>> {
+pub(crate) fn answer(request: &[u8], images: [Vec<u8>; 2]) -> Vec<Vec<u8>> {
     let request =
         serde_json::from_slice(request).map_err(|error| Error::Invalid(error.to_string()));
-    let outcome = request.and_then(|request| work(request, image));
+    let outcome = request.and_then(|request| work(request, images));
     let (reply, mut parts) = outcome.unwrap_or_else(|error| {
         let kind = match error {
             Error::Invalid(_) => "options",
@@ -50,24 +75,26 @@ pub(crate) fn answer(request: &[u8], image: Vec<u8>) -> Vec<Vec<u8>> {
             Error::Io(_) => "file",
             _ => "failed",
         };
-        (json!({ "error": { "kind": kind, "message": error.to_string() } }), Vec::new())
+        let message = Spelling::JavaScript.respell(&error.to_string());
+        (json!({ "error": { "kind": kind, "message": message } }), Vec::new())
     });
     parts.insert(0, reply.to_string().into());
     parts
 }
 
-fn work(request: Request, bytes: Vec<u8>) -> Result<(Value, Arrays)> {
+fn work(request: Request, [image, thresholds]: [Vec<u8>; 2]) -> Result<(Value, Arrays)> {
     match request {
-        Request::Stipple { flags, files, name, pixels } => {
+        Request::Stipple { flags, files, picture } => {
             let options = StippleOptions::from_flags(flags)?;
             write(&options.style()?, &files, || {
-                let image = match pixels {
-                    Some([width, height]) => Image::from_pixels(width, height, 4, &bytes)?,
-                    None => Image::from_bytes(bytes, name)?,
-                };
-                options.prepare(&image, &watched(options.execution()))
+                options.prepare(&picture.open(image)?, &watched(options.execution()))
             })
         }
+        Request::Dither { flags, files, picture, mask } => {
+            let mask = mask.map(|mask| mask.open(thresholds)).transpose()?;
+            pixels::dither(&flags, &files, &picture.open(image)?, mask.as_ref())
+        }
+        Request::Mask { flags, files } => pixels::mask(&flags, &files),
         Request::Sample { flags, files } => {
             let options = SampleOptions::from_flags(flags)?;
             write(&options.style()?, &files, || options.prepare(&watched(options.execution())))
@@ -94,7 +121,11 @@ fn write(
         let (output, buffer) =
             Output::in_memory(OutputFormat::of(format!("out.{extension}"))?, style)?;
         let warn = warn.clone();
-        Ok((output.on_warning(move |warning| drop(warn.send(warning.to_owned()))), buffer))
+        Ok((
+            output
+                .on_warning(move |warning| drop(warn.send(Spelling::JavaScript.respell(warning)))),
+            buffer,
+        ))
     };
     let extensions = ["npy"].into_iter().chain(extensions.iter().map(String::as_str));
     let (outputs, buffers): (Vec<_>, Vec<_>) = extensions.map(open).collect::<Result<_>>()?;

@@ -19,15 +19,23 @@ unsafe extern "C" {
 
 /// Has the host follow and cancel a run.
 pub(crate) fn watched(execution: Execution) -> Execution {
-    let number = |stage| match stage {
+    execution.on_progress(tell).cancel_when(|| is_cancelled() != 0)
+}
+
+/// Tells the host how much is done, and asks whether to go on.
+pub(crate) fn goes_on(stage: Stage, done: f64) -> bool {
+    tell(stage, done);
+    is_cancelled() == 0
+}
+
+fn tell(stage: Stage, done: f64) {
+    let number = match stage {
         Stage::Reading => 0,
         Stage::Calibrating => 1,
         Stage::Ranking => 3,
         _ => 2,
     };
-    execution
-        .on_progress(move |stage, done| progress(number(stage), done))
-        .cancel_when(|| is_cancelled() != 0)
+    progress(number, done);
 }
 
 /// Adds an argument of `length` bytes, and returns where to write them.
@@ -36,12 +44,12 @@ extern "C" fn add_part(length: usize) -> *mut u8 {
     PARTS.with_borrow_mut(|parts| parts.push_mut(vec![0; length]).as_mut_ptr())
 }
 
-/// Replaces the request and the image by the results, and returns how many there are.
+/// Replaces the request and its images by the results, and returns how many there are.
 #[unsafe(no_mangle)]
 extern "C" fn call() -> usize {
     let mut arguments = PARTS.take().into_iter();
-    let [request, image] = [(); 2].map(|()| arguments.next().unwrap_or_default());
-    PARTS.set(crate::answer::answer(&request, image));
+    let [request, image, mask] = [(); 3].map(|()| arguments.next().unwrap_or_default());
+    PARTS.set(crate::answer::answer(&request, [image, mask]));
     PARTS.with_borrow(Vec::len)
 }
 

@@ -1,6 +1,6 @@
 //! The WebAssembly module of the npm package, which `cargo xtask web` builds.
 //!
-//! JavaScript hands over a request in JSON and perhaps an image, and gets back a reply in JSON and
+//! JavaScript hands over a request in JSON and perhaps images, and gets back a reply in JSON and
 //! some arrays of bytes. `js/module.ts` is the other side. Nothing here outlives a call but a few
 //! planes, so JavaScript has nothing to free.
 
@@ -9,4 +9,5 @@
 
 mod answer;
 mod boundary;
+mod pixels;
 mod planes;

@@ -2,20 +2,19 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
+import ts from "typescript";
 
 import type * as Package from "../js/index.js";
-import { binary, built, native, root, scratch } from "./setting.js";
+import { binary, install, native, root, scratch } from "./setting.js";
 
-const archive = readdirSync(built).find((name) => name.endsWith(".tgz")) ?? "no archive";
-writeFileSync(join(scratch, "package.json"), '{ "type": "module" }');
+const archive = install();
 writeFileSync(join(scratch, "entry.js"), 'export * from "bluegibbs";');
-execFileSync("npm", ["install", "--offline", "--silent", join(built, archive)], { cwd: scratch });
 const entry = pathToFileURL(join(scratch, "entry.js")).href;
-const { flags, load } = (await import(entry)) as typeof Package;
+const { Background, flags, load } = (await import(entry)) as typeof Package;
 const bluegibbs = await load();
 
 const samplePath = join(root, "docs/images/sample.png");
@@ -76,6 +75,54 @@ await test("a plane has the command's points, far from the origin", () => {
   assert.deepEqual(rows(points, false), parse(native(words, "csv")));
 });
 
+await test("a mask and a dither have the command's bytes", () => {
+  const wanted = { size: [24, 16], seed: 5, bits: 16 } as const;
+  const { ranks, files } = bluegibbs.mask(wanted, { files: ["npy", "png"] });
+  assert.ok(native(["mask", ...flags(wanted)], "npy").equals(files.npy));
+  assert.ok(native(["mask", ...flags(wanted)], "png").equals(files.png));
+  assert.deepEqual(ranks, new Uint32Array(files.npy.slice(128).buffer));
+
+  const options = { palette: ["white", "#c01020", "black"], size: [90, 60], gamma: 1.5 } as const;
+  const maskPath = join(scratch, "mask.png");
+  writeFileSync(maskPath, files.png);
+  const own = bluegibbs.dither(sample, { ...options, mask: files.png }, { files: ["png", "bmp"] });
+  for (const format of ["png", "bmp"] as const) {
+    const words = ["dither", samplePath, "--mask", maskPath, ...flags(options)];
+    assert.ok(native(words, format).equals(own.files[format]), format);
+  }
+  assert.deepEqual([own.palette[1], own.size, own.indices.length], ["#c01020", [90, 60], 5400]);
+  const plain = bluegibbs.dither(sample, {}, { files: ["pbm"] });
+  assert.ok(native(["dither", samplePath], "pbm").equals(plain.files.pbm));
+});
+
+await test("the types name every flag that means something here, and no other", () => {
+  const path = join(root, "crates/web/js/options.ts");
+  const program = ts.createProgram([path], { types: [], module: ts.ModuleKind.NodeNext });
+  const checker = program.getTypeChecker();
+  const declared = program.getSourceFile(path)?.statements.filter(ts.isInterfaceDeclaration) ?? [];
+  const unneeded = ["output", "json", "quiet", "help", "table", "threads", "device", "simd"];
+  for (const command of ["stipple", "sample", "dither", "mask"]) {
+    const type = declared.find(({ name }) => name.text.toLowerCase() === `${command}options`);
+    assert.ok(type, command);
+    const keys = checker
+      .getTypeAtLocation(type)
+      .getProperties()
+      .map(({ name }) => [name, true]);
+    // `sample` lists --coupling under its other name, --gamma.
+    const typed = flags(Object.fromEntries(keys) as object)
+      .map((flag) => flag.replace(/^--|=.*/g, ""))
+      .filter((name) => command !== "sample" || name !== "coupling");
+    const help = execFileSync(binary, [command, "--help"]).toString();
+    const listed = [...help.matchAll(/^ {2,6}(?:-\w, )?--([\w-]+)/gm)].map(([, name]) => name);
+    assert.deepEqual(typed.sort(), listed.filter((name) => !unneeded.includes(name)).sort());
+  }
+});
+
+await test("Background says what Node lacks", async () => {
+  const attempt = new Background().sample({ size: [1, 1], points: 9 });
+  await assert.rejects(attempt, { name: "BluegibbsError", message: /web worker.*load\(\)/ });
+});
+
 await test("progress is told, and a listener or a signal stops a run", () => {
   const [options, told] = [{ points: 6000, tile: 128 }, [] as [string, number][]];
   const whole = bluegibbs.stipple(sample, options, { onProgress: (...news) => told.push(news) });
@@ -96,8 +143,12 @@ await test("progress is told, and a listener or a signal stops a run", () => {
 
 await test("mistakes get the command's messages", () => {
   const mistakes: [() => unknown, string, RegExp][] = [
-    [() => bluegibbs.stipple(sample, { points: -3 }), "options", /--points.*positive whole/],
-    [() => bluegibbs.stipple(sample, { pionts: 3 } as object), "options", /similar.*--points/],
+    [() => bluegibbs.stipple(sample, { points: -3 }), "options", /'points'.*positive whole/],
+    [
+      () => bluegibbs.stipple(sample, { dotRaduis: 3 } as object),
+      "options",
+      /similar.*'dotRadius'/,
+    ],
     [
       () => bluegibbs.stipple(sample, {}, { files: ["gif" as "png"] }),
       "options",
@@ -113,7 +164,11 @@ await test("mistakes get the command's messages", () => {
     [() => bluegibbs.stipple(new ArrayBuffer(0)), "file", /it is empty/],
     [() => bluegibbs.sample({ size: [NaN, 1], points: 9 }), "options", /two positive numbers/],
     [() => bluegibbs.sample({ size: [1e11, 1e11], spacing: 1 }), "options", /at most 1e12/],
-    [() => bluegibbs.plane({}), "options", /--spacing/],
+    [() => bluegibbs.dither(sample, { levels: 1 }), "options", /2 to 256 levels/],
+    [() => bluegibbs.dither(sample, { mask: new Uint8Array(9) }), "file", /the mask/],
+    [() => bluegibbs.dither(sample, { size: [1e5, 1e5] }), "options", /held in memory/],
+    [() => bluegibbs.mask({ size: [8, 8], channels: 5 }), "options", /1 to 4 channels/],
+    [() => bluegibbs.plane({}), "options", /spacing.minDistance/],
     [() => bluegibbs.plane({ spacing: 1 }).pointsIn(0, 0, NaN, 1), "options", /finite/],
     [() => bluegibbs.plane({ spacing: 1 }).pointsIn(0, 0, 1e6, 1e6), "options", /at most 2e8/],
   ];
