@@ -3,14 +3,13 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import type * as PdfJs from "pdfjs-dist";
 
 import { launch, serve } from "./browser.js";
 import { native, root, scratch } from "./setting.js";
 
 const [address, browser] = [await serve(), await launch()];
-after(() => browser.close());
 const page = await browser.newPage();
 await page.route(`${address}pdfjs/*`, (route) => {
   const name = route.request().url().split("/").at(-1) ?? "";
@@ -71,3 +70,5 @@ for (const [name, line] of Object.entries(CASES)) {
     }
   });
 }
+
+await browser.close();

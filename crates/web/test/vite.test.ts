@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import { build, createServer, preview, type PreviewServer, type ViteDevServer } from "vite";
 
 import { launch } from "./browser.js";
@@ -25,7 +25,6 @@ writeFileSync(
 );
 
 const browser = await launch();
-after(() => browser.close());
 const local = { host: "127.0.0.1", port: 0 };
 const settings = {
   root: scratch,
@@ -54,3 +53,5 @@ await test("it works once it is built", async () => {
   await build(settings);
   await check(await preview(settings));
 });
+
+await browser.close();

@@ -41,7 +41,7 @@ impl Graph {
         let left_out = (1..points.len()).filter(|&dot| !is_linked[dot - 1] || !is_linked[dot]);
         links.extend(left_out.map(|dot| link([dot - 1, dot])));
         let is_planar = !is_linked.contains(&false);
-        links.sort_unstable_by_key(|link| (link.length.to_bits(), link.ends));
+        links.sort_by_key(|link| link.length.to_bits());
         Self { points, links, is_planar }
     }
 
