@@ -17,6 +17,7 @@
 //! | follow the tones of an image | `Stipple` (feature `files`) |
 //! | draw an image in a few colours | `Dither` (feature `files`) |
 //! | cover a mesh, fill a solid or a box, or thin a cloud | [`scatter`], and `meshes` for files (feature `meshes`) |
+//! | even out points of your own | [`relax()`] |
 //! | stream points, or write files | [`Run`] |
 //! | share a run between machines | `Plan` (feature `files`) |
 //!
@@ -32,6 +33,7 @@ mod frame;
 mod plane;
 mod presets;
 mod progressive;
+mod relax;
 mod relax_options;
 mod run;
 mod sample;
@@ -54,6 +56,7 @@ pub use error::{Error, Result};
 pub use execution::{Backend, Execution, Stage};
 pub use frame::Point;
 pub use plane::{CacheReport, Chunk, Plane, PlaneBuilder};
+pub use relax::{relax, relax_while};
 pub use relax_options::RelaxOptions;
 pub use run::Run;
 pub use sample::{Amount, Sample};

@@ -1,6 +1,6 @@
 //! `relax`.
 
-use bluegibbs_relax::{Boundary, Relaxation, relax_while};
+use bluegibbs::{Boundary, Quality, relax_while};
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -25,11 +25,10 @@ pub(crate) fn relax<'py>(
     quality: &str,
 ) -> PyResult<Bound<'py, PyArray2<f64>>> {
     let boundary = named("boundary", boundary, &BOUNDARIES)?;
-    let qualities = [("good", Relaxation::good()), ("best", Relaxation::best())];
-    let relaxation = named("quality", quality, &qualities)?;
+    let quality = named("quality", quality, &[("good", Quality::Good), ("best", Quality::Best)])?;
     let values: Vec<f64> = points.as_array().iter().copied().collect();
     let moved = interruptibly(py, move |stop| {
-        Ok(relax_while(values.as_chunks().0, size, boundary, relaxation, || !stop.is_raised())?)
+        Ok(relax_while(values.as_chunks().0, size, boundary, quality, || !stop.is_raised())?)
     })?;
     let rows = moved.len();
     PyArray1::from_vec(py, moved.into_flattened()).reshape([rows, 2])
