@@ -40,14 +40,17 @@ pub(super) struct Watch {
     marks: Option<Marks>,
 }
 
+/// The room that each mark needs, as a circle, by row, tool and column.
+type Cells = BTreeMap<(i64, u8, i64), Vec<[f64; 3]>>;
+
 /// The marks on a sheet.
 struct Marks {
     kind: Mark,
     scene: Scene,
     /// The side of a cell: marks that are farther apart never clash.
     side: f64,
-    /// The room that each mark needs, as a circle, by row, tool and column. It ends at a clash.
-    cells: Option<BTreeMap<(i64, u8, i64), Vec<[f64; 3]>>>,
+    /// `None` once two marks have clashed.
+    cells: Option<Cells>,
     past_edge: u64,
 }
 
