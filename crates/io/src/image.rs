@@ -126,6 +126,11 @@ impl Image {
         self.format
     }
 
+    /// Where the pixels of a GeoTIFF lie on its map.
+    pub fn georeference(&self) -> Option<crate::Georeference> {
+        (self.format == ImageFormat::Tiff).then(|| decode::georeference(&self.source))?
+    }
+
     /// The SHA-256 of the file, in hexadecimal.
     pub fn content_hash(&self) -> Result<String> {
         let mut hasher = Sha256::new();

@@ -55,6 +55,7 @@ pub use error::{Error, Result};
 pub use image::Image;
 #[doc(hidden)]
 pub use output::Bitmap;
+pub use output::{Backdrop, Georeference, Label, geojson_head};
 pub use output::{
     Buffer, Canvas, Dot, Finished, Length, Output, OutputFormat, Page, Style, Writer,
 };

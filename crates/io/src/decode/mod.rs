@@ -2,6 +2,7 @@
 
 mod bmp;
 mod format;
+mod geotiff;
 mod gif;
 mod ifd;
 mod jpeg;
@@ -19,6 +20,7 @@ use crate::color::Encoding;
 use crate::error::Fault;
 use crate::store::Store;
 pub use format::ImageFormat;
+pub(crate) use geotiff::georeference;
 use orientation::Orientation;
 pub(crate) use range::Range;
 pub use raw::PixelSample;

@@ -1,5 +1,8 @@
 //! Dots, and the rectangle that they lie in.
 
+use std::sync::Arc;
+
+use super::{Backdrop, Georeference};
 use crate::error::{require, require_positive};
 use crate::{Color, Inks, Overlap, Result};
 
@@ -59,6 +62,8 @@ pub struct Canvas {
     pub(super) true_tone: Option<(f64, Overlap)>,
     dot_radius: Option<f64>,
     pub(super) expected_count: Option<u64>,
+    pub(super) backdrop: Option<Arc<Backdrop>>,
+    pub(super) georeference: Option<Georeference>,
 }
 
 impl Canvas {
@@ -79,6 +84,8 @@ impl Canvas {
             true_tone: None,
             dot_radius: None,
             expected_count: None,
+            backdrop: None,
+            georeference: None,
         }
     }
 
@@ -136,6 +143,16 @@ impl Canvas {
         Self { light_on_dark, ..self }
     }
 
+    /// What an SVG, PDF or PNG shows under the dots. There may then be up to 254 classes.
+    pub fn backdrop(self, backdrop: Backdrop) -> Self {
+        Self { backdrop: Some(Arc::new(backdrop)), ..self }
+    }
+
+    /// Where the canvas lies on a map, which GeoJSON needs.
+    pub fn georeference(self, georeference: Option<Georeference>) -> Self {
+        Self { georeference, ..self }
+    }
+
     /// Whether the dots stand for an image without ink.
     pub(super) fn is_blank(&self) -> bool {
         self.true_tone.is_some_and(|(peak, _)| peak == 0.0)
@@ -158,6 +175,10 @@ impl Canvas {
             (1..=MOST_CLASSES).contains(&self.classes),
             "there may be 1 to 256 classes, not {}",
             self.classes
+        );
+        require!(
+            self.backdrop.is_none() || self.classes <= MOST_CLASSES - 2,
+            "a backdrop leaves room for 254 classes"
         );
         require!(self.decimals <= 15, "there may be up to 15 decimals, not {}", self.decimals);
         require!(

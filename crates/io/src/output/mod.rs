@@ -1,10 +1,12 @@
 //! Points and pictures out. An [`Output`] becomes a [`Writer`], then [`Finished`], then a file.
 
+mod backdrop;
 mod bitmap;
 mod buffer;
 mod canvas;
 mod decimal;
 mod dxf;
+mod geojson;
 mod layers;
 mod line;
 mod page;
@@ -30,11 +32,13 @@ use std::sync::Arc;
 use crate::atomic::is_stream;
 use crate::error::{Fault, require};
 use crate::{AtomicFile, Error};
+pub use backdrop::{Backdrop, Label};
 pub use bitmap::Bitmap;
 pub(crate) use bitmap::BitmapWriter;
 pub use buffer::Buffer;
 pub(crate) use canvas::MOST_CLASSES;
 pub use canvas::{Canvas, Dot};
+pub use geojson::{Georeference, geojson_head};
 use layers::Layers;
 pub use page::{Length, Page};
 use points::Columns;
@@ -85,6 +89,8 @@ pub enum OutputFormat {
     Pbm,
     /// `.dxf`: circles or a polyline, on a layer for each class.
     Dxf,
+    /// `.geojson`: a point for each dot, on a canvas with a [`Georeference`].
+    GeoJson,
 }
 
 impl OutputFormat {
@@ -101,11 +107,12 @@ impl OutputFormat {
             "png" => Self::Png,
             "pbm" => Self::Pbm,
             "dxf" => Self::Dxf,
+            "geojson" => Self::GeoJson,
             "" if path == Path::new("-") || is_stream(path) => Self::Csv,
             _ => {
                 let problem = if path.is_dir() { "is a folder" } else { "names no known format" };
                 return Err(Error::Invalid(format!(
-                    "{} {problem}; give a file name that ends in .csv, .npy, .json, .svg, .pdf, .dxf, .png or .pbm",
+                    "{} {problem}; give a file name that ends in .csv, .npy, .json, .geojson, .svg, .pdf, .dxf, .png or .pbm",
                     path.display()
                 )));
             }
@@ -185,7 +192,7 @@ impl Output {
     pub fn shows_tone(&self) -> bool {
         match self.format {
             OutputFormat::Csv | OutputFormat::Npy | OutputFormat::Json => self.style.millimetres,
-            OutputFormat::Pbm => false,
+            OutputFormat::Pbm | OutputFormat::GeoJson => false,
             _ => !self.style.line,
         }
     }
@@ -269,6 +276,7 @@ impl Output {
         Ok(match self.format {
             OutputFormat::Csv => Box::new(points::Text::csv(out, columns)),
             OutputFormat::Json => Box::new(points::Text::json(out, columns, canvas)),
+            OutputFormat::GeoJson => Box::new(geojson::GeoJson::new(out, canvas)?),
             OutputFormat::Npy => Box::new(points::Npy::new(out, columns)),
             OutputFormat::Png => Box::new(png::Png::new(out, scene, style)?),
             OutputFormat::Pbm => Box::new(pbm::Pbm::new(out, canvas)?),

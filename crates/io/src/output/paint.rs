@@ -23,6 +23,13 @@ pub(super) struct Disc {
 }
 
 impl Disc {
+    /// The stroke between two places.
+    pub(super) fn dragged(from: [f64; 2], to: [f64; 2], radius: f64, class: u8) -> Self {
+        let ([x, y], low) = if from[1] < to[1] { (from, to) } else { (to, from) };
+        let drag = [low[0] - x, low[1] - y].map(|step| step as f32);
+        Self { x, y, radius: radius as f32, drag, class }
+    }
+
     /// Where it starts and ends at height `y`; twice the same if it is not there.
     #[inline]
     fn span(&self, y: f64) -> [f64; 2] {

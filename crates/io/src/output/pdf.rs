@@ -8,6 +8,7 @@ use std::io::Write;
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 
+use super::backdrop::PDF_FONT;
 use super::decimal::Decimal;
 use super::layers::Document;
 use super::page::MM_PER_INCH;
@@ -43,7 +44,7 @@ pub(super) struct Pdf {
     offsets: Vec<u64>,
 }
 
-fn components(color: Color) -> String {
+pub(super) fn components(color: Color) -> String {
     color.rgb().map(|byte| Decimal::new(4).text(f64::from(byte) / 255.0)).join(" ")
 }
 
@@ -87,6 +88,9 @@ impl Pdf {
         if let Some(color) = pdf.scene.background {
             writeln!(pdf.content, "{} rg 0 0 {width} {height} re f", components(color))?;
         }
+        if let Some(backdrop) = &pdf.scene.backdrop {
+            pdf.content.write_all(backdrop.pdf(&pdf.scene, &height).as_bytes())?;
+        }
         if pdf.scene.blend.is_some() {
             writeln!(pdf.content, "/Overprint gs")?;
             pdf.scene.classes().try_for_each(|class| writeln!(pdf.content, "/Ink{class} Do"))?;
@@ -107,6 +111,7 @@ impl Pdf {
             );
             group = " /Group << /S /Transparency /CS /DeviceRGB >>";
         }
+        resources.extend(self.scene.backdrop.as_ref().map(|_| PDF_FONT));
         let page =
             format!("/MediaBox {} /Resources << {resources}>> /Contents 4 0 R{group}", self.bounds);
         self.emit(b"%PDF-1.4\n%\xe2\xe3\xcf\xd3\n")?;

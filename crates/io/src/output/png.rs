@@ -9,7 +9,7 @@ use super::paint::{Channels, Disc, Painter};
 use super::png_rows::PngRows;
 use super::rows::{RowQueue, pixel_size};
 use super::scene::Scene;
-use super::{Dot, Encoder, Result, Stream, Style};
+use super::{Backdrop, Dot, Encoder, Result, Stream, Style};
 
 const MAX_SIDE: u32 = 1_000_000;
 const MAX_PIXELS: u64 = 1 << 32;
@@ -27,6 +27,8 @@ pub(super) struct Png {
     scene: Scene,
     queue: RowQueue<Disc>,
     painter: Painter,
+    /// The painter's classes that come before those of the dots.
+    under: u8,
     /// Where the line of each class has got to.
     line_ends: Vec<Option<[f64; 2]>>,
 }
@@ -49,7 +51,14 @@ impl Png {
         };
         let scene = scene.scaled(scale);
         let [width, height] = pixel_size(scene.size, MAX_SIDE, MAX_PIXELS)?;
-        let painter = Painter::new(width, &scene);
+        let (mut queue, mut painted) = (RowQueue::new(height), scene.clone());
+        if let Some(backdrop) = &scene.backdrop {
+            painted.colors.splice(..0, Backdrop::colors(&scene));
+            for disc in backdrop.discs(&scene) {
+                queue.push((disc.y - f64::from(disc.radius)) as u32, disc)?;
+            }
+        }
+        let painter = Painter::new(width, &painted);
         let mut encoder = png::Encoder::new(BufWriter::new(out), width, height);
         encoder.set_depth(BitDepth::Eight);
         encoder.set_color(match painter.channels() {
@@ -66,8 +75,9 @@ impl Png {
         Ok(Self {
             rows: PngRows::new(encoder)?,
             line_ends: vec![None; scene.colors.len()],
+            under: (painted.colors.len() - scene.colors.len()) as u8,
             scene,
-            queue: RowQueue::new(height),
+            queue,
             painter,
         })
     }
@@ -80,9 +90,8 @@ impl Png {
 
     fn extend_line(&mut self, to: [f64; 2], class: u8, radius: f64) -> Result<()> {
         let from = self.line_ends[usize::from(class)].replace(to).unwrap_or(to);
-        let ([x, y], low) = if from[1] < to[1] { (from, to) } else { (to, from) };
-        let drag = [low[0] - x, low[1] - y].map(|step| step as f32);
-        self.queue.push((y - radius) as u32, Disc { x, y, radius: radius as f32, drag, class })
+        let disc = Disc::dragged(from, to, radius, class + self.under);
+        self.queue.push((disc.y - radius) as u32, disc)
     }
 
     fn write_rows_above(&mut self, end: u32) -> Result<()> {
@@ -100,7 +109,8 @@ impl Encoder for Png {
             if let Some(width) = self.scene.line_width {
                 return self.extend_line([x, y], dot.class, width / 2.0);
             }
-            let disc = Disc { x, y, radius: radius as f32, drag: [0.0; 2], class: dot.class };
+            let disc =
+                Disc { x, y, radius: radius as f32, drag: [0.0; 2], class: dot.class + self.under };
             self.queue.push(self.top_row(dot.y), disc)
         })
     }

@@ -1,8 +1,9 @@
 //! A canvas and a style, resolved into positions, radii and colours on a sheet.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::{Canvas, Dot, Style};
+use super::{Backdrop, Canvas, Dot, Style};
 use crate::{Color, Overlap};
 
 /// Colours for classes that have none. They tell apart on white and on black.
@@ -46,6 +47,7 @@ pub(super) struct Scene {
     pub line_width: Option<f64>,
     /// Set if the other classes go elsewhere.
     pub only_class: Option<usize>,
+    pub backdrop: Option<Arc<Backdrop>>,
     true_tone: Option<(f64, Overlap)>,
     origin: [f64; 2],
     corner: [f64; 2],
@@ -87,6 +89,7 @@ impl Scene {
             blend: overprints.then_some(if is_dark { Blend::Screen } else { Blend::Multiply }),
             line_width: style.line.then(|| style.pen_width.map_or(radius, |pen| pen.mm())),
             only_class: None,
+            backdrop: canvas.backdrop.clone(),
             true_tone: canvas.true_tone.filter(|_| fixed.is_none()),
             colors: colors.iter().copied().cycle().take(canvas.classes).collect(),
             background: (!style.transparent).then_some(style.background.unwrap_or(paper)),

@@ -150,6 +150,21 @@ impl Style {
         Some(self.pen_width?.mm() / 2.0 / self.fit(width, height)?.1)
     }
 
+    /// Whether a page or a scale is set.
+    pub fn sets_size(&self) -> bool {
+        self.page.is_some() || self.scale.is_some()
+    }
+
+    /// Whether point files hold the dots in the order of a pen's travel.
+    pub fn is_toured(&self) -> bool {
+        self.path_order || self.line
+    }
+
+    /// Whether point files hold [`millimetres`](Self::millimetres).
+    pub fn has_millimetres(&self) -> bool {
+        self.millimetres
+    }
+
     /// Checks the settings. [`Output::create`](crate::Output::create) does so too.
     pub fn validate(&self) -> Result<()> {
         let positive = [

@@ -62,6 +62,9 @@ impl Svg {
                 r#"<rect x="{left}" y="{top}" width="{width}" height="{height}" fill="{color}"/>"#
             )?;
         }
+        if let Some(backdrop) = &scene.backdrop {
+            out.write_all(backdrop.svg(&scene).as_bytes())?;
+        }
         let pen_width = style.pen_width.map(|width| width.mm());
         let is_crowded = canvas.expected_count.is_some_and(|count| count > MOST_ELEMENTS);
         Ok(Self {
