@@ -52,6 +52,6 @@ pub use mask::{MaskReport, MaskScores};
 pub use measures::{Curves, Measures, Scores};
 pub use points::PointSet;
 pub use raster::Raster;
-pub use read::PointFile;
+pub use read::{PointFile, read_kept};
 pub use report::Report;
 pub use tone::Reconstruction;

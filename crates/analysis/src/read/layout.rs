@@ -34,6 +34,8 @@ pub(super) struct Layout {
     pub(super) class: Option<usize>,
     /// Whether a header named the columns.
     pub(super) named: bool,
+    /// What it called them, in lower case.
+    pub(super) names: Vec<String>,
 }
 
 impl Layout {
@@ -94,6 +96,7 @@ impl Layout {
                 position: [start, start + 1],
                 class: (count == 3).then_some(start + 2),
                 named: false,
+                names: Vec::new(),
             }));
         }
         Ok(None)
@@ -205,6 +208,7 @@ impl<'a> Header<'a> {
             position: [x[0], y[0]],
             class: self.names.iter().position(|name| CLASS_NAMES.contains(&name.as_str())),
             named: true,
+            names: self.names.clone(),
         }))
     }
 }

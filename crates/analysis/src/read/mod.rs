@@ -2,6 +2,7 @@
 
 mod encoding;
 mod json;
+mod kept;
 mod layout;
 mod npy;
 mod number;
@@ -9,6 +10,8 @@ mod rps;
 mod text;
 
 use std::io::Read;
+
+pub use kept::read_kept;
 
 use crate::points::{Classes, Label};
 use crate::{Error, PointSet};

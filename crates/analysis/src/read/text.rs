@@ -13,7 +13,10 @@ const SUMMARIES: [&str; 5] = ["total", "totals", "sum", "mean", "average"];
 const FEWEST_NUMBERED_ROWS: usize = 4;
 
 pub(super) fn parse(text: &str, sets: Sets) -> Result<PointFile, Error> {
-    let mut layout = Layout::detect(lines(text))?;
+    parse_as(text, Layout::detect(lines(text))?, sets)
+}
+
+pub(super) fn parse_as(text: &str, mut layout: Layout, sets: Sets) -> Result<PointFile, Error> {
     let mut file = PointFile { sets: Vec::new(), origin: None, size: None, notes: Vec::new() };
     if !layout.named && layout.class.is_some() && rows_are_numbered(text, &layout) {
         layout.position = layout.position.map(|column| column + 1);
@@ -76,7 +79,7 @@ pub(super) fn parse(text: &str, sets: Sets) -> Result<PointFile, Error> {
 }
 
 /// The rows from `first_line` on, and whether only a lone `#` parts each from the row before.
-fn rows(text: &str, first_line: usize) -> impl Iterator<Item = (Line<'_>, bool)> {
+pub(super) fn rows(text: &str, first_line: usize) -> impl Iterator<Item = (Line<'_>, bool)> {
     let mut parted = None;
     lines(text).filter(move |line| line.number >= first_line).filter_map(move |line| {
         if line.comment {
@@ -121,7 +124,7 @@ impl Line<'_> {
     }
 }
 
-fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     let lines = text.lines().flat_map(|line| line.trim_end_matches('\r').split('\r'));
     // A DOS end-of-file mark, or the byte-order mark of a file that was appended.
     let lines = lines.map(|line| line.trim_matches(['\u{1a}', '\u{feff}']));
