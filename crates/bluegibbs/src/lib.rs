@@ -18,6 +18,7 @@
 //! | draw an image in a few colours | `Dither` (feature `files`) |
 //! | cover a mesh, fill a solid or a box, or thin a cloud | [`scatter`], and `meshes` for files (feature `meshes`) |
 //! | even out points of your own | [`relax()`] |
+//! | fill a drawing or a map | `fill` (feature `outlines`) |
 //! | stream points, or write files | [`Run`] |
 //! | share a run between machines | `Plan` (feature `files`) |
 //!
@@ -65,6 +66,8 @@ pub use summary::Summary;
 
 #[cfg(feature = "analysis")]
 pub use bluegibbs_analysis as analysis;
+#[cfg(feature = "outlines")]
+pub use bluegibbs_fill as fill;
 #[cfg(feature = "files")]
 pub use bluegibbs_io as io;
 #[cfg(feature = "files")]

@@ -34,16 +34,8 @@ impl Execution {
         mut scatter: Scatter<'_, D>,
         work: impl FnOnce(&Scatter<'_, D>) -> Result<T> + Send,
     ) -> Result<T> {
-        if matches!(self.backend, crate::Backend::Cuda(_)) {
-            return Err(Error::Invalid(
-                "--backend cuda needs the lattice of a rectangle or an image".into(),
-            ));
-        }
-        scatter = match self.open()?.simd {
-            Some(Simd::Avx512) => scatter.vector_bits(512),
-            Some(Simd::Avx2) => scatter.vector_bits(256),
-            Some(Simd::Vector128) => scatter.vector_bits(128),
-            Some(_) => scatter.vector_bits(0),
+        scatter = match self.vector_bits()? {
+            Some(bits) => scatter.vector_bits(bits),
             None => scatter.reference(),
         };
         if let Some(bytes) = self.memory.or_else(crate::progressive::available_memory) {
@@ -52,12 +44,48 @@ impl Execution {
         if self.order == Order::Progressive {
             scatter = scatter.progressive(true);
         }
-        let observer = |done| {
-            self.report(Stage::Sampling, done);
-            self.go_on().is_ok()
-        };
+        let observer = |done| self.sampled(done);
         let scatter = scatter.watch(&observer);
         self.install(|| work(&scatter))
+    }
+
+    /// The same for a drawing or a map.
+    #[cfg(feature = "outlines")]
+    pub fn fill<T: Send>(
+        &self,
+        mut fill: bluegibbs_fill::Fill<'_>,
+        work: impl FnOnce(&bluegibbs_fill::Fill<'_>) -> Result<T> + Send,
+    ) -> Result<T> {
+        if let Some(bytes) = self.memory.or_else(crate::progressive::available_memory) {
+            fill = fill.memory(bytes);
+        }
+        if self.order == Order::Progressive {
+            fill = fill.progressive(true);
+        }
+        let observer = |done| self.sampled(done);
+        let fill = fill.vector_bits(self.vector_bits()?).watch(&observer);
+        self.install(|| work(&fill))
+    }
+
+    /// `None` for the plain reference.
+    fn vector_bits(&self) -> Result<Option<u32>> {
+        if matches!(self.backend, crate::Backend::Cuda(_)) {
+            return Err(Error::Invalid(
+                "--backend cuda needs the lattice of a rectangle or an image".into(),
+            ));
+        }
+        Ok(self.open()?.simd.map(|simd| match simd {
+            Simd::Avx512 => 512,
+            Simd::Avx2 => 256,
+            Simd::Vector128 => 128,
+            _ => 0,
+        }))
+    }
+
+    /// Reports progress, and says whether to go on.
+    fn sampled(&self, done: f64) -> bool {
+        self.report(Stage::Sampling, done);
+        self.go_on().is_ok()
     }
 }
 
@@ -79,6 +107,18 @@ impl From<bluegibbs_meshes::Error> for Error {
             bluegibbs_meshes::Error::Open { name, cause } => {
                 Self::Io(bluegibbs_io::Error::Read { name, cause })
             }
+            other => Self::Shape(other.into()),
+        }
+    }
+}
+
+#[cfg(feature = "outlines")]
+impl From<bluegibbs_fill::Error> for Error {
+    fn from(error: bluegibbs_fill::Error) -> Self {
+        match error {
+            bluegibbs_fill::Error::Invalid(cause) => Self::Invalid(cause),
+            bluegibbs_fill::Error::Scatter(error) => error.into(),
+            bluegibbs_fill::Error::Io(error) => error.into(),
             other => Self::Shape(other.into()),
         }
     }

@@ -55,6 +55,7 @@ pub(crate) fn run(command: Command) -> Result<()> {
         Command::Scatter(args) => scatter::scatter(&args),
         Command::Thin(args) => scatter::thin(&args),
         Command::Box(args) => scatter::fill_box(&args),
+        Command::Gaps(args) => scatter::fill_gaps(&args),
         Command::Scores(args) => scatter::score(&args),
         Command::Work(args) => work(&args),
         Command::Calibrate(args) => calibrate(&args),

@@ -129,6 +129,14 @@ impl Filled {
         Ok(buffer.into_bytes())
     }
 
+    /// The feature of each row of a table, where the style may have changed the order.
+    ///
+    /// # Errors
+    /// The style does not suit a table.
+    pub fn written_features(&self) -> Result<Vec<u32>> {
+        Ok(self.order()?.into_iter().map(|point| self.points.parts[point]).collect())
+    }
+
     /// Adds what the outputs warn of to the report. Nothing is replaced unless `goes_on` agrees.
     pub(crate) fn write(
         &mut self,
@@ -219,17 +227,16 @@ impl Filled {
         name: &str,
         out: impl std::io::Write,
     ) -> Result<()> {
-        let order = if self.look.style.is_toured() {
-            self.tour()?
-        } else {
-            (0..self.report.points).collect()
-        };
+        let order = self.order()?;
         let failed = |cause| bluegibbs_io::Error::Write { name: name.into(), cause };
         Ok(table.write(self, layer, &order, out).map_err(failed)?)
     }
 
-    /// The numbers of the points in the order of a pen's travel, which is that of a `.npy`.
-    fn tour(&self) -> Result<Vec<usize>> {
+    /// The numbers of a map's points in the order of its tables. A pen's travel is read off a `.npy`.
+    fn order(&self) -> Result<Vec<usize>> {
+        if !(self.look.is_map && self.look.style.is_toured()) {
+            return Ok((0..self.report.points).collect());
+        }
         let mut numbers = HashMap::<_, Vec<usize>>::new();
         for (number, at) in self.points.positions.iter().enumerate() {
             numbers.entry(at.map(f64::to_le_bytes)).or_default().push(number);

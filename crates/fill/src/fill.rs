@@ -42,6 +42,7 @@ pub struct Fill<'a> {
     pub(crate) is_progressive: bool,
     pub(crate) style: Style,
     pub(crate) memory: Option<u64>,
+    pub(crate) vector_bits: Option<u32>,
     pub(crate) observer: Option<&'a (dyn Fn(f64) -> bool + Sync)>,
 }
 
@@ -62,6 +63,7 @@ impl<'a> Fill<'a> {
             is_progressive: false,
             style: Style::new(),
             memory: None,
+            vector_bits: Some(u32::MAX),
             observer: None,
         }
     }
@@ -127,6 +129,12 @@ impl<'a> Fill<'a> {
     /// Refuses a run that would take more bytes than this.
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: Some(bytes), ..self }
+    }
+
+    /// Uses no vectors wider than this, or with `None` the method's plain reference. The points
+    /// stay the same.
+    pub fn vector_bits(self, vector_bits: Option<u32>) -> Self {
+        Self { vector_bits, ..self }
     }
 
     /// Tells `observer` the share that is done, from time to time, and stops if it returns false.

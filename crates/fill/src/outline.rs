@@ -42,12 +42,12 @@ impl Outline {
     /// A file cannot be read or is damaged, or there is not exactly one such layer.
     pub fn open(path: impl AsRef<Path>, layer: Option<&str>) -> Result<Self> {
         let path = path.as_ref();
+        let unread = |cause| bluegibbs_io::Error::Read { name: path.display().to_string(), cause };
         if Self::kind_of(path) != Some(Kind::Drawing) {
+            path.metadata().map_err(unread)?;
             return Ok(Self { files: Map::files(path), ..Map::open(path, layer)?.into() });
         }
-        let name = path.display().to_string();
-        let bytes =
-            std::fs::read(path).map_err(|cause| bluegibbs_io::Error::Read { name, cause })?;
+        let bytes = std::fs::read(path).map_err(unread)?;
         Ok(Self { files: vec![path.into()], ..Self::drawing(&bytes, layer)? })
     }
 

@@ -142,24 +142,19 @@ impl<'a> Run<'a> {
             if length > 0.0 { length * self.spare + ROUNDINGS * step * self.scale } else { length }
         };
         let kept = fill.kept.iter().copied().chain(self.earlier.iter().map(|&at| (at, 0.0)));
-        let amount = match amount {
-            Amount::Points(count) if fill.shares.len() > 1 && shape.parts() == 1 => {
-                Amount::in_classes(count, &fill.shares)?
-            }
-            _ if fill.shares.len() > 1 => {
-                return Err(crate::Error::Invalid(
-                    "classes need --points and a single shape, or the columns of --count-from"
-                        .into(),
-                ));
-            }
-            Amount::MinDistance(least) => Amount::MinDistance(padded(least)),
-            amount => amount,
-        };
+        let amount = if let Amount::MinDistance(least) = amount { Amount::MinDistance(padded(least)) } else { amount };
         let mut scatter = (Scatter::new(amount).seed(fill.seed).progressive(fill.is_progressive))
             .keep(kept.map(|(at, radius)| (surface.lift(at), padded(radius))));
         if let Some(least) = self.least {
             scatter = scatter.min_distance(padded(least));
         }
+        if fill.shares.len() > 1 {
+            scatter = scatter.shares(fill.shares.clone());
+        }
+        scatter = match fill.vector_bits {
+            Some(bits) => scatter.vector_bits(bits),
+            None => scatter.reference(),
+        };
         if let Some(bytes) = fill.memory {
             scatter = scatter.memory(bytes);
         }

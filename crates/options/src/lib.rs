@@ -35,7 +35,7 @@ mod work;
 pub use analyze::{AnalyzeOptions, Inputs, Measured, Sheet};
 #[cfg(feature = "shapes")]
 #[doc(hidden)]
-pub use scatter::{
+pub use scatter::{GapOptions, Kept,
     BoxOptions, Made, Outcome, PointFiles, ScatterOptions, ScoreOptions, ThinOptions,
 };
 #[doc(hidden)]

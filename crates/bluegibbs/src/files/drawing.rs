@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bluegibbs_io::{Canvas, Overlap, Raster, Tone};
+use bluegibbs_io::{Canvas, Georeference, Overlap, Raster, Tone};
 
 use crate::Quality;
 
@@ -13,6 +13,7 @@ pub(crate) struct Drawing {
     pub(super) dot_radius: f64,
     /// Whether dots stay at that radius in dark tones, as the paper's do.
     pub(super) keeps_radius: bool,
+    pub(super) georeference: Option<Georeference>,
 }
 
 impl Drawing {
@@ -23,6 +24,7 @@ impl Drawing {
         let canvas =
             if grows { canvas.true_tone(self.raster.peak(), overlap(quality)) } else { canvas };
         let canvas = canvas.dot_radius(self.dot_radius).light_on_dark(self.tone.is_inverted());
+        let canvas = canvas.georeference(self.georeference);
         match self.tone.ink_set() {
             Some(inks) => canvas.inks(inks),
             None => canvas,

@@ -73,14 +73,14 @@ pub(crate) enum Command {
         #[command(flatten)]
         args: Direct<StippleArgs>,
     },
-    /// Fill a rectangle with even points, or a box with --size WxHxD
+    /// Fill a rectangle with even points, a box with --size WxHxD, or gaps with --keep FILE
     #[command(help_template = LAYOUT, before_help = SAMPLE_EXAMPLES, allow_negative_numbers = true)]
     #[command(mut_args = brief::brief)]
     Sample(Direct<SampleArgs>),
     /// Draw an image in black and white, or in a few greys or colours, pixel by pixel
     #[command(help_template = LAYOUT, before_help = DITHER_EXAMPLES, allow_negative_numbers = true)]
     Dither(crate::commands::dither::DitherArgs),
-    /// Spread even points over a mesh, or through it
+    /// Spread even points over a mesh or through it, in a drawing, or on a map
     #[command(help_template = LAYOUT, before_help = scatter::SCATTER_EXAMPLES, allow_negative_numbers = true)]
     Scatter(scatter::ScatterArgs),
     /// Pick rows of a point cloud that are even in space
@@ -88,6 +88,8 @@ pub(crate) enum Command {
     Thin(scatter::ThinArgs),
     #[command(skip)]
     Box(scatter::BoxArgs),
+    #[command(skip)]
+    Gaps(scatter::GapArgs),
     #[command(skip)]
     Scores(scatter::ScoreArgs),
     /// Make a tiling threshold mask, for dithering

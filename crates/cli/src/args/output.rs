@@ -13,7 +13,7 @@ use crate::report::warn;
 
 #[derive(Args)]
 pub(crate) struct OutputArgs {
-    /// A .csv, .npy, .json, .svg, .pdf, .dxf, .png or .pbm file, or - for CSV on standard output;
+    /// A .csv, .npy, .json, .svg, .pdf, .dxf, .png or .pbm file, .geojson for a GeoTIFF, or - for CSV on standard output;
     /// repeatable. {class} in the name gives a file for each class or ink
     #[arg(short, long = "output", value_name = "OUT", required = true, display_order = 0)]
     outputs: Vec<PathBuf>,

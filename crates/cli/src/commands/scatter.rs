@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use bluegibbs::meshes::Cloud;
-use bluegibbs_options::{BoxOptions, Outcome, ScatterOptions, ScoreOptions, ThinOptions};
+use bluegibbs_options::{BoxOptions, GapOptions, Outcome, ScatterOptions, ScoreOptions, ThinOptions};
 use clap::error::ErrorKind;
 use clap::{Args, FromArgMatches};
 use serde_json::{Map, Value, json};
@@ -20,6 +20,8 @@ Examples:
   bluegibbs scatter model.glb --points 20000 -o cloud.ply -o look.png
   bluegibbs scatter terrain.ply --weight darkness --min-distance 0.5 -o grass.csv
   bluegibbs scatter part.stl --inside --spacing 2 -o particles.npy
+  bluegibbs scatter panel.svg --min-distance 4mm --inset 3mm -o holes.dxf
+  bluegibbs scatter counties.shp --count-from people --per 100 -o dots.geojson -o map.png
   bluegibbs analyze cloud.ply --mesh model.glb";
 
 pub(crate) const THIN_EXAMPLES: &str = "\
@@ -29,7 +31,8 @@ Examples:
 
 #[derive(Args)]
 struct Files {
-    /// A .ply, .xyz, .csv, .npy, .json or .png file, or - for CSV on standard output; repeatable
+    /// A .ply, .xyz, .csv, .npy, .json or .png file, or - for CSV on standard output; repeatable.
+    /// Drawings and maps: .csv, .npy, .json, .geojson, .svg, .pdf, .dxf or .png
     #[arg(short, long = "output", value_name = "OUT", required = true, display_order = 0)]
     outputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -45,7 +48,11 @@ impl Files {
             return Err(Usage("--json and -o - both want standard output".into()).into());
         }
         let reporter = Reporter::new(self.report);
-        let Outcome { points, details, notes } = work(&self.outputs, &reporter)?;
+        let Outcome { points, details, notes } = match work(&self.outputs, &reporter) {
+            // The reader has all that it wants, and no file was promised.
+            Err(bluegibbs::Error::Io(error)) if error.is_broken_pipe() && self.outputs.len() == 1 => return Ok(()),
+            outcome => outcome?,
+        };
         let names: Vec<_> = self.outputs.iter().map(|path| path.display().to_string()).collect();
         let line = format!("{}: {}", names.join(", "), counted(points, "point", "points"));
         let ends = [("points", json!(points)), ("outputs", json!(names)), ("notes", json!(notes))];
@@ -62,7 +69,7 @@ impl Files {
 
 #[derive(Args)]
 pub(crate) struct ScatterArgs {
-    /// An .obj, .stl, .ply, .off, .gltf or .glb mesh
+    /// An .obj, .stl, .ply, .off, .gltf or .glb mesh, an .svg, or a .geojson, .shp, .zip or .gpkg map
     shape: PathBuf,
     #[command(flatten)]
     options: ScatterOptions,
@@ -90,6 +97,15 @@ pub(crate) struct BoxArgs {
     files: Files,
 }
 
+/// Fill the gaps between points in a rectangle
+#[derive(Args)]
+pub(crate) struct GapArgs {
+    #[command(flatten)]
+    options: GapOptions,
+    #[command(flatten)]
+    files: Files,
+}
+
 /// Score points on a mesh, in a solid or in a box
 #[derive(Args)]
 pub(crate) struct ScoreArgs {
@@ -102,7 +118,7 @@ pub(crate) struct ScoreArgs {
     json: bool,
 }
 
-/// `sample` and `analyze` have other options in three dimensions, if `words` ask for those.
+/// `sample` and `analyze` have other options in three dimensions or among kept points, if `words` ask for those.
 pub(crate) fn grammar_in_space(words: &[OsString]) -> Option<clap::Command> {
     let is_spatial = |word: &str| {
         ["--mesh", "--shape"].contains(&word.split('=').next().unwrap_or_default())
@@ -112,6 +128,7 @@ pub(crate) fn grammar_in_space(words: &[OsString]) -> Option<clap::Command> {
         (BoxOptions::is_meant(words), words.iter().filter_map(|word| word.to_str()));
     let own = match words.get(1)?.to_str()? {
         "sample" if is_box => BoxArgs::augment_args(clap::Command::new("sample")),
+        "sample" if GapOptions::is_meant(words) => GapArgs::augment_args(clap::Command::new("sample")),
         "analyze" if is_box || texts.any(is_spatial) => {
             ScoreArgs::augment_args(clap::Command::new("analyze"))
         }
@@ -125,13 +142,15 @@ pub(crate) fn parse_in_space(
     grammar: clap::Command,
     words: &[OsString],
 ) -> Result<Command, clap::Error> {
-    if words[1] == "sample" {
+    let is_box = BoxOptions::is_meant(words);
+    if words[1] == "sample" && is_box {
         let refusal = |error| clap::Error::raw(ErrorKind::ArgumentConflict, format!("{error}\n"));
         BoxOptions::check_flags(words).map_err(refusal)?;
     }
     let matches = grammar.try_get_matches_from(words)?;
     match matches.subcommand().unwrap_or(("", &matches)) {
-        ("sample", own) => BoxArgs::from_arg_matches(own).map(Command::Box),
+        ("sample", own) if is_box => BoxArgs::from_arg_matches(own).map(Command::Box),
+        ("sample", own) => GapArgs::from_arg_matches(own).map(Command::Gaps),
         (_, own) => ScoreArgs::from_arg_matches(own).map(Command::Scores),
     }
 }
@@ -151,6 +170,13 @@ pub(super) fn thin(ThinArgs { cloud, options, files }: &ThinArgs) -> Result<()> 
 pub(super) fn fill_box(BoxArgs { options, files }: &BoxArgs) -> Result<()> {
     files.write(|outputs, reporter| {
         Ok(options.write(outputs, &reporter.watch(options.execution()))?.0)
+    })
+}
+
+pub(super) fn fill_gaps(GapArgs { options, files }: &GapArgs) -> Result<()> {
+    files.write(|outputs, reporter| {
+        let execution = reporter.watch(options.scatter.execution());
+        Ok(options.scatter.fill(&options.outline(), outputs, &execution)?.0)
     })
 }
 

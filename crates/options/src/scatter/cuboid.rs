@@ -8,7 +8,7 @@ use bluegibbs::{Error, Execution, Order, Result};
 use clap::{Args, Command};
 
 use super::thin::ORDERS;
-use super::{Made, Outcome, PointFiles, RunArgs};
+use super::{KeepArgs, Made, Outcome, PointFiles, RunArgs};
 use crate::values::{count, named};
 use crate::{ClassArgs, SampleOptions};
 
@@ -57,6 +57,8 @@ pub struct BoxOptions {
     #[arg(long, default_value = "rows", value_parser = named(&ORDERS))]
     order: Order,
     #[command(flatten)]
+    keep: KeepArgs,
+    #[command(flatten)]
     classes: ClassArgs,
     #[command(flatten)]
     run: RunArgs,
@@ -98,12 +100,19 @@ impl BoxOptions {
         self.run.execution().order(self.order)
     }
 
+    /// Adds to the points of `--keep`.
+    pub fn keep(&mut self, points: super::Kept) {
+        self.keep.given.extend(points);
+    }
+
     /// Fills the box, and writes the outputs.
     pub fn write(&self, outputs: &[PathBuf], execution: &Execution) -> Result<(Outcome, Made)> {
         let (shares, shape) =
             (self.classes.shares()?, Cuboid::new(self.origin, self.size)?.wrap(self.boundary));
         let scatter =
             self.run.scatter(self.points, self.spacing, self.min_distance)?.shares(shares.clone());
+        self.keep.check(outputs)?;
+        let scatter = scatter.keep(self.keep.read(true)?);
         let files = PointFiles::create(outputs, &[])?;
         execution.scatter(scatter, |scatter| {
             let mut made = Made::of(&scatter.over(&shape)?, shares.len());

@@ -23,6 +23,7 @@ impl ScatterOptions {
         self.given.refuse::<LookArgs>(is_plain, "is for flat drawings, and not for a mesh")?;
         self.given
             .refuse::<ClassArgs>(|name, _| name != "gamma", "needs the lattice of a rectangle")?;
+        self.refuse_flat()?;
         self.on_mesh().map(drop)
     }
 
@@ -36,7 +37,7 @@ impl ScatterOptions {
     pub fn over(&self, model: Model, execution: &Execution) -> Result<Made> {
         self.check_for_mesh()?;
         let (scatter, model, classes) =
-            (self.on_mesh()?, Arc::new(model), self.classes.shares()?.len());
+            (self.on_mesh()?.keep(self.keep.read(true)?), Arc::new(model), self.classes.shares()?.len());
         execution.scatter(scatter, |scatter| {
             let mut mesh = Mesh::new(model.vertices(), model.faces())?;
             let mut made = if self.inside {

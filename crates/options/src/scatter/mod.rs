@@ -1,7 +1,9 @@
 //! The options of `scatter`, `thin`, and `sample` in three dimensions.
 
 mod cuboid;
+mod flat;
 mod given;
+mod keep;
 mod mesh;
 mod outputs;
 mod scores;
@@ -9,6 +11,7 @@ mod thin;
 
 use std::path::{Path, PathBuf};
 
+use bluegibbs::fill::Outline;
 use bluegibbs::meshes::Model;
 use bluegibbs::scatter::{Amount, Scatter};
 use bluegibbs::{Error, Execution, Result};
@@ -17,7 +20,11 @@ use clap::Args;
 use crate::values::count;
 use crate::{ClassArgs, LookArgs, MachineArgs, Optionally};
 pub use cuboid::BoxOptions;
+use flat::FlatArgs;
+pub use flat::GapOptions;
 use given::Given;
+use keep::KeepArgs;
+pub use keep::Kept;
 pub use outputs::{Made, Outcome, PointFiles};
 pub use scores::ScoreOptions;
 pub use thin::ThinOptions;
@@ -76,11 +83,16 @@ pub struct ScatterOptions {
     /// Fill the solid that a mesh encloses
     #[arg(long, conflicts_with = "weight")]
     pub(crate) inside: bool,
-    /// Let the density follow this property; darkness is that of a mesh's colours or texture
+    /// Let the density follow this property, or share a map's points by this column; darkness is
+    /// that of a mesh's colours or texture
     #[arg(long, value_name = "NAME")]
     pub(crate) weight: Option<String>,
     #[command(flatten)]
+    keep: KeepArgs,
+    #[command(flatten)]
     pub(crate) classes: ClassArgs,
+    #[command(flatten)]
+    flat: FlatArgs,
     #[command(flatten)]
     pub(crate) look: LookArgs,
     #[command(flatten)]
@@ -93,6 +105,11 @@ impl ScatterOptions {
         self.run.execution().order(self.look.order())
     }
 
+    /// Adds to the points of `--keep`.
+    pub fn keep(&mut self, points: Kept) {
+        self.keep.given.extend(points);
+    }
+
     /// Scatters over the shape in a file, and writes the outputs.
     pub fn write(
         &self,
@@ -100,7 +117,11 @@ impl ScatterOptions {
         outputs: &[PathBuf],
         execution: &Execution,
     ) -> Result<Outcome> {
+        if Outline::kind_of(shape).is_some() {
+            return Ok(self.fill(&Outline::open(shape, self.layer())?, outputs, execution)?.0);
+        }
         self.check_for_mesh()?;
+        self.keep.check(outputs)?;
         let files = PointFiles::create(outputs, &[shape])?;
         execution.install(|| files.write(&self.over(Model::open(shape)?, execution)?))
     }
