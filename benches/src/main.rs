@@ -7,6 +7,7 @@ mod dense;
 mod dither;
 mod ground;
 mod large;
+mod maps;
 mod measure;
 mod peers;
 mod pictures;
@@ -43,6 +44,8 @@ enum Section {
     Ranking,
     /// Dithering against Pillow's Floyd–Steinberg
     Dither,
+    /// Dot maps, with many features, long coasts and uneven densities
+    Maps,
     /// Small queries of the endless plane, and the least distance
     Walking,
 }
@@ -110,6 +113,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wanted(Section::Dither) {
         bench.dither()?;
+    }
+    if wanted(Section::Maps) {
+        bench.maps()?;
     }
     if wanted(Section::Walking) {
         walking::report()?;

@@ -142,7 +142,11 @@ impl<'a> Run<'a> {
             if length > 0.0 { length * self.spare + ROUNDINGS * step * self.scale } else { length }
         };
         let kept = fill.kept.iter().copied().chain(self.earlier.iter().map(|&at| (at, 0.0)));
-        let amount = if let Amount::MinDistance(least) = amount { Amount::MinDistance(padded(least)) } else { amount };
+        let amount = if let Amount::MinDistance(least) = amount {
+            Amount::MinDistance(padded(least))
+        } else {
+            amount
+        };
         let mut scatter = (Scatter::new(amount).seed(fill.seed).progressive(fill.is_progressive))
             .keep(kept.map(|(at, radius)| (surface.lift(at), padded(radius))));
         if let Some(least) = self.least {

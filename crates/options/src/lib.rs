@@ -35,8 +35,9 @@ mod work;
 pub use analyze::{AnalyzeOptions, Inputs, Measured, Sheet};
 #[cfg(feature = "shapes")]
 #[doc(hidden)]
-pub use scatter::{GapOptions, Kept,
-    BoxOptions, Made, Outcome, PointFiles, ScatterOptions, ScoreOptions, ThinOptions,
+pub use scatter::{
+    BoxOptions, GapOptions, Kept, Made, Outcome, PointFiles, ScatterOptions, ScoreOptions,
+    ThinOptions,
 };
 #[doc(hidden)]
 pub use {

@@ -168,7 +168,13 @@ impl Stipple {
         let run = picture.run()?;
         let covered = if is_paper || ink == 0.0 { pixels } else { ink * tone.full_area() };
         let dot_radius = (covered / (PI * count as f64)).sqrt();
-        let drawing = Drawing { raster, tone, keeps_radius: is_paper, dot_radius, georeference: image.georeference() };
+        let drawing = Drawing {
+            raster,
+            tone,
+            keeps_radius: is_paper,
+            dot_radius,
+            georeference: image.georeference(),
+        };
         Ok(Run { drawing: Some(drawing), ..run })
     }
 

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use bluegibbs::meshes::Cloud;
-use bluegibbs_options::{BoxOptions, GapOptions, Outcome, ScatterOptions, ScoreOptions, ThinOptions};
+use bluegibbs_options::{
+    BoxOptions, GapOptions, Outcome, ScatterOptions, ScoreOptions, ThinOptions,
+};
 use clap::error::ErrorKind;
 use clap::{Args, FromArgMatches};
 use serde_json::{Map, Value, json};
@@ -50,7 +52,11 @@ impl Files {
         let reporter = Reporter::new(self.report);
         let Outcome { points, details, notes } = match work(&self.outputs, &reporter) {
             // The reader has all that it wants, and no file was promised.
-            Err(bluegibbs::Error::Io(error)) if error.is_broken_pipe() && self.outputs.len() == 1 => return Ok(()),
+            Err(bluegibbs::Error::Io(error))
+                if error.is_broken_pipe() && self.outputs.len() == 1 =>
+            {
+                return Ok(());
+            }
             outcome => outcome?,
         };
         let names: Vec<_> = self.outputs.iter().map(|path| path.display().to_string()).collect();
@@ -128,7 +134,9 @@ pub(crate) fn grammar_in_space(words: &[OsString]) -> Option<clap::Command> {
         (BoxOptions::is_meant(words), words.iter().filter_map(|word| word.to_str()));
     let own = match words.get(1)?.to_str()? {
         "sample" if is_box => BoxArgs::augment_args(clap::Command::new("sample")),
-        "sample" if GapOptions::is_meant(words) => GapArgs::augment_args(clap::Command::new("sample")),
+        "sample" if GapOptions::is_meant(words) => {
+            GapArgs::augment_args(clap::Command::new("sample"))
+        }
         "analyze" if is_box || texts.any(is_spatial) => {
             ScoreArgs::augment_args(clap::Command::new("analyze"))
         }

@@ -57,18 +57,28 @@ impl ScatterOptions {
     }
 
     pub(super) fn refuse_flat(&self) -> Result<()> {
-        self.given.refuse::<FlatArgs>(|_, _| false, "is for drawings and maps, and not for a mesh")?;
+        self.given
+            .refuse::<FlatArgs>(|_, _| false, "is for drawings and maps, and not for a mesh")?;
         let refusal = || Error::Invalid("counts are for maps, and not for a mesh".into());
         self.flat.values.as_ref().map_or(Ok(()), |_| Err(refusal()))
     }
 
     /// Fills a drawing or a map, and writes the outputs.
-    pub fn fill(&self, outline: &Outline, outputs: &[PathBuf], execution: &Execution) -> Result<(Outcome, Filled)> {
-        self.given.refuse::<ClassArgs>(|name, _| name != "gamma", "needs the lattice of a rectangle")?;
+    pub fn fill(
+        &self,
+        outline: &Outline,
+        outputs: &[PathBuf],
+        execution: &Execution,
+    ) -> Result<(Outcome, Filled)> {
+        self.given
+            .refuse::<ClassArgs>(|name, _| name != "gamma", "needs the lattice of a rectangle")?;
         if self.inside {
-            return Err(Error::Invalid("--inside is for a mesh; an outline is always filled".into()));
+            return Err(Error::Invalid(
+                "--inside is for a mesh; an outline is always filled".into(),
+            ));
         }
-        let (flat, length) = (&self.flat, |text: &Option<String>| text.as_deref().map(str::parse).transpose());
+        let (flat, length) =
+            (&self.flat, |text: &Option<String>| text.as_deref().map(str::parse).transpose());
         let min_distance = length(&self.min_distance)?;
         let mut given = [
             flat.values.clone().map(Quantity::Values),
@@ -95,7 +105,11 @@ impl ScatterOptions {
             .with(flat.coordinates, Fill::coordinates);
         let filled = execution.fill(fill, |fill| Ok(fill.write(outline, outputs)?))?;
         let report = filled.report();
-        let mut outcome = Outcome { points: report.points as u64, notes: report.warnings.clone(), ..Outcome::default() };
+        let mut outcome = Outcome {
+            points: report.points as u64,
+            notes: report.warnings.clone(),
+            ..Outcome::default()
+        };
         if let Ok(Value::Object(details)) = serde_json::to_value(report) {
             outcome.details = details;
             outcome.details.remove("warnings");

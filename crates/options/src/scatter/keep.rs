@@ -44,24 +44,37 @@ fn read(path: &Path, has_height: bool) -> Result<Kept> {
     if extension == "ply" || extension == "las" || extension == "xyz" {
         return Ok(of_cloud(&Cloud::open(path)?));
     }
-    let bytes = std::fs::read(path).map_err(|cause| io::Error::Read { name: name.clone(), cause })?;
+    let bytes =
+        std::fs::read(path).map_err(|cause| io::Error::Read { name: name.clone(), cause })?;
     // A plain list of points is JSON too.
     let may_be_map = !has_height && Outline::kind_of(path) == Some(Kind::Map);
     match may_be_map.then(|| Map::open(path, None)) {
-        Some(Ok(map)) if extension != "json" || map.features.iter().any(|feature| !feature.points.is_empty()) => {
+        Some(Ok(map))
+            if extension != "json"
+                || map.features.iter().any(|feature| !feature.points.is_empty()) =>
+        {
             of_map(&map).map_err(|cause| refusal(&cause))
         }
         Some(Err(cause)) if extension != "json" => Err(Error::Shape(cause.into())),
         #[cfg(feature = "tools")]
         _ => bluegibbs::analysis::read_kept(&bytes, has_height).map_err(|cause| refusal(&cause)),
         #[cfg(not(feature = "tools"))]
-        _ => Err(refusal(&format_args!("this build reads no tables, so {} bytes are unread", bytes.len()))),
+        _ => Err(refusal(&format_args!(
+            "this build reads no tables, so {} bytes are unread",
+            bytes.len()
+        ))),
     }
 }
 
 fn of_map(map: &Map) -> Result<Kept, Box<dyn std::error::Error>> {
-    if let Some(at) = map.features.iter().position(|feature| !(feature.polygons.is_empty() && feature.lines.is_empty())) {
-        return Err(format!("only points can be kept, and feature {at} is a line or a polygon").into());
+    if let Some(at) = map
+        .features
+        .iter()
+        .position(|feature| !(feature.polygons.is_empty() && feature.lines.is_empty()))
+    {
+        return Err(
+            format!("only points can be kept, and feature {at} is a line or a polygon").into()
+        );
     }
     let radii = map.column("radius").ok().map(|column| column.numbers()).transpose()?;
     let points = map.features.iter().enumerate().flat_map(|(row, feature)| {

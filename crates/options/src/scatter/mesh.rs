@@ -36,8 +36,11 @@ impl ScatterOptions {
     /// Scatters over a model, or through it.
     pub fn over(&self, model: Model, execution: &Execution) -> Result<Made> {
         self.check_for_mesh()?;
-        let (scatter, model, classes) =
-            (self.on_mesh()?.keep(self.keep.read(true)?), Arc::new(model), self.classes.shares()?.len());
+        let (scatter, model, classes) = (
+            self.on_mesh()?.keep(self.keep.read(true)?),
+            Arc::new(model),
+            self.classes.shares()?.len(),
+        );
         execution.scatter(scatter, |scatter| {
             let mut mesh = Mesh::new(model.vertices(), model.faces())?;
             let mut made = if self.inside {
