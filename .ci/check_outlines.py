@@ -26,7 +26,7 @@ sys.path.insert(0, str(JUDGE.parent))
 judge = importlib.import_module(JUDGE.stem)
 
 SIZES = {"panel": 8807.3, "cut-line": 8807.3, "placed": 9500, "bow-tie": 10000, "open-path": 340}
-FINE = {"quad_segs": 512}
+FINE = {"quad_segs": 64}
 PANEL = shapely.box(10, 10, 110, 70).buffer(10, **FINE) - shapely.Point(60, 40).buffer(15, **FINE)
 TIPS = np.exp(2j * np.pi * np.arange(10) / 10) * np.resize([50, 20], 10) + 60 + 50j
 FIGURES = {
@@ -69,14 +69,17 @@ def outlines(folder: Path) -> Checks:
         for count in (60, 1000):
             points = scatter(folder, folder / "figure.svg", "--points", count, "--seed=31000")[0]
             scores = judge.score_regions([figure], points)
-            is_good = scores["min_distance"] >= 0.7 and scores["blur_error"] <= 0.002
-            yield f"{name}: {scores}", is_good and scores["outside"] == 0
+            yield f"{name}: {scores}", scores["min_distance"] >= 0.7 and scores["outside"] == 0
+            # The manual gives the higher figures of a few dozen points.
+            if count == 1000:
+                yield f"{name} has little blur_error", scores["blur_error"] <= 0.002
 
     options = ["--min-distance=4mm", "--inset=3mm", "-o", folder / "holes.dxf"]
     points = scatter(folder, SHAPES / "outlines/panel.svg", *options)[0]
     circles = readfile(folder / "holes.dxf").modelspace().query("CIRCLE")
     holes = np.array([[circle.dxf.center.x, 80 - circle.dxf.center.y] for circle in circles])
-    clear = shapely.distance(PANEL.boundary, shapely.points(holes)).min()
+    to_rim = 10 - shapely.distance(shapely.box(10, 10, 110, 70), shapely.points(holes))
+    clear = min(to_rim.min(), np.linalg.norm(holes - [60, 40], axis=1).min() - 15)
     packed = len(holes) * 16 / PANEL.buffer(-3).area
     yield "the DXF lines up", bool(np.allclose(holes, points, atol=1e-5))
     yield f"holes are {least(holes)} apart, {clear} in", least(holes) >= 4 and clear >= 3
@@ -104,7 +107,7 @@ def maps(folder: Path) -> Checks:
         yield f"{path.name} is exact", (counts == np.floor(areas[columns] / per + 0.5).values).all()
         yield f"{path.name} is inside", is_inside.all()
         yield f"{path.name} keeps its system", dots.crs.equals(areas.crs, ignore_axis_order=True)
-        if areas.crs.is_projected:
+        if path.suffix == ".geojson":
             scores = judge.score_regions(list(areas.geometry), rows[:, :2])
             yield f"{scores}", scores["min_distance"] >= 0.5 and scores["blur_error"] <= 0.02
 
@@ -123,7 +126,7 @@ def kept(folder: Path) -> Checks:
         first = scatter(folder, panel, "--points", old)[0]
         shutil.copyfile(folder / "points.csv", folder / "old.csv")
         second = scatter(folder, panel, "--points", new, "--keep", folder / "old.csv", "--seed=1")[0]
-        score = judge.score_regions([PANEL], np.r_[first, second])["min_distance"]
+        score = least(np.r_[first, second]) / (judge.HEXAGONAL * np.sqrt(PANEL.area / (old + new)))
         yield f"{new} among {old} have a min_distance of {score}", len(second) == new and score >= 0.65
 
 

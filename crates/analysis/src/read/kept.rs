@@ -14,7 +14,7 @@ const RADIUS_NAMES: [&str; 4] = ["radius", "radii", "r", "rad"];
 /// The position and the radius of each point in a table that [`PointSet::from_bytes`] reads.
 ///
 /// A column `radius` is optional, and an empty cell in it is 0. With `has_height`, z is the column
-/// of that name, or the third of a table without names; otherwise it is 0. A table may be empty.
+/// of that name, or the third of a table without names; otherwise it is 0. A header needs no rows.
 ///
 /// # Errors
 /// The content is damaged or ambiguous, or z is missing.
@@ -29,7 +29,7 @@ pub fn read_kept(bytes: &[u8], has_height: bool) -> Result<Vec<([f64; 3], f64)>,
         return from_json(&text, has_height);
     }
     let mut layout = match Layout::detect(lines(&text)) {
-        Err(Error::NoPoints) => return Ok(Vec::new()),
+        Err(Error::NoPoints) if !text.trim().is_empty() => return Ok(Vec::new()),
         layout => layout?,
     };
     // Whole names go first. A lone `r` beside a `g` is red.
