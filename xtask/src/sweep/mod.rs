@@ -3,6 +3,7 @@
 //! A new kind of job is a file with a `check`, and a line in [`KINDS`].
 
 mod job;
+mod outline;
 mod packing;
 mod pictures;
 mod promises;
@@ -26,9 +27,11 @@ const KINDS: &[Check] = &[
     stipple::check,
     sample::check,
     ramp::check,
+    outline::drawing,
+    outline::map,
 ];
 
-/// Run random pictures and rectangles under random options, and check every guarantee
+/// Run random pictures, rectangles, drawings and maps under random options, and check every guarantee
 #[derive(clap::Args)]
 pub(crate) struct Sweep {
     /// The number of the first job; `sweep N 1` repeats job N

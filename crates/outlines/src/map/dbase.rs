@@ -47,7 +47,7 @@ pub(super) fn read(
                 (text(record.take(field[16].into())?), b"NF".contains(&field[11]));
             let number = || text.parse().map(Cell::Whole).or(text.parse().map(Cell::Number)).ok();
             // Stars fill a cell that has no number.
-            if !text.is_empty() && !(is_number && text.starts_with('*')) {
+            if !(text.is_empty() || is_number && text.starts_with('*')) {
                 column.set(row, is_number.then(number).flatten().or(Some(Cell::Text(text))));
             }
         }
