@@ -31,11 +31,11 @@ pub(crate) struct Frame<const D: usize> {
 }
 
 impl<const D: usize> Frame<D> {
-    /// For points whose spacings range from `finest` to `widest`.
+    /// For points with these finest and widest `spacings`.
     pub(crate) fn new(
         bounds: Bounds<D>,
         wraps: [bool; D],
-        [finest, widest]: [f64; 2],
+        spacings: [f64; 2],
         vectors: Option<Vectors>,
     ) -> Result<Self, Error> {
         let (side, size) = (longest_side(bounds), minus(bounds[1], bounds[0]));
@@ -45,15 +45,20 @@ impl<const D: usize> Frame<D> {
             Shape,
             "the shape is {side:e} across, and must be from 1e-50 to 1e50"
         );
-        let [finest, widest] = [finest, widest].map(|spacing| lesser(spacing, side));
-        Ok(Self {
-            origin: bounds[0],
-            side,
-            scale: lesser(lesser(QUICKEST / finest, WIDEST / widest), SPAN / side),
-            period: from_fn(|axis| if wraps[axis] { size[axis] } else { 0.0 }),
-            is_felt_round: from_fn(|axis| wraps[axis] && size[axis] > widest),
-            vectors,
-        })
+        let period = from_fn(|axis| if wraps[axis] { size[axis] } else { 0.0 });
+        let frame =
+            Self { origin: bounds[0], side, scale: 1.0, period, is_felt_round: wraps, vectors };
+        Ok(frame.for_spacings(spacings))
+    }
+
+    /// The same space, for other spacings.
+    pub(crate) fn for_spacings(self, spacings: [f64; 2]) -> Self {
+        let [finest, widest] = spacings.map(|spacing| lesser(spacing, self.side));
+        Self {
+            scale: lesser(lesser(QUICKEST / finest, WIDEST / widest), SPAN / self.side),
+            is_felt_round: self.period.map(|period| period > widest),
+            ..self
+        }
     }
 
     pub(crate) fn fix(&self, at: [f64; D]) -> [i32; D] {

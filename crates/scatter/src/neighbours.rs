@@ -4,7 +4,7 @@
 
 use std::array::from_fn;
 
-use bluegibbs_pairs::{FORCE_BITS, Power8, Tree, cluster};
+use bluegibbs_pairs::{FORCE_BITS, LANES, Power8, Tree, cluster};
 use rayon::prelude::*;
 
 use crate::frame::Frame;
@@ -128,11 +128,12 @@ impl<const D: usize> Crowd<D> {
             let wraps = self.frame.period.map(|period| period > 0.0);
             let listing = Listing::new(self, safe.zip(0..), wraps);
             let mut pairs = Vec::new();
-            listing.pairs.each(|target, source| {
-                pairs.push((listing.targets[target].0.into(), source as u32))
+            listing.pairs.each(|target, source| match listing.targets[target].0 {
+                SPARE.. => {}
+                number => pairs.push((number.into(), source as u32)),
             });
             let rows = Rows::new(probes.len(), &pairs);
-            if listing.targets.len() > probes.len() { rows.without_repeats() } else { rows }
+            if wraps.contains(&true) { rows.without_repeats() } else { rows }
         };
         Near { blocks: probes.par_chunks(BLOCK).map(block).collect() }
     }
@@ -140,6 +141,40 @@ impl<const D: usize> Crowd<D> {
 
 /// The places and the kernels of a block's probes.
 type Probes<'a, const D: usize> = (&'a [[i32; D]], &'a [Power8]);
+
+/// A probe with its number in its block, and the periods by which it is shifted.
+type Image<const D: usize> = (Probe<D>, (u16, [i8; D]));
+
+/// Marks the number of an image that only fills a lane.
+const SPARE: u16 = 1 << 15;
+
+/// Splits the cluster at the end of `images` wherever it has a wide gap, and fills each piece up.
+/// A cluster searches all of the box around it, and the curve's jumps would make some boxes huge.
+fn make_compact<const D: usize>(images: &mut Vec<Image<D>>, first: usize) {
+    let run = &mut images[first..];
+    let ends = |axis: usize| {
+        let along = run.iter().map(|image| image.0.at[axis]);
+        let (low, high) =
+            along.fold((i32::MAX, i32::MIN), |(low, high), x| (low.min(x), high.max(x)));
+        (high.abs_diff(low), axis)
+    };
+    let (side, axis) = (0..D).map(ends).max().unwrap_or_default();
+    let radius = run.iter().map(|image| image.0.radius as u32).max().unwrap_or(0);
+    if side / 4 > radius {
+        run.sort_by_key(|image| image.0.at[axis]);
+        let gaps =
+            (1..run.len()).map(|at| (run[at].0.at[axis].abs_diff(run[at - 1].0.at[axis]), at));
+        if let Some((_, at)) = gaps.max().filter(|&(gap, _)| gap > radius.max(side / 2)) {
+            let rest = images.split_off(first + at);
+            make_compact(images, first);
+            let first = images.len();
+            images.extend(rest);
+            return make_compact(images, first);
+        }
+    }
+    let (probe, (number, shift)) = images[first];
+    images.resize(first + LANES, (Probe { radius: 0.0, ..probe }, (number | SPARE, shift)));
+}
 
 /// What some of a block's probes have in reach. It goes on serving while they and the crowd move.
 pub(crate) struct Listing<const D: usize> {
@@ -159,7 +194,7 @@ impl<const D: usize> Listing<D> {
         Self::of(crowd, probes.map(|(probe, number)| (probe, (number, [0; D]))).collect(), wraps)
     }
 
-    fn of(crowd: &Crowd<D>, mut images: Vec<(Probe<D>, (u16, [i8; D]))>, wraps: [bool; D]) -> Self {
+    fn of(crowd: &Crowd<D>, mut images: Vec<Image<D>>, wraps: [bool; D]) -> Self {
         let period = crowd.frame.period.map(|period| (period * crowd.frame.scale + 0.5) as i32);
         for axis in (0..D).filter(|&axis| wraps[axis]) {
             for index in 0..images.len() {
@@ -176,8 +211,13 @@ impl<const D: usize> Listing<D> {
         }
         let mut order: Vec<u32> = (0..images.len() as u32).collect();
         cluster(&mut order, |index| images[index as usize].0.at);
-        let image = |&index: &u32| &images[index as usize];
-        let probes = || order.iter().map(|index| image(index).0);
+        let mut laid = Vec::with_capacity(images.len() + images.len() / 8);
+        for run in order.chunks(LANES) {
+            let first = laid.len();
+            laid.extend(run.iter().map(|&index| images[index as usize]));
+            make_compact(&mut laid, first);
+        }
+        let probes = || laid.iter().map(|image| image.0);
         let targets = Targets {
             places: probes().map(|probe| probe.at).collect(),
             squares: probes().map(|probe| (probe.radius as u64 + 1).pow(2)).collect(),
@@ -185,30 +225,32 @@ impl<const D: usize> Listing<D> {
         };
         let sources = (&crowd.places[..], &crowd.tree, crowd.grades.as_deref());
         let pairs = Pairs::new(crowd.frame.vectors, targets, sources);
-        Self { targets: order.iter().map(|index| image(index).1).collect(), period, pairs }
+        Self { targets: laid.iter().map(|image| image.1).collect(), period, pairs }
     }
 
     /// The targets' places and kernels, from those of a block's probes.
     fn gather(&self, (places, kernels): Probes<'_, D>) -> (Vec<[i32; D]>, Vec<Power8>) {
         let place = |&(number, shift): &(u16, [i8; D])| {
-            let at = places[usize::from(number)];
+            let at = places[usize::from(number & !SPARE)];
             from_fn(|axis| at[axis] + i32::from(shift[axis]) * self.period[axis])
         };
         (
             self.targets.iter().map(place).collect(),
-            self.numbers().map(|number| kernels[number]).collect(),
+            self.targets.iter().map(|target| kernels[usize::from(target.0 & !SPARE)]).collect(),
         )
     }
 
-    fn numbers(&self) -> impl Iterator<Item = usize> {
-        self.targets.iter().map(|&(number, _)| number.into())
+    /// The number of each target's probe with its sum, less the spare lanes.
+    fn numbered<T>(&self, sums: Vec<T>) -> impl Iterator<Item = (usize, T)> {
+        let real = self.targets.iter().zip(sums).filter(|(target, _)| target.0 & SPARE == 0);
+        real.map(|(target, sum)| (target.0.into(), sum))
     }
 
     /// Adds the points that its kernel holds to the sum for each listed one of a block's probes.
     pub(crate) fn add_held(&self, crowd: &Crowd<D>, probes: Probes<'_, D>, held: &mut [f32]) {
         let (places, kernels) = self.gather(probes);
         let masses = self.pairs.masses(&places, &kernels, &crowd.sources());
-        self.numbers().zip(masses).for_each(|(number, mass)| held[number] += mass);
+        self.numbered(masses).for_each(|(number, mass)| held[number] += mass);
     }
 
     /// Adds `sign` times the crowd's push to the force on each listed one of a block's probes.
@@ -220,8 +262,7 @@ impl<const D: usize> Listing<D> {
         forces: &mut [[f32; D]],
     ) {
         let ((places, kernels), unit) = (self.gather(probes), sign / (1 << FORCE_BITS) as f32);
-        for (number, push) in
-            self.numbers().zip(self.pairs.forces(&places, &kernels, &crowd.sources()))
+        for (number, push) in self.numbered(self.pairs.forces(&places, &kernels, &crowd.sources()))
         {
             (0..D).for_each(|axis| forces[number][axis] += unit * push[axis] as f32);
         }

@@ -41,11 +41,18 @@ impl Pairs {
         };
         least_grades.resize(places.len().next_multiple_of(LANES), 0);
         let (least, mut lists) = (least_grades.as_chunks::<LANES>().0, Lists::new(vectors));
-        let admits = |cluster: usize, source: usize| {
-            let Some(grade) = grades.map(|grades| grades[source]) else { return u16::MAX };
-            (0..LANES).fold(0, |mask, lane| mask | u16::from(grade >= least[cluster][lane]) << lane)
-        };
-        lists.fill_where(&places, |target| squares[target], tree, admits);
+        lists.fill_where(
+            &places,
+            |target| squares[target],
+            tree,
+            #[inline(always)]
+            |cluster, source| {
+                let Some(grades) = grades else { return u16::MAX };
+                let admits =
+                    |lane: usize| u16::from(grades[source] >= least[cluster][lane]) << lane;
+                (0..LANES).fold(0, |mask, lane| mask | admits(lane))
+            },
+        );
         Self::Clustered(lists)
     }
 

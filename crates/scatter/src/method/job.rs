@@ -35,6 +35,7 @@ pub(crate) enum Wish<'a> {
     Spacing(f64),
 }
 
+#[derive(Clone)]
 pub(crate) struct Job<'a, const D: usize> {
     pub(crate) shape: &'a dyn Shape<D>,
     pub(crate) frame: Frame<D>,

@@ -74,6 +74,8 @@ pub(crate) fn pack<const D: usize>(
     job: &Job<'_, D>,
     watch: Watch<'_>,
 ) -> Result<Vec<Point<D>>, Error> {
+    // A packing is the same whatever count was asked for, so its count is advice that works.
+    let job = &Job { frame: job.frame.for_spacings([job.least; 2]), ..job.clone() };
     let spacing = job.packed_spacing();
     let mut points = run(job, &Wish::Spacing(spacing), watch)?;
     fill::fill(job, &mut points, &vec![spacing; job.masses.len()], None)?;

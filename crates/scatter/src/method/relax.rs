@@ -21,8 +21,8 @@ const RAMP: f64 = 0.8;
 const MOMENTUM: f32 = 0.6;
 /// The longest step, in spacings.
 const STRIDE: f64 = 0.3;
-/// Points list what lies within this many spacings.
-pub(super) const LISTED: f64 = 2.25;
+/// Points list what lies within this many spacings, in one to three dimensions.
+const LISTED: [f64; 3] = [2.25, 2.25, 2.05];
 
 /// The kernel's radius in spacings, and the share of a force that becomes speed.
 #[derive(Clone, Copy)]
@@ -136,11 +136,11 @@ impl<const D: usize> Block<D> {
         if is_first {
             self.is_calm = calm(job, target, points);
         }
-        let mut pulled = Vec::new();
+        let (mut pulled, listed) = (Vec::new(), LISTED[job.dimension - 1]);
         for (point, number) in points.iter_mut().zip(0_u16..) {
             let (part, spacing) = (point.part as usize, target.spacings[point.part as usize]);
             if self.is_calm[usize::from(number)]
-                || job.may_be_even() && job.shape.is_even(part, point.place.at, LISTED * spacing)
+                || job.may_be_even() && job.shape.is_even(part, point.place.at, listed * spacing)
             {
                 point.spacing = spacing;
             } else {
@@ -148,7 +148,7 @@ impl<const D: usize> Block<D> {
             }
         }
         spacing::measure(job, target, points, &pulled, if is_first { 12 } else { 3 });
-        let probe = |number: u16| (target.probe(job, &points[usize::from(number)], LISTED), number);
+        let probe = |number: u16| (target.probe(job, &points[usize::from(number)], listed), number);
         let wraps = job.frame.is_felt_round;
         self.pushes = Some(Listing::new(crowd, (0..points.len() as u16).map(probe), wraps));
         self.pulls = Some(Listing::new(&target.lumps, pulled.into_iter().map(probe), wraps));

@@ -72,7 +72,16 @@ pub(super) fn start<const D: usize>(
         let which = if counts.len() > 1 { format!("part {part}") } else { "the shape".into() };
         Error::Shape(format!("{which} is too thin to hold a point"))
     })?;
-    let (points, levels): (Vec<Vec<_>>, Vec<f64>) = drawn.into_iter().unzip();
+    let (mut parts, levels): (Vec<Vec<_>>, Vec<f64>) = drawn.into_iter().unzip();
+    let mut points = Vec::new();
+    for &part in &job.along_curve {
+        let own = std::mem::take(&mut parts[part as usize]);
+        if points.is_empty() {
+            points = own;
+        } else {
+            points.extend(own);
+        }
+    }
 
     let spacing = |(cut, &level): (&super::ground::Cut, &f64)| match level {
         0.0 => 0.0,
@@ -101,8 +110,7 @@ pub(super) fn start<const D: usize>(
     lumps.retain(|lump| lump.mass > 0.0);
     let lumps =
         Crowd::weighted(&job.frame, lumps.into_iter().map(|lump| (lump.at, lump.mass)), graded);
-    let points = job.along_curve.iter().map(|&part| &points[part as usize][..]);
-    Ok((Vec::from_iter(points).concat(), Target { lumps, grades, spacings, kept: weights }))
+    Ok((points, Target { lumps, grades, spacings, kept: weights }))
 }
 
 /// The number of a lump from each of `count` equal shares of the `masses`.

@@ -14,7 +14,7 @@ use crate::{Error, Lumps, Place, Shape};
 /// The side of a lump in spacings, and the radius of the kernel under which the mass is made even.
 const SIDE: f64 = 0.42;
 const NARROW: f64 = 1.4;
-const EVENINGS: usize = 3;
+const EVENINGS: usize = 2;
 /// A lump of at most this many places may be a stray. It is judged within this many spacings.
 const FEW: f32 = 2.5;
 const WIDE: f64 = 5.0;
