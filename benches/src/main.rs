@@ -12,6 +12,7 @@ mod measure;
 mod peers;
 mod pictures;
 mod ranking;
+mod shapes;
 mod solver;
 mod vectors;
 mod walking;
@@ -42,6 +43,8 @@ enum Section {
     Scale,
     /// Progressive order and masks
     Ranking,
+    /// Meshes, boxes and thinning
+    Shapes,
     /// Dithering against Pillow's Floyd–Steinberg
     Dither,
     /// Dot maps, with many features, long coasts and uneven densities
@@ -107,6 +110,9 @@ fn main() -> anyhow::Result<()> {
     }
     if wanted(Section::Scale) {
         bench.scale()?;
+    }
+    if wanted(Section::Shapes) {
+        bench.shapes()?;
     }
     if wanted(Section::Ranking) {
         ranking::report()?;

@@ -194,8 +194,9 @@ fn usual_names(rows: &[&[u8]], separator: Option<u8>) -> Vec<String> {
     let is_colour = |values: &[f64]| values.iter().all(|&x| f64::from(x as u8) == x);
     let is_normal = |values: &[f64]| (values.iter().map(|x| x * x).sum::<f64>() - 1.0).abs() < 0.01;
     let mut free = 3;
-    let mut kinds: Vec<([&str; 3], &dyn Fn(&[f64]) -> bool)> =
-        vec![(["nx", "ny", "nz"], &is_normal), (["red", "green", "blue"], &is_colour)];
+    type Test = fn(&[f64]) -> bool;
+    let mut kinds: Vec<([&str; 3], Test)> =
+        vec![(["nx", "ny", "nz"], is_normal), (["red", "green", "blue"], is_colour)];
     while free + 3 <= names.len() {
         let fits = kinds
             .iter()

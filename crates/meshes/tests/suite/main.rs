@@ -1,0 +1,6 @@
+//! Files of every format, whole and damaged.
+
+mod clouds;
+mod damage;
+mod files;
+mod models;
