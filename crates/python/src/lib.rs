@@ -14,6 +14,7 @@ mod mask;
 mod plane;
 mod points;
 mod relax;
+mod scatter;
 
 use pyo3::prelude::*;
 
@@ -29,6 +30,7 @@ mod _native {
         plane::Plane,
         points::{sample, stipple},
         relax::relax,
+        scatter::{scatter, thin, thin_file},
     };
 
     #[pymodule_export]

@@ -25,6 +25,9 @@ pub(crate) fn sample(
     flags: Vec<OsString>,
     outputs: Vec<PathBuf>,
 ) -> PyResult<Table<'_>> {
+    if bluegibbs_options::BoxOptions::is_meant(&flags) {
+        return crate::scatter::fill_box(py, &flags, outputs);
+    }
     let options: SampleOptions = options(&flags)?;
     let (table, warnings) = interruptibly(py, move |stop| {
         let (style, table) = (options.style()?, options.subject.table());

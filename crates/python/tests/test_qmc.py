@@ -1,8 +1,10 @@
 """The engine does what scripts expect of SciPy's PoissonDisk."""
 
+import importlib
 import pickle
 import subprocess
 import sys
+import warnings
 from typing import Any
 
 import numpy as np
@@ -31,6 +33,42 @@ def test_one_script_runs_with_either_class(kind: Any) -> None:
     assert kind(2, seed=1).integers(0, u_bounds=9, n=5).shape == (5, 2)
     assert kind(2, radius=5.0).fill_space().shape == (1, 2)
     assert kind(2, radius=0.2, optimization="lloyd", rng=1).random(8).shape == (8, 2)
+
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", pytest.PytestUnknownMarkWarning)
+    _THEIRS: Any = importlib.import_module("scipy.stats.tests.test_qmc").TestPoisson
+
+
+class TestAsSciPyTestsItsOwn(_THEIRS):  # type: ignore[misc]
+    """SciPy's cases for its class, on ours."""
+
+    qmce = PoissonDisk
+
+    def test_optimizers(self) -> None:
+        """Only random-CD: Lloyd's method brings points closer that are as even as these."""
+        super().test_optimizers("random-CD", qmc.discrepancy)
+
+
+@pytest.mark.parametrize("sides", [[100], [100, 0.01], [0.2, 100, 0.01], [10, 10, 0.01], [5, 5, 4]])
+def test_thin_bounds_are_filled(sides: list[float]) -> None:
+    points = PoissonDisk(len(sides), radius=1, u_bounds=sides, rng=0).fill_space()
+    assert len(points) >= 80
+    assert closest(points) >= 1
+    assert np.all((points > 0) & (points < sides))
+
+
+@pytest.mark.parametrize("d", [1, 2, 3])
+def test_a_few_points_need_no_packing_at_a_tiny_radius(d: int) -> None:
+    assert closest(PoissonDisk(d, radius=1e-9, rng=0).random(10)) > 0.02
+
+
+def test_stages_keep_the_radius_and_one_sequence() -> None:
+    engine = PoissonDisk(radius=0.006, rng=0)
+    points = np.concatenate([engine.random(5), engine.random(1000), engine.fill_space()])
+    assert_array_equal(PoissonDisk(radius=0.006, rng=0).fill_space(), points)
+    assert closest(points) >= 0.006
+    assert len(points) > 0.85 / 0.006**2
 
 
 def test_draws_continue_one_sequence() -> None:
@@ -67,10 +105,10 @@ def test_scipy_integrates_with_it() -> None:
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"d": 3}, "must be 2"),
+        ({"d": -1}, "non-negative"),
         ({"radius": 0}, "positive"),
         ({"l_bounds": [0, 2]}, "less than"),
-        ({"u_bounds": [1, 1, 1]}, "one or two finite"),
+        ({"u_bounds": [1, 1, 1]}, "broadcastable"),
         ({"rng": 1, "seed": 1}, "not both"),
     ],
 )

@@ -22,8 +22,20 @@ from ._mask import mask
 from ._plane import Plane
 from ._points import sample, split_classes, stipple
 from ._relax import relax
+from ._scatter import scatter, thin
 
-__all__ = ["Plane", "analyze", "dither", "mask", "relax", "sample", "split_classes", "stipple"]
+__all__ = [
+    "Plane",
+    "analyze",
+    "dither",
+    "mask",
+    "relax",
+    "sample",
+    "scatter",
+    "split_classes",
+    "stipple",
+    "thin",
+]
 __version__: str = _native.VERSION
 
 # An interrupted call may still be winding down when the interpreter ends.

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 _Source: TypeAlias = str | bytes | NDArray[Any]
 _Table: TypeAlias = tuple[NDArray[np.uint8], list[str]]
+_Columns: TypeAlias = list[tuple[str, NDArray[np.float64]]]
 
 __all__ = [
     "VERSION",
@@ -15,7 +16,10 @@ __all__ = [
     "relax",
     "remove_temporary_files",
     "sample",
+    "scatter",
     "stipple",
+    "thin",
+    "thin_file",
 ]
 
 VERSION: str
@@ -38,4 +42,14 @@ def relax(
 def analyze(
     inputs: list[str | bytes], image: _Source | None, flags: list[str], sheet: str | None
 ) -> tuple[str, list[str]]: ...
+def scatter(
+    mesh: str | tuple[NDArray[np.float64], NDArray[np.uint32], NDArray[np.float32]],
+    weights: NDArray[np.float64] | None,
+    flags: list[str],
+    outputs: list[str],
+) -> tuple[_Columns, NDArray[np.float64], list[str]]: ...
+def thin(places: NDArray[np.float64], flags: list[str]) -> NDArray[np.uint32]: ...
+def thin_file(
+    path: str, flags: list[str], outputs: list[str]
+) -> tuple[_Columns, NDArray[np.uint32], list[str]]: ...
 def remove_temporary_files() -> None: ...

@@ -28,7 +28,7 @@ def sample(
     Parameters
     ----------
     size
-        The width and the height.
+        The width and the height, or the three sides of a box, whose rows then have a z too.
     output, format
         One or more paths or open files to write too: .svg, .pdf, .dxf, .png, .pbm, .csv, .npy or
         .json. ``format`` is that of an open file without such a name.
