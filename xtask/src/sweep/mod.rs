@@ -9,6 +9,7 @@ mod pictures;
 mod promises;
 mod ramp;
 mod sample;
+mod shapes;
 mod stipple;
 
 use anyhow::{Result, ensure};
@@ -29,6 +30,7 @@ const KINDS: &[Check] = &[
     ramp::check,
     outline::drawing,
     outline::map,
+    shapes::check,
 ];
 
 /// Run random pictures, rectangles, drawings and maps under random options, and check every guarantee
