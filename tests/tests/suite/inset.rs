@@ -91,3 +91,10 @@ fn specks_on_a_blank_page_need_no_lattice_between_them() {
     // The whole page would have 60,700 sites across.
     assert!(serde_json::to_value(summary).unwrap()["lattice"][0].as_u64().unwrap() < 1500);
 }
+
+#[test]
+fn one_dot_finds_one_of_many_faraway_specks() {
+    let specks = |x: f64, y: f64| f64::from(x as u32 % 300 == 9 && y as u32 % 300 == 9);
+    let dots = Stipple::new().count(1).points(&image(1200, 900, specks)).unwrap();
+    assert!(dots.len() == 1 && specks(dots[0].x(), dots[0].y()) > 0.0);
+}

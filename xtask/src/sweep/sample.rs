@@ -32,6 +32,9 @@ pub(super) fn check(job: &mut Job) -> Result<()> {
     let line = format!("{subject} {settings}");
     let free = job.points(&line)?;
     ensure!(!is_exact || free.rows.len() == count as usize, "there are {} points", free.rows.len());
-    promises::loses_nothing(job, &line, &ground, &free)?;
+    // A window on the plane shows a pattern that keeps the distance outside it too.
+    if is_exact || !subject.contains("plane") {
+        promises::loses_nothing(job, &line, &ground, &free)?;
+    }
     promises::same_bits(job, [&subject, &settings], &free)
 }

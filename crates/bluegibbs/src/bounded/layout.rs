@@ -21,6 +21,9 @@ pub(crate) const FITTED_PACKING: f64 = 0.8;
 /// Where a least distance goes by area, a dot may move this share of it to reach ink.
 pub(super) const INK_LEEWAY: f64 = 0.06;
 
+/// The most points that the full tone may ask of a site of the Gibbs sample.
+const FULLEST: f64 = 4096.0;
+
 /// The most sites along a side of the lattice, and in all.
 const MAX_SIDE: usize = 1 << 20;
 const MAX_SITES: f64 = 1e11;
@@ -138,6 +141,7 @@ impl Request<'_> {
         let (pixels, has_ink) = (area.size[0] * area.size[1], self.darkness.ink() > 0.0);
         let (darkest, per_tone) = (self.darkest(count), self.per_tone(count));
         let (mut sides, mut lattice_density) = (area.size.map(|side| side.ceil() as usize), None);
+        let mut coarseness = 0;
         if self.is_paper {
             require(
                 self.settings.lattice_density.is_none(),
@@ -146,17 +150,9 @@ impl Request<'_> {
                 "left to the paper's one site per pixel",
             )?;
         } else {
-            let sites =
-                pixels * darkest * per_tone / *lattice_density.insert(self.lattice_density()?);
-            sides = area.lattice(if has_ink { sites } else { 1.0 }, 1.0);
-        }
-        let lattices = if self.overprints { self.darkness.totals.len() } else { 1 };
-        let coarseness =
-            self.coarseness(lattices as f64 * sides[0] as f64 * sides[1] as f64 / count as f64)?;
-        if !self.is_paper {
-            for (side, wraps) in sides.iter_mut().zip(self.boundary.of_lattice().wraps()) {
-                *side = side.next_multiple_of(if wraps { PYRAMID_PERIOD } else { 1 } << coarseness);
-            }
+            let density = *lattice_density.insert(self.lattice_density()?);
+            let sites = if has_ink { pixels * darkest * per_tone / density } else { 1.0 };
+            (sides, coarseness) = self.lattice(area, sites, count)?;
         }
         let sites = sides[0] as f64 * sides[1] as f64;
         require(
@@ -177,9 +173,32 @@ impl Request<'_> {
         Ok(Layout { count, area, sites, densest, lattice_density, coarseness })
     }
 
-    /// Only a relaxed stipple whose lattice need not match its pixels can be coarse.
+    /// The sides and the coarseness of a lattice of about this many `sites`. It is finer if a few
+    /// dots share specks so small that a site's tone could not show them.
+    fn lattice(&self, area: Area, mut sites: f64, count: u64) -> Result<([usize; 2], u32)> {
+        let lattices = if self.overprints { self.darkness.totals.len() } else { 1 };
+        let [columns, rows] = area.lattice(sites, 1.0).map(|side| side as f64);
+        let mut coarseness = self.coarseness(lattices as f64 * columns * rows / count as f64)?;
+        let (ink, wraps) = (self.darkness.ink(), self.boundary.of_lattice().wraps());
+        loop {
+            let sides = area.lattice(sites, 1.0);
+            let step = |axis: usize| if wraps[axis] { PYRAMID_PERIOD } else { 1 } << coarseness;
+            let sides = [0, 1].map(|axis| sides[axis].next_multiple_of(step(axis)));
+            let pixels = area.size[0] * area.size[1] / (sides[0] as f64 * sides[1] as f64);
+            let full = count as f64 * self.darkness.peak / ink * pixels;
+            if ink == 0.0 || full * f64::from(1u32 << (2 * coarseness)) <= FULLEST {
+                return Ok((sides, coarseness));
+            } else if coarseness > 0 && self.settings.coarseness.is_none() {
+                coarseness -= 1;
+            } else {
+                sites *= 2.0;
+            }
+        }
+    }
+
+    /// Only a relaxed stipple can be coarse.
     fn coarseness(&self, sites_per_dot: f64) -> Result<u32> {
-        if self.is_paper || self.settings.quality == Quality::Gibbs {
+        if self.settings.quality == Quality::Gibbs {
             return Ok(0);
         }
         let preset = presets::coarseness(self.settings.resolved_revision()?, sites_per_dot);
