@@ -82,7 +82,8 @@ impl Stipple {
     }
 
     /// Uses the paper's set-up: one site per pixel, σ and α from raw pixels, and dots that would
-    /// just tile the image. The paper itself also has [`Quality::Gibbs`] and [`Count::Expected`].
+    /// just tile the image. The paper itself also has [`Quality::Gibbs`](crate::Quality::Gibbs) and
+    /// [`Count::Expected`](crate::Count::Expected).
     pub fn paper(self, paper: bool) -> Self {
         Self { paper, ..self }
     }
