@@ -59,7 +59,7 @@ def outlines(folder: Path) -> Checks:
         points, summary = scatter(folder, SHAPES / f"outlines/{name}.svg", "--points=200")
         found = summary.get("area") or summary["length"]
         yield f"{name} has 200 points in {found}", len(points) == 200 and abs(found / size - 1) < 1e-4
-    text = [BINARY, "scatter", SHAPES / "outlines/live-text.svg", "--points=9", "-o", "-"]
+    text = [str(BINARY), "scatter", f"{SHAPES}/outlines/live-text.svg", "--points=9", "-o", "-"]
     yield "live text is refused", b"into paths" in subprocess.run(text, capture_output=True).stderr
 
     for name, figure in FIGURES.items():
