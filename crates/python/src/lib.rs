@@ -11,6 +11,7 @@ mod errors;
 mod image;
 mod interrupt;
 mod mask;
+mod outlines;
 mod plane;
 mod points;
 mod relax;
@@ -27,6 +28,7 @@ mod _native {
         analyze::analyze,
         dither::dither,
         mask::mask,
+        outlines::{fill, is_outline},
         plane::Plane,
         points::{sample, stipple},
         relax::relax,

@@ -12,6 +12,8 @@ __all__ = [
     "Plane",
     "analyze",
     "dither",
+    "fill",
+    "is_outline",
     "mask",
     "relax",
     "remove_temporary_files",
@@ -35,6 +37,15 @@ def stipple(image: _Source, flags: list[str], outputs: list[str]) -> _Table: ...
 def dither(
     image: _Source, mask: _Source | None, flags: list[str], outputs: list[str]
 ) -> tuple[NDArray[np.uint8], list[str]]: ...
+def is_outline(path: str) -> bool: ...
+def fill(
+    path: str | None,
+    content: bytes | None,
+    counts: NDArray[np.float64] | None,
+    kept: NDArray[np.float64],
+    flags: list[str],
+    outputs: list[str],
+) -> tuple[NDArray[np.uint8], list[str], NDArray[np.uint32]]: ...
 def mask(flags: list[str], outputs: list[str]) -> NDArray[np.uint32]: ...
 def relax(
     points: NDArray[np.float64], size: tuple[float, float], boundary: str, quality: str

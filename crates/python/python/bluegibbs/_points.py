@@ -10,6 +10,7 @@ from . import _native
 from ._files import written
 from ._flags import flags
 from ._images import source
+from ._outlines import fill
 from ._types import Image, Outputs, Points, SampleOptions, Size, StippleOptions, Unpack
 
 # More than the header of a table's .npy file.
@@ -35,7 +36,8 @@ def sample(
     **options
         Any flag of ``bluegibbs sample --help``, with underscores. One of ``points``, ``spacing``,
         ``density`` and ``min_distance`` says how many points there are. Others in common use are
-        ``seed``, ``origin``, ``boundary``, ``classes``, ``quality`` and ``order``.
+        ``seed``, ``origin``, ``boundary``, ``classes``, ``quality`` and ``order``. ``keep`` is a
+        path, or rows of x, y and perhaps a radius, of points that the new ones fit around.
 
     Returns
     -------
@@ -48,6 +50,10 @@ def sample(
     >>> sample(size=(1, 1), points=500, boundary="periodic", classes=2).shape
     (500, 3)
     """
+    if options.get("keep") is None:
+        options.pop("keep", None)
+    elif np.size(size) < 3 and str(size).lower().count("x") < 2:
+        return _table(*fill(None, output, format, {"size": size, **options})[:2])
     with written(output, format) as paths:
         table = _native.sample(flags({"size": size, **options}), paths)
     return _table(*table)

@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._files import written
 from ._flags import flags
-from ._types import Numbers, Outputs, Path, Points, Unpack
+from ._outlines import OutlineOptions, fill, is_outline
+from ._points import _table
+from ._types import Length, Numbers, Outputs, Path, Points, Unpack
 
 # A file, a pair of arrays, or an object of trimesh or Open3D, which need not be installed.
 Shape: TypeAlias = Path | tuple[ArrayLike, ArrayLike] | object
@@ -22,16 +24,16 @@ class ThinOptions(TypedDict, total=False):
     """The options of ``bluegibbs thin``."""
 
     points: float | None
-    spacing: float | None
-    min_distance: float | None
-    order: Literal["rows", "progressive"] | None
+    spacing: Length | None
+    min_distance: Length | None
+    order: Literal["rows", "path", "progressive"] | None
     seed: int | None
     threads: int | None
     memory: float | str | None
     simd: str | None
 
 
-class ScatterOptions(ThinOptions, total=False):
+class ScatterOptions(ThinOptions, OutlineOptions, total=False):
     """The options of ``bluegibbs scatter``."""
 
     inside: bool | None
@@ -49,6 +51,7 @@ def scatter(
     return_faces: Literal[False] = False,
     return_normals: Literal[False] = False,
     return_colors: Literal[False] = False,
+    return_features: Literal[False] = False,
     **options: Unpack[ScatterOptions],
 ) -> Points: ...
 @overload
@@ -60,6 +63,7 @@ def scatter(
     return_faces: bool = False,
     return_normals: bool = False,
     return_colors: bool = False,
+    return_features: bool = False,
     **options: Unpack[ScatterOptions],
 ) -> tuple[NDArray[Any], ...]: ...
 def scatter(
@@ -70,21 +74,29 @@ def scatter(
     return_faces: bool = False,
     return_normals: bool = False,
     return_colors: bool = False,
+    return_features: bool = False,
     **options: Unpack[ScatterOptions],
 ) -> Points | tuple[NDArray[Any], ...]:
-    """Spread even points over a mesh, or through it, as ``bluegibbs scatter`` does.
+    """Spread even points over a mesh, a drawing or a map, as ``bluegibbs scatter`` does.
 
     Parameters
     ----------
     shape
         The path of a mesh, a pair of (V, 3) vertices and (F, 3) faces, or a mesh of trimesh or
-        Open3D. Of an object's colours only those of its vertices are read.
+        Open3D. Of an object's colours only those of its vertices are read. Or the path of an SVG or
+        a map, or anything with ``__geo_interface__``; those give x and y, and write flat formats.
     output, format
         One or more paths or open files to write too: .ply, .xyz, .csv, .npy, .json or .png.
     return_faces
         Also return the index of each point's triangle, and the (N, 3) weights of its corners.
     return_normals, return_colors
         Also return the (N, 3) unit normals of those triangles, and the uint8 colours.
+    return_features
+        Also return the number of each point's feature in a map.
+    counts
+        A value for each feature of a map, or a row with one for each class, as ``count_from``.
+    keep
+        The path of points that are there already, or in 2D rows of x, y and perhaps a radius.
     **options
         Any flag of ``bluegibbs scatter --help``, with underscores. One of ``points``, ``spacing``
         and ``min_distance`` says how many points there are. ``weight`` may also be an array, with
@@ -103,9 +115,19 @@ def scatter(
     >>> scatter((corners, faces), points=2048).shape
     (2048, 3)
     """
+    if is_outline(shape):
+        if return_faces or return_normals or return_colors:
+            raise ValueError("points in a drawing or a map have no faces, normals or colours")
+        file, notes, features = fill(shape, output, format, options)
+        points = _table(file, notes)
+        return (points, features.astype(np.intp)) if return_features else points
+    if return_features or options.get("counts") is not None:
+        raise ValueError("features and counts are for maps, and not for a mesh")
+    if not isinstance(options.get("keep"), str | os.PathLike | None):
+        raise ValueError("for a mesh, keep is the path of a file")
     if options.get("inside") and (return_faces or return_normals or return_colors):
         raise ValueError("points inside a solid have no faces, normals or colours")
-    given: dict[str, object] = dict(options)
+    given = {name: value for name, value in options.items() if name != "counts"}
     weights = None
     if not isinstance(given.get("weight"), str | None):
         weights = np.asarray(given["weight"], dtype=np.float64)
