@@ -6,3 +6,4 @@ mod measure;
 mod meshes;
 mod parts;
 mod shapes;
+mod stability;
