@@ -27,8 +27,8 @@ pub(crate) fn run(_: Web) -> Result<()> {
 }
 
 pub(crate) fn verify(_: VerifyWeb) -> Result<()> {
-    let tests =
-        ["package", "page", "viewers", "vite"].map(|name| format!("dist/test/{name}.test.js"));
+    let tests = ["package", "page", "shapes", "viewers", "vite"]
+        .map(|name| format!("dist/test/{name}.test.js"));
     shell::run(node()?.args(["--test", "--test-concurrency=1", "--test-reporter=spec"]).args(tests))
 }
 
@@ -69,6 +69,9 @@ fn build() -> Result<PathBuf> {
     ]))?;
     shell::run(npm().args(["run", "--silent", "compile"]))?;
     copy(&module, &built.join("js/bluegibbs.wasm"))?;
+    let with_shapes = ["--package", "bluegibbs-web", "--features", "shapes"];
+    shell::run(cross::cargo("build", cross::WASM)?.args(with_shapes))?;
+    copy(&module, &built.join("js/shapes.wasm"))?;
     for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
         copy(&shell::root().join(licence), &built.join("js").join(licence))?;
     }

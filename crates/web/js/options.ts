@@ -176,16 +176,13 @@ export interface MaskOptions {
   seed?: number | bigint;
 }
 
-type Options =
-  StippleOptions | SampleOptions | PlaneOptions | MaskOptions | Omit<DitherOptions, "mask">;
-
 type Value = undefined | null | boolean | number | bigint | string | readonly (number | string)[];
 
 /** Options that take `true` or `false`, where others are given or left out. */
 const TRUTHS = new Set(["emptyStart", "overprint"]);
 
 /** The command's flags for `options`, such as `["--points=900", "--invert"]`. */
-export function flags(options: Options): string[] {
+export function flags(options: object): string[] {
   return (Object.entries(options) as [string, Value][]).flatMap(([key, value]) => {
     const flag = `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
     if (value === undefined || value === null) return [];

@@ -3,7 +3,7 @@
 use std::sync::mpsc;
 
 use bluegibbs::io::{Buffer, Image, Output, OutputFormat, Style};
-use bluegibbs::{Error, Result, Run};
+use bluegibbs::{Result, Run};
 use bluegibbs_options::{Flags, SampleOptions, Spelling, StippleOptions};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -11,13 +11,14 @@ use serde_json::{Value, json};
 use crate::boundary::watched;
 use crate::pixels;
 use crate::planes::plane;
+use crate::reply::Arrays;
 
 /// What the tables of [`OutputFormat::Npy`] start with, whatever their size.
 const NPY_HEADER_BYTES: usize = 128;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Request {
+pub(crate) enum Request {
     Stipple {
         flags: Vec<String>,
         files: Vec<String>,
@@ -46,7 +47,7 @@ enum Request {
 
 /// What an image's bytes are: RGBA if `pixels` has their width and height, and otherwise a file.
 #[derive(Deserialize)]
-struct Picture {
+pub(crate) struct Picture {
     name: String,
     pixels: Option<[u32; 2]>,
 }
@@ -60,29 +61,7 @@ impl Picture {
     }
 }
 
-/// The points as rows of `f64`, or else the pixels, and then each file that was asked for.
-pub(crate) type Arrays = Vec<Vec<u8>>;
-
-/// The reply in JSON, followed by its arrays.
-pub(crate) fn answer(request: &[u8], images: [Vec<u8>; 2]) -> Vec<Vec<u8>> {
-    let request =
-        serde_json::from_slice(request).map_err(|error| Error::Invalid(error.to_string()));
-    let outcome = request.and_then(|request| work(request, images));
-    let (reply, mut parts) = outcome.unwrap_or_else(|error| {
-        let kind = match error {
-            Error::Invalid(_) => "options",
-            Error::Cancelled => "cancelled",
-            Error::Io(_) => "file",
-            _ => "failed",
-        };
-        let message = Spelling::JavaScript.respell(&error.to_string());
-        (json!({ "error": { "kind": kind, "message": message } }), Vec::new())
-    });
-    parts.insert(0, reply.to_string().into());
-    parts
-}
-
-fn work(request: Request, [image, thresholds]: [Vec<u8>; 2]) -> Result<(Value, Arrays)> {
+pub(crate) fn work(request: Request, [image, thresholds]: [Vec<u8>; 2]) -> Result<(Value, Arrays)> {
     match request {
         Request::Stipple { flags, files, picture } => {
             let options = StippleOptions::from_flags(flags)?;

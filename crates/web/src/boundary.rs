@@ -23,6 +23,7 @@ pub(crate) fn watched(execution: Execution) -> Execution {
 }
 
 /// Tells the host how much is done, and asks whether to go on.
+#[cfg(not(feature = "shapes"))]
 pub(crate) fn goes_on(stage: Stage, done: f64) -> bool {
     tell(stage, done);
     is_cancelled() == 0
@@ -49,7 +50,7 @@ extern "C" fn add_part(length: usize) -> *mut u8 {
 extern "C" fn call() -> usize {
     let mut arguments = PARTS.take().into_iter();
     let [request, image, mask] = [(); 3].map(|()| arguments.next().unwrap_or_default());
-    PARTS.set(crate::answer::answer(&request, [image, mask]));
+    PARTS.set(crate::reply::answer(&request, [image, mask]));
     PARTS.with_borrow(Vec::len)
 }
 

@@ -7,7 +7,13 @@
 // Other targets have no JavaScript to link with, but their lints should see the code.
 #![cfg(any(target_family = "wasm", clippy))]
 
+#[cfg(not(feature = "shapes"))]
 mod answer;
 mod boundary;
+#[cfg(not(feature = "shapes"))]
 mod pixels;
+#[cfg(not(feature = "shapes"))]
 mod planes;
+mod reply;
+#[cfg(feature = "shapes")]
+mod shapes;

@@ -7,8 +7,8 @@ use bluegibbs::{Error, Result, Stage};
 use bluegibbs_options::{DitherOptions, Flags, MaskOptions};
 use serde_json::{Value, json};
 
-use crate::answer::Arrays;
 use crate::boundary::goes_on;
+use crate::reply::Arrays;
 
 /// The host hears of progress in steps of this size, and not for each row.
 const TOLD_STEP: f64 = 0.02;

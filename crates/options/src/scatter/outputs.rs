@@ -49,6 +49,14 @@ impl Made {
         Self::new(table.rest_are_details())
     }
 
+    /// Writes them in one format.
+    pub fn write(&self, format: Format, out: &mut dyn std::io::Write) -> Result<(), meshes::Error> {
+        match format {
+            Format::Png => self.table.draw(self.model.as_deref(), out),
+            _ => self.table.write(format, out),
+        }
+    }
+
     /// Adds to the summary.
     pub(super) fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.outcome.details.insert(key.into(), value.into());
@@ -88,11 +96,8 @@ impl PointFiles {
         outcome.notes.extend(self.check(&made.table)?);
         for (name, format, file) in &mut self.0 {
             let written = match file {
-                Some(file) if *format == Format::Png => {
-                    made.table.draw(made.model.as_deref(), file)
-                }
-                Some(file) => made.table.write(*format, file),
-                None => made.table.write(*format, &mut std::io::stdout().lock()),
+                Some(file) => made.write(*format, file),
+                None => made.write(*format, &mut std::io::stdout().lock()),
             };
             match written {
                 // The reader has all that it wants.
