@@ -43,6 +43,7 @@ pub struct Model {
     pub(crate) textures: Vec<Texture>,
     pub(crate) properties: Vec<Property>,
     pub(crate) notes: Vec<String>,
+    #[cfg_attr(not(feature = "pictures"), allow(dead_code))]
     pub(crate) is_z_up: bool,
 }
 
