@@ -174,7 +174,8 @@ def test_the_types_name_every_flag(command: Command, name: str, typed: frozenset
     flags = re.findall(r"^ {2,6}(?:-\w, )?--([\w-]+)", command(f"{name} --help"), re.MULTILINE)
     expected = {flag.replace("-", "_") for flag in flags} - {"help", "json", "quiet"}
     named = set(inspect.signature(getattr(bluegibbs, name)).parameters) - {"options"}
-    assert (named | typed) - expected <= {"image", "points", "format"}
+    # `sample --keep` has a help of its own.
+    assert (named | typed) - expected <= {"image", "points", "format", "keep"}
     assert expected - named - typed == set()
 
 

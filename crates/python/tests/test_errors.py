@@ -31,7 +31,7 @@ SPOTS = [[0.1, 0.2], [0.3, 0.4]]
         (lambda: unchecked.dither(PICTURE, palette=[(0, 0, 0), (0, 0, 256)]), "up to 255"),
         (lambda: unchecked.dither(PICTURE, levels=1), "2 to 256 levels"),
         (lambda: unchecked.sample((3, np.nan), points=5), "two positive numbers"),
-        (lambda: unchecked.sample((3, 2, 1), points=5), "two positive numbers"),
+        (lambda: unchecked.sample((3, 2, -1), points=5), "three positive numbers"),
         (lambda: unchecked.sample((3, 2), points=object()), "numbers or text"),
         (lambda: unchecked.sample((3, 2), points=5, threads=0), "number of threads"),
         (lambda: unchecked.sample((3, 2), points=1e10), "held in memory"),

@@ -11,7 +11,7 @@ from ._files import written
 from ._flags import flags
 from ._images import source
 from ._outlines import fill
-from ._types import Image, Outputs, Points, SampleOptions, Size, StippleOptions, Unpack
+from ._types import Image, Outputs, Path, Points, SampleOptions, Size, StippleOptions, Unpack
 
 # More than the header of a table's .npy file.
 _HEAD_BYTES = 1024
@@ -22,6 +22,7 @@ def sample(
     *,
     output: Outputs | None = None,
     format: str | None = None,
+    keep: Path | ArrayLike | None = None,
     **options: Unpack[SampleOptions],
 ) -> Points:
     """Fill a rectangle with even points, as ``bluegibbs sample`` does.
@@ -33,11 +34,12 @@ def sample(
     output, format
         One or more paths or open files to write too: .svg, .pdf, .dxf, .png, .pbm, .csv, .npy or
         .json. ``format`` is that of an open file without such a name.
+    keep
+        Points that the new ones fit around: a path, or in 2D rows of x, y and perhaps a radius.
     **options
         Any flag of ``bluegibbs sample --help``, with underscores. One of ``points``, ``spacing``,
         ``density`` and ``min_distance`` says how many points there are. Others in common use are
-        ``seed``, ``origin``, ``boundary``, ``classes``, ``quality`` and ``order``. ``keep`` is a
-        path, or rows of x, y and perhaps a radius, of points that the new ones fit around.
+        ``seed``, ``origin``, ``boundary``, ``classes``, ``quality`` and ``order``.
 
     Returns
     -------
@@ -50,12 +52,13 @@ def sample(
     >>> sample(size=(1, 1), points=500, boundary="periodic", classes=2).shape
     (500, 3)
     """
-    if options.get("keep") is None:
-        options.pop("keep", None)
-    elif np.size(size) < 3 and str(size).lower().count("x") < 2:
-        return _table(*fill(None, output, format, {"size": size, **options})[:2])
+    given: dict[str, object] = {"size": size, **options}
+    if keep is not None:
+        given["keep"] = keep
+        if np.size(size) < 3 and str(size).lower().count("x") < 2:
+            return _table(*fill(None, output, format, given)[:2])
     with written(output, format) as paths:
-        table = _native.sample(flags({"size": size, **options}), paths)
+        table = _native.sample(flags(given), paths)
     return _table(*table)
 
 

@@ -119,7 +119,6 @@ class DrawingOptions(CommonOptions, total=False):
 class SampleOptions(EvenOptions, DrawingOptions, total=False):
     """The options of `sample`."""
 
-    keep: Path | ArrayLike | None
     density: float | None
     origin: Numbers | None
 
