@@ -75,6 +75,7 @@ impl Case {
             .with_taper(dice.pick(&[0.0, 0.3]))?
             .with_cooling(dice.pick(&[0, 3]))?
             .with_gap(dice.pick(&[0.0, 0.7]))?
+            .with_berth(dice.pick(&[0.85, 1.3]))?
             .with_period(dice.pick(&[4, 8, 16]))?
             .with_class_period(dice.pick(&[4, 8]))?
             .with_class_span(dice.pick(&[0.4, 0.75]))?;
@@ -126,7 +127,7 @@ pub fn check_spacing(cases: Range<u64>) -> Result<[usize; 2], String> {
         for simd in Simd::available() {
             let vectors = relaxer.clone().with_simd(simd).unwrap().vectors();
             let spacer = spacer.clone().with_vectors(vectors);
-            if !crowd.space(&spacer, window, points, &shifts).eq(expected.iter().copied()) {
+            if crowd.space(&spacer, window, points, &shifts) != expected {
                 return Err(format!("the least distance differs in case {number}, with {simd}"));
             }
         }

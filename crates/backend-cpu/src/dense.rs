@@ -6,7 +6,7 @@
 
 use bluegibbs_dag::random::Stream;
 use bluegibbs_dag::{Problem, Solution};
-use bluegibbs_model::{Boundary, Point, refill};
+use bluegibbs_model::{Boundary, Point, make_room, refill};
 
 use crate::draw::Strips;
 use crate::isa::{Isa, LANES, chunk, chunk_mut, lanes};
@@ -38,6 +38,8 @@ pub(crate) struct Dense {
     /// The sites of a padded row, and its words in `stale`.
     stride: usize,
     words: usize,
+    /// The offsets that come before a site, and their weights.
+    before: Vec<((i64, i64), i16)>,
     /// Each quarter of the stencil's offsets in the planes, and their weight.
     quartets: Vec<([isize; 4], u16)>,
     links: Vec<Link>,
@@ -46,7 +48,7 @@ pub(crate) struct Dense {
 }
 
 /// Two sites that a sweep does not see together, the later one's own threshold, and their weight.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 struct Link {
     later: usize,
     earlier: usize,
@@ -78,13 +80,13 @@ impl Dense {
             self.settle(isa, drawn);
         }
         self.link_round_the_torus(problem);
-        self.links.sort_unstable();
-        self.links.dedup();
+        self.links.sort_unstable_by_key(|link| link.later);
         while self.follow_links() {
             self.settle(isa, layout.height);
         }
 
         let (points, digests) = solution.reset(problem);
+        make_room(points, self.occupied.iter().map(|bits| bits.count_ones() as usize).sum());
         for y in 0..layout.height {
             let row = &self.occupied[self.site(0, y) / LANES..][..layout.width.div_ceil(LANES)];
             for (pair, first) in row.chunks(2).zip((0..).step_by(2 * LANES)) {
@@ -122,6 +124,7 @@ impl Dense {
             self.quartets
                 .push((turned.map(|(x, y)| y as isize * stride + x as isize), weight as u16));
         }
+        self.before = stencil(problem).filter(|&((x, y), _)| (y, x) < (0, 0)).collect();
         self.links.clear();
         self.draws.reset(layout);
         self.fresh.reset(layout);
@@ -173,20 +176,24 @@ impl Dense {
 
     /// Links a site to its ties in the rows so far, or else to its neighbours `round` the torus.
     fn link(&mut self, problem: &Problem<'_>, (x, y): (usize, usize), round: bool) {
-        let (columns, rows) = (problem.columns(), problem.rows());
-        for ((dx, dy), weight) in stencil(problem).filter(|&((dx, dy), _)| (dy, dx) < (0, 0)) {
-            let Some((other_x, other_y)) = columns.step(x, dx).zip(rows.step(y, dy)) else {
-                continue;
-            };
-            let goes_round = (other_x as i64, other_y as i64) != (x as i64 + dx, y as i64 + dy);
-            let [a, b] = [(x, y), (other_x, other_y)].map(|(x, y)| {
-                (self.ranks[self.site(x, y)], rows.order(y), columns.order(x), self.site(x, y))
-            });
-            if goes_round == round && (round || a.0 == b.0) {
-                let (earlier, later) = (a.min(b).3, a.max(b).3);
-                self.links.push(Link { later, earlier, threshold: self.thresholds[later], weight });
+        let (columns, rows, mut links) =
+            (problem.columns(), problem.rows(), std::mem::take(&mut self.links));
+        let order = |(x, y)| {
+            (self.ranks[self.site(x, y)], rows.order(y), columns.order(x), self.site(x, y))
+        };
+        let own = order((x, y));
+        for &((dx, dy), weight) in &self.before {
+            let is_inside =
+                (0..columns.size() as i64).contains(&(x as i64 + dx)) && y as i64 + dy >= 0;
+            let other = (is_inside != round).then(|| columns.step(x, dx).zip(rows.step(y, dy)));
+            if let Some(other) =
+                other.flatten().map(order).filter(|other| round || other.0 == own.0)
+            {
+                let (earlier, later) = (own.min(other).3, own.max(other).3);
+                links.push(Link { later, earlier, threshold: self.thresholds[later], weight });
             }
         }
+        self.links = links;
     }
 
     fn link_round_the_torus(&mut self, problem: &Problem<'_>) {

@@ -2,7 +2,7 @@
 
 use bluegibbs_dag::Problem;
 use bluegibbs_dag::random::Stream;
-use bluegibbs_model::{Point, refill};
+use bluegibbs_model::{Point, make_room, refill};
 
 use crate::draw::Strips;
 use crate::footprint::Footprint;
@@ -37,8 +37,7 @@ impl<M: Word> Margins<M> {
         self.classes = fields.classes();
         refill(&mut self.values, layout.chunks() * self.classes, Line([M::ZERO; LANES]));
         refill(&mut self.thresholds, layout.chunks() * self.classes, Line::default());
-        self.ranks.clear();
-        self.ranks.reserve_exact(layout.chunks());
+        make_room(&mut self.ranks, layout.chunks());
         self.peak = [M::ZERO; LANES];
         self.ground.reset(problem, layout);
         self.fresh.reset(layout);

@@ -86,6 +86,8 @@ options! {
     cooling: u32 => with_cooling,
     /// Sets the distance within which points move apart after the last step.
     gap: f64 => with_gap,
+    /// Sets how far a point that moves so looks for others to keep clear of.
+    berth: f64 => with_berth,
     /// Sets after how many steps neighbours are listed again.
     period: u32 => with_period,
     /// Sets the same for several classes.

@@ -147,6 +147,7 @@ impl Run {
     pub fn collect(&self) -> Result<(Vec<Point>, Summary)> {
         self.check_room_to_collect()?;
         let mut points = Vec::new();
+        bluegibbs_model::make_room(&mut points, self.expected as usize);
         let summary = self.feed(&mut points, Tiled::with_apron)?;
         Ok((points, summary))
     }

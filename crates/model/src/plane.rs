@@ -1,13 +1,37 @@
-//! Buffers with one value per site.
+//! Large working buffers.
 
 /// Makes `plane` hold `len` copies of `value`. Planes dominate the memory in use, so one that must
 /// grow is freed first and gets none of the slack of amortised growth.
 #[doc(hidden)]
 pub fn refill<T: Clone>(plane: &mut Vec<T>, len: usize, value: T) {
+    make_room(plane, len);
+    plane.resize(len, value);
+}
+
+/// Empties `plane` in the same way, for `len` values that will soon be written.
+#[doc(hidden)]
+pub fn make_room<T>(plane: &mut Vec<T>, len: usize) {
+    plane.clear();
     if plane.capacity() < len {
         *plane = Vec::new();
         plane.reserve_exact(len);
+        #[cfg(target_os = "linux")]
+        fault_in(&mut plane.spare_capacity_mut()[..len]);
     }
-    plane.clear();
-    plane.resize(len, value);
+}
+
+/// Asks for fresh memory all at once, and in huge pages where whole ones fit. A fault for each page
+/// would take a quarter of a short run. A kernel that cannot do so faults as usual.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn fault_in<T>(memory: &mut [std::mem::MaybeUninit<T>]) {
+    let std::ops::Range { start, end } = memory.as_mut_ptr_range();
+    // The second size is a multiple of any ordinary page.
+    for (size, advice) in [(2 << 20, libc::MADV_HUGEPAGE), (64 << 10, libc::MADV_POPULATE_WRITE)] {
+        let (first, end) = (start.addr().next_multiple_of(size), end.addr() / size * size);
+        if first < end {
+            // SAFETY: the pages lie within `memory`, and neither advice changes what they hold.
+            unsafe { libc::madvise(start.with_addr(first).cast(), end - first, advice) };
+        }
+    }
 }

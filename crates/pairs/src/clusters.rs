@@ -6,14 +6,16 @@ pub const LANES: usize = 16;
 /// One value for each point of a cluster.
 pub type Lanes<T> = [T; LANES];
 
-/// The most slabs of one cut. More would save passes, but follow a varying density less well.
-const MOST_SLABS: usize = 24;
+/// The most slabs of one cut across an uneven part, and across an even one. More save passes, but
+/// follow a varying density less well.
+const MOST_SLABS: [usize; 2] = [16, 256];
 
 /// Sorts `order`, which holds indices of points, into compact clusters.
 ///
 /// The points are cut across their longest side into slabs of whole clusters, and so is each slab.
 pub fn cluster<const D: usize>(order: &mut [u32], position: impl Fn(u32) -> [i32; D]) {
-    let (mut parts, mut keyed, mut starts) = (vec![order], Vec::new(), Vec::new());
+    let (mut parts, mut keys, mut starts) = (vec![order], Vec::new(), Vec::new());
+    let mut unsorted = Vec::new();
     while let Some(part) = parts.pop() {
         let clusters = part.len().div_ceil(LANES);
         if clusters < 2 {
@@ -30,27 +32,32 @@ pub fn cluster<const D: usize>(order: &mut [u32], position: impl Fn(u32) -> [i32
         let axis = (0..D).fold(0, |best, axis| if sides[axis] > sides[best] { axis } else { best });
 
         // A counting sort. The order within a bin is of no account.
-        let bins = part.len().min(1024);
+        let bins = part.len().min(2048);
         let scale = ((bins as f64) / sides[axis] * (1u64 << 32) as f64) as u64;
         starts.clear();
         starts.resize(bins + 1, 0u32);
-        keyed.clear();
-        keyed.extend(part.iter().map(|&index| {
+        keys.clear();
+        keys.extend(part.iter().map(|&index| {
             let along = position(index)[axis].clamp(low[axis], high[axis]).abs_diff(low[axis]);
-            let bin = ((u64::from(along) * scale) >> 32) as u32;
-            starts[bin as usize + 1] += 1;
-            (bin, index)
+            let bin = ((u64::from(along) * scale) >> 32) as u16;
+            starts[usize::from(bin) + 1] += 1;
+            bin
         }));
         let mut total = 0;
         for start in &mut starts {
             total += *start;
             *start = total;
         }
-        for &(bin, index) in &keyed {
-            part[starts[bin as usize] as usize] = index;
-            starts[bin as usize] += 1;
+        let eighth = |it: usize| starts[bins * (it + 1) / 8] - starts[bins * it / 8];
+        let is_even = (0..8).all(|it| eighth(it) as usize <= part.len() / 7 + LANES / 2);
+        unsorted.clear();
+        unsorted.extend_from_slice(part);
+        for (&bin, &index) in keys.iter().zip(&unsorted) {
+            part[starts[usize::from(bin)] as usize] = index;
+            starts[usize::from(bin)] += 1;
         }
-        let slabs = slabs(sides.map(|side| side / sides[axis]), clusters);
+        let slabs =
+            slabs(sides.map(|side| side / sides[axis]), clusters, MOST_SLABS[usize::from(is_even)]);
         let mut rest = part;
         for slab in (1..slabs).rev() {
             let (before, last) = rest.split_at_mut(clusters * slab / slabs * LANES);
@@ -62,17 +69,20 @@ pub fn cluster<const D: usize>(order: &mut [u32], position: impl Fn(u32) -> [i32
 }
 
 /// How many cubes lie along the longest side of a box that holds `clusters` of them.
-fn slabs<const D: usize>(sides: [f64; D], clusters: usize) -> usize {
+fn slabs<const D: usize>(sides: [f64; D], clusters: usize, most: usize) -> usize {
     let cubes = |slabs: f64| sides.iter().map(|side| (side * slabs).max(1.0)).product::<f64>();
-    let most = clusters.min(MOST_SLABS);
+    let most = clusters.min(most);
     (2..most).find(|&slabs| cubes(slabs as f64 + 0.5) > clusters as f64).unwrap_or(most)
 }
 
 /// The coordinates of a cluster, axis by axis. Its last point fills any spare lanes.
 #[inline(always)]
 pub(crate) fn coordinates<const D: usize>(points: &[[i32; D]], cluster: usize) -> [Lanes<i32>; D] {
-    let mut axes = [[0; LANES]; D];
-    let places = each(points.len(), cluster, |index| points[index]);
+    let (mut axes, rest) = ([[0; LANES]; D], &points[cluster * LANES..]);
+    let places = match rest.first_chunk() {
+        Some(places) => places,
+        None => &each(points.len(), cluster, |index| points[index]),
+    };
     for (axis, values) in axes.iter_mut().enumerate() {
         for lane in 0..LANES {
             values[lane] = places[lane][axis];

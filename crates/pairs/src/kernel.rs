@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i32x16, u16x32};
+use fearless_simd::{f32x16, i32x16};
 
 use crate::clusters::{LANES, Lanes, each};
 use crate::vectors::{Halves, Isa, highs, lows};
@@ -174,12 +174,12 @@ impl Sealed for Power16 {
     fn weights<S: Isa>(words: &[i32x16<S>; 3], offsets: &[Halves<S>]) -> Halves<S> {
         let ([ceiling, factor, fraction], x, y) =
             (*words, offsets[0].bitcast(), offsets[1].bitcast());
-        let (mut squares, sources) = ([factor; 2], [lows(x, y), highs(x, y)]);
-        for (square, offset) in squares.iter_mut().zip(sources) {
-            let exact = offset.pairwise_dot_product(offset).cast_unsigned();
-            *square = exact.min(ceiling.cast_unsigned()).cast_signed() * factor;
-        }
-        let coarse: u16x32<S> = highs(squares[0], squares[1]).cast_unsigned();
+        let [first, second] = [lows(x, y), highs(x, y)];
+        let first = first.pairwise_dot_product(first).cast_unsigned().min(ceiling.cast_unsigned());
+        let second =
+            second.pairwise_dot_product(second).cast_unsigned().min(ceiling.cast_unsigned());
+        let coarse =
+            highs(first.cast_signed() * factor, second.cast_signed() * factor).cast_unsigned();
         let mut weights =
             !coarse.saturating_add(S::high(coarse, lows(fraction, fraction).cast_unsigned()));
         for _ in 0..4 {

@@ -22,6 +22,10 @@
 //! Coordinates must lie within ±2³⁰, and radii below 2²⁹. Nothing wraps round: for a periodic
 //! domain, add images of the points near its edges to the sources.
 
+// Iterator adaptors that the compiler leaves as calls would be compiled for the baseline, and spill
+// every vector.
+#![allow(clippy::needless_range_loop)]
+
 mod clusters;
 mod kernel;
 mod lists;

@@ -1,6 +1,6 @@
 //! Who feels whom.
 
-use crate::clusters::LANES;
+use crate::clusters::{LANES, each};
 use crate::reach::Reach;
 use crate::tree::Tree;
 use crate::vectors::{Vectors, with_isa};
@@ -29,18 +29,42 @@ impl Lists {
         self.vectors = vectors;
     }
 
-    /// Lists, for each of `targets`, the `sources` within its radius, which includes itself if it
+    /// Lists, for each of `targets`, the sources of `tree` within its radius, which includes itself if it
     /// is one. A radius below 23,000 is exact, and a longer one may be exceeded by 0.02%.
     pub fn fill<const D: usize>(
         &mut self,
         targets: &[[i32; D]],
         squared_radius: impl Fn(usize) -> u64,
-        sources: &Tree<D>,
+        tree: &Tree<D>,
     ) {
-        self.fill_where(targets, squared_radius, sources, |_, _| u16::MAX);
+        let Self { vectors, ends, sources, masks, scratch } = self;
+        ends.clear();
+        with_isa!(*vectors, |isa| {
+            let mut end = 0;
+            for cluster in 0..targets.len().div_ceil(LANES) {
+                let radii = each(targets.len(), cluster, &squared_radius);
+                let reach = Reach::new(isa, (targets, cluster), radii);
+                let found = tree.within(isa, reach.bounds(), scratch);
+                if sources.len() <= end + found.len() {
+                    sources.resize(end + found.len() + 1024, 0);
+                    masks.resize(sources.len(), 0);
+                }
+                let (sources, masks) =
+                    (&mut sources[end..][..=found.len()], &mut masks[end..][..=found.len()]);
+                let mut kept = 0;
+                for &source in found {
+                    let mask = reach.near(tree.source(source));
+                    (sources[kept], masks[kept]) = (source, mask);
+                    kept += usize::from(mask != 0);
+                }
+                (sources[kept], masks[kept]) = (0, 0);
+                end += kept.next_multiple_of(2);
+                ends.push(end);
+            }
+        });
     }
 
-    /// The same, where `admits(cluster, source)` has a bit for each target that may list a source.
+    /// [`fill`](Self::fill), and then [`restrict`](Self::restrict).
     pub fn fill_where<const D: usize>(
         &mut self,
         targets: &[[i32; D]],
@@ -48,28 +72,25 @@ impl Lists {
         tree: &Tree<D>,
         admits: impl Fn(usize, usize) -> u16,
     ) {
-        let Self { vectors, ends, sources, masks, scratch } = self;
-        ends.clear();
-        with_isa!(*vectors, |isa| {
-            let mut end = 0;
-            for cluster in 0..targets.len().div_ceil(LANES) {
-                let reach = Reach::new(isa, (targets, cluster), &squared_radius);
-                let found = tree.within(isa, reach.bounds(), scratch);
-                if sources.len() <= end + found.len() {
-                    sources.resize(end + found.len() + 1024, 0);
-                    masks.resize(sources.len(), 0);
-                }
-                let (sources, masks) = (&mut sources[..], &mut masks[..]);
-                for &source in found {
-                    let mask = reach.near(tree.source(source)) & admits(cluster, source as usize);
-                    (sources[end], masks[end]) = (source, mask);
-                    end += usize::from(mask != 0);
-                }
-                (sources[end], masks[end]) = (0, 0);
-                end += end % 2;
-                ends.push(end);
+        self.fill(targets, squared_radius, tree);
+        self.restrict(admits);
+    }
+
+    /// Keeps the pairs for which `admits(cluster, source)` has the target's bit.
+    pub fn restrict(&mut self, admits: impl Fn(usize, usize) -> u16) {
+        let (sources, masks, mut first, mut kept) =
+            (&mut self.sources[..], &mut self.masks[..], 0, 0);
+        for (cluster, end) in self.ends.iter_mut().enumerate() {
+            for entry in std::mem::replace(&mut first, *end)..*end {
+                let mask = masks[entry] & admits(cluster, sources[entry] as usize);
+                (sources[kept], masks[kept]) = (sources[entry], mask);
+                kept += usize::from(mask != 0);
             }
-        });
+            if kept % 2 == 1 {
+                (masks[kept], kept) = (0, kept + 1);
+            }
+            *end = kept;
+        }
     }
 
     /// Calls `visit(target, source)` for each listed pair, cluster by cluster.
@@ -82,7 +103,8 @@ impl Lists {
         }
     }
 
-    /// The same for those that are now within the target's radius, and are not the same index.
+    /// The same for those that are now within the target's radius, and are not the same index. A
+    /// radius of 0 leaves a target out, and such clusters cost next to nothing.
     pub fn pairs_within<const D: usize>(
         &self,
         [targets, positions]: [&[[i32; D]]; 2],
@@ -91,10 +113,17 @@ impl Lists {
     ) {
         with_isa!(self.vectors, |isa| {
             for cluster in 0..self.ends.len() {
-                let reach = Reach::new(isa, (targets, cluster), &squared_radius);
+                let (radii, mut wanted) = (each(targets.len(), cluster, &squared_radius), 0);
+                for lane in 0..LANES {
+                    wanted |= u16::from(radii[lane] > 0) << lane;
+                }
+                if wanted == 0 {
+                    continue;
+                }
+                let reach = Reach::new(isa, (targets, cluster), radii);
                 let (sources, masks) = self.of(cluster);
-                for (&source, &mask) in sources.iter().zip(masks) {
-                    let source = source as usize;
+                for entry in 0..sources.len() {
+                    let (source, mask) = (sources[entry] as usize, masks[entry] & wanted);
                     let own = u16::from(source / LANES == cluster) << (source % LANES);
                     let near = reach.near(positions[source]) & mask & !own;
                     each_bit(near, |lane| visit(cluster * LANES + lane, source));

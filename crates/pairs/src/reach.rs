@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i16x32, i32x16};
 
-use crate::clusters::{LANES, coordinates, each};
+use crate::clusters::{LANES, Lanes, coordinates};
 use crate::vectors::Isa;
 
 /// Squared radii are compared exactly up to this many bits. Longer ones lose their low bits, and
@@ -24,20 +24,16 @@ pub(crate) struct Reach<S: Isa, const D: usize> {
 }
 
 impl<S: Isa, const D: usize> Reach<S, D> {
+    /// The `radii` are squared.
     #[inline(always)]
-    pub(crate) fn new(
-        isa: S,
-        (targets, cluster): (&[[i32; D]], usize),
-        squared_radius: impl Fn(usize) -> u64,
-    ) -> Self {
-        let (radii, axes) =
-            (each(targets.len(), cluster, squared_radius), coordinates(targets, cluster));
+    pub(crate) fn new(isa: S, (targets, cluster): (&[[i32; D]], usize), radii: Lanes<u64>) -> Self {
+        let axes = coordinates(targets, cluster);
         let (mut own, mut shifts, mut squares) =
             ([i32x16::splat(isa, 0); D], [0; LANES], [0; LANES]);
         for axis in 0..D {
             own[axis] = axes[axis].simd_into(isa);
         }
-        let is_exact = radii.iter().fold(0, |all, radius| all | radius) >> EXACT_BITS == 0;
+        let is_exact = radii.into_iter().fold(0, |all, radius| all | radius) >> EXACT_BITS == 0;
         for lane in 0..LANES {
             if !is_exact {
                 shifts[lane] = (64 - (radii[lane] >> EXACT_BITS).leading_zeros() as i32 + 1) / 2;
@@ -58,9 +54,9 @@ impl<S: Isa, const D: usize> Reach<S, D> {
         let radii = self.squares.to_float::<f32x16<S>>().sqrt().to_int::<i32x16<S>>() + 2;
         let radii = if let Some(shifts) = self.shifts { radii << shifts } else { radii };
         let mut corners = [[0; D]; 2];
-        for (axis, &own) in self.own.iter().enumerate() {
-            corners[0][axis] = (own - radii).reduce_min();
-            corners[1][axis] = (own + radii).reduce_max();
+        for axis in 0..D {
+            corners[0][axis] = (self.own[axis] - radii).reduce_min();
+            corners[1][axis] = (self.own[axis] + radii).reduce_max();
         }
         corners
     }
@@ -69,8 +65,8 @@ impl<S: Isa, const D: usize> Reach<S, D> {
     #[inline(always)]
     pub(crate) fn near(&self, source: [i32; D]) -> u16 {
         let mut spare = self.squares;
-        for (&own, source) in self.own.iter().zip(source) {
-            let offset = (own - source).abs();
+        for axis in 0..D {
+            let offset = (self.own[axis] - source[axis]).abs();
             let offset = if let Some(shifts) = self.shifts { offset >> shifts } else { offset };
             let offset: i16x32<S> = offset.min(FAR).bitcast();
             spare -= offset.pairwise_dot_product(offset);

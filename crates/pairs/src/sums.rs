@@ -126,7 +126,9 @@ fn sum<S: Isa, const D: usize, K: Kernel, const MASS: bool>(
         };
     }
     let mut sums = [i32x16::splat(isa, 0); D];
-    for (&[a, b], &[first, second]) in entries.as_chunks().0.iter().zip(masks.as_chunks().0) {
+    let (entries, masks) = (entries.as_chunks().0, masks[..entries.len()].as_chunks().0);
+    for index in 0..entries.len() {
+        let ([a, b], [first, second]) = (entries[index], masks[index]);
         let (a, b, mut offsets) = (a as usize, b as usize, [zero; D]);
         for axis in 0..D {
             let (a, b) =

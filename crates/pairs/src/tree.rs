@@ -1,13 +1,16 @@
 //! Finds the sources in a box.
 
-use fearless_simd::i32x16;
 use fearless_simd::prelude::*;
+use fearless_simd::{i32x16, mask32x16, u32x16};
 
 use crate::clusters::{LANES, Lanes, coordinates};
-use crate::vectors::Isa;
+use crate::vectors::{Isa, Vectors};
 
 /// Sixteen places, axis by axis.
 type Places<const D: usize> = [Lanes<i32>; D];
+
+/// The low and the high corners of sixteen boxes.
+type Node<const D: usize> = [Places<D>; 2];
 
 /// Sources, in boxes of sixteen, and those again. It is quick where they are in the order that
 /// [`cluster`](crate::cluster) gives, and can serve any number of [`Lists`](crate::Lists).
@@ -15,21 +18,36 @@ type Places<const D: usize> = [Lanes<i32>; D];
 pub struct Tree<const D: usize> {
     count: usize,
     leaves: Vec<Places<D>>,
-    /// From the boxes of the leaves upwards: the low and the high corners of each node's children.
-    levels: Vec<Vec<[Places<D>; 2]>>,
+    /// From the boxes of the leaves upwards.
+    levels: Vec<Vec<Node<D>>>,
 }
 
 impl<const D: usize> Tree<D> {
     /// Holds these `sources` from now on.
     pub fn fill(&mut self, sources: &[[i32; D]]) {
-        self.count = sources.len();
-        self.leaves.clear();
-        self.leaves
-            .extend((0..sources.len().div_ceil(LANES)).map(|leaf| coordinates(sources, leaf)));
-        self.levels = vec![parents(self.leaves.iter().map(|leaf| [leaf, leaf]))];
-        while let Some(level) = self.levels.last().filter(|level| level.len() > 1) {
-            self.levels.push(parents(level.iter().map(|[low, high]| [low, high])));
-        }
+        let Self { count, leaves, levels } = self;
+        *count = sources.len();
+        leaves.clear();
+        leaves.reserve_exact(count.div_ceil(LANES));
+        levels.clear();
+        Vectors::widest().run(
+            #[inline(always)]
+            || {
+                let mut nodes = Vec::new();
+                for index in 0..count.div_ceil(LANES) {
+                    let leaf = coordinates(sources, index);
+                    enclose(&mut nodes, index, [&leaf; 2]);
+                    leaves.push(leaf);
+                }
+                while nodes.len() > 1 {
+                    let children = levels.push_mut(std::mem::take(&mut nodes));
+                    for (index, [low, high]) in children.iter().enumerate() {
+                        enclose(&mut nodes, index, [low, high]);
+                    }
+                }
+                levels.push(nodes);
+            },
+        );
     }
 
     #[inline(always)]
@@ -49,31 +67,31 @@ impl<const D: usize> Tree<D> {
         corners: [[i32; D]; 2],
         [found, open]: &'a mut [Vec<u32>; 2],
     ) -> &'a [u32] {
-        let mut count = self.count.min(1);
+        let (mut count, lanes) = (self.count.min(1), u32x16::from_fn(isa, |lane| lane as u32));
         found.resize(found.len().max(1), 0);
         found[0] = 0;
         for depth in 0..=self.levels.len() {
             std::mem::swap(found, open);
-            found.resize(found.len().max(count * LANES), 0);
-            let level = self.levels.iter().rev().nth(depth);
+            if found.len() < count * LANES {
+                found.resize(count * LANES, 0);
+            }
+            let level = self.levels.get(self.levels.len().wrapping_sub(depth + 1));
+            let (level, leaves, found) =
+                (level.map(|it| &it[..]), &self.leaves[..], &mut found[..]);
             for &node in &open[..std::mem::take(&mut count)] {
                 let [low, high] = match level {
-                    Some(level) => level[node as usize].each_ref(),
-                    None => [&self.leaves[node as usize]; 2],
+                    Some(level) => [&level[node as usize][0], &level[node as usize][1]],
+                    None => [&leaves[node as usize]; 2],
                 };
-                let mut gaps = i32x16::splat(isa, 0).simd_lt(0);
+                let mut meets = mask32x16::splat(isa, true);
                 for axis in 0..D {
-                    gaps |= i32x16::from_slice(isa, &low[axis]).simd_gt(corners[1][axis])
-                        | i32x16::from_slice(isa, &high[axis]).simd_lt(corners[0][axis]);
+                    meets &= i32x16::from_slice(isa, &low[axis]).simd_le(corners[1][axis])
+                        & i32x16::from_slice(isa, &high[axis]).simd_ge(corners[0][axis]);
                 }
-                let meets = !(gaps.to_bitmask() as u16);
-                for (half, bits) in [0, 8].into_iter().zip(meets.to_le_bytes()) {
-                    let (lanes, out) = (&SET_BITS[usize::from(bits)], &mut found[count..count + 8]);
-                    for slot in 0..8 {
-                        out[slot] = node * LANES as u32 + half + u32::from(lanes[slot]);
-                    }
-                    count += bits.count_ones() as usize;
-                }
+                (lanes + node * LANES as u32)
+                    .compress(meets)
+                    .store_slice(&mut found[count..][..LANES]);
+                count += meets.to_bitmask().count_ones() as usize;
             }
         }
         while count > 0 && found[count - 1] as usize >= self.count {
@@ -83,32 +101,19 @@ impl<const D: usize> Tree<D> {
     }
 }
 
-/// The nodes above children that have these corners. A spare lane holds a box that meets nothing.
-fn parents<'a, const D: usize>(
-    children: impl ExactSizeIterator<Item = [&'a Places<D>; 2]>,
-) -> Vec<[Places<D>; 2]> {
-    let empty = [[[i32::MAX; LANES]; D], [[i32::MIN; LANES]; D]];
-    let mut nodes = vec![empty; children.len().div_ceil(LANES)];
-    for (child, [low, high]) in children.enumerate() {
+/// Gives the next `child` a lane of `nodes`, for the box around all that it holds. A spare lane has
+/// a box that meets nothing.
+#[inline(always)]
+fn enclose<const D: usize>(nodes: &mut Vec<Node<D>>, child: usize, [low, high]: [&Places<D>; 2]) {
+    if child.is_multiple_of(LANES) {
+        nodes.push([[[i32::MAX; LANES]; D], [[i32::MIN; LANES]; D]]);
+    }
+    for axis in 0..D {
+        let (mut least, mut most) = (i32::MAX, i32::MIN);
+        for lane in 0..LANES {
+            (least, most) = (least.min(low[axis][lane]), most.max(high[axis][lane]));
+        }
         let [lows, highs] = &mut nodes[child / LANES];
-        for axis in 0..D {
-            lows[axis][child % LANES] = low[axis].into_iter().fold(i32::MAX, i32::min);
-            highs[axis][child % LANES] = high[axis].into_iter().fold(i32::MIN, i32::max);
-        }
+        (lows[axis][child % LANES], highs[axis][child % LANES]) = (least, most);
     }
-    nodes
 }
-
-/// For each byte, the positions of its set bits.
-static SET_BITS: [[u8; 8]; 256] = {
-    let (mut table, mut byte) = ([[0; 8]; 256], 0);
-    while byte < 256 {
-        let (mut rest, mut slot) = (byte as u8, 0);
-        while rest != 0 {
-            table[byte][slot] = rest.trailing_zeros() as u8;
-            (rest, slot) = (rest & (rest - 1), slot + 1);
-        }
-        byte += 1;
-    }
-    table
-};

@@ -34,6 +34,17 @@ impl Vectors {
         with_isa!(self, |_isa| work())
     }
 
+    /// Hints that `values[index]` will soon be read.
+    #[inline(always)]
+    pub fn prefetch<T>(_values: &[T], _index: usize) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 has the instruction, which reads nothing and never faults.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(_values.as_ptr().wrapping_add(_index).cast());
+        }
+    }
+
     /// What the processor has, if this may use vectors of `bits`.
     #[cfg(target_arch = "x86_64")]
     #[inline]

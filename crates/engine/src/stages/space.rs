@@ -1,7 +1,7 @@
 //! The least distance, which moves relaxed points a little and drops a few.
 
 use bluegibbs_model::{Domain, require};
-use bluegibbs_relax::{Relaxer, Spaced, Spacer, reference};
+use bluegibbs_relax::{Relaxer, Spacer, reference};
 use bluegibbs_tile::{Halo, Spread, TileGrid};
 
 use super::signing::Signing;
@@ -89,20 +89,13 @@ impl Stage for Space {
         }
         points.crop(&attempt.grid, extent);
         let window = self.arena.window(extent.sites)?;
-        let signing = Signing { reaches: [self.reach(); 2], attempt, window };
-        let mut kept = Vec::with_capacity(points.sites.len());
-        let moved = |Spaced { moved, is_kept }| {
-            kept.push(is_kept);
-            moved
+        let outcomes = match self.is_reference {
+            true => &reference::space(&self.spacer, &window, &points.sites, &points.shifts)[..],
+            false => crowd.space(&self.spacer, &window, &points.sites, &points.shifts),
         };
-        if self.is_reference {
-            let all = reference::space(&self.spacer, &window, &points.sites, &points.shifts);
-            signing.sign(all.into_iter().map(moved), points, signature)?;
-        } else {
-            let all = crowd.space(&self.spacer, &window, &points.sites, &points.shifts);
-            signing.sign(all.map(moved), points, signature)?;
-        }
-        points.retain(|index, _| kept[index]);
+        let signing = Signing { reaches: [self.reach(); 2], attempt, window };
+        signing.sign(outcomes.iter().map(|outcome| outcome.moved), points, signature)?;
+        points.retain(|index, _| outcomes[index].is_kept);
         Ok(())
     }
 }

@@ -311,9 +311,10 @@ fn keep(points: &mut Vec<Point>, wanted: impl Fn(&Point) -> bool) {
 fn within(points: &[Point], rect: Rect) -> Vec<Point> {
     let size = [rect.width(), rect.height()].map(|side| side as u64);
     let from = |coordinate: u16, first: i64| (i64::from(coordinate) - first) as u64;
-    let is_inside = |it: &&Point| from(it.y, rect.top) < size[1] && from(it.x, rect.left) < size[0];
-    let mut inside = Vec::with_capacity(64);
-    inside.extend(points.iter().filter(is_inside));
+    let mut inside = Vec::with_capacity(96);
+    // Points lie nearly row by row, so only this test is easy to foresee.
+    inside.extend(points.iter().filter(|point| from(point.y, rect.top) < size[1]));
+    keep(&mut inside, |point| from(point.x, rect.left) < size[0]);
     inside
 }
 

@@ -1,257 +1,207 @@
 //! The rounds of the least distance on one window.
 
-use bluegibbs_model::{Point, Window, refill};
-use bluegibbs_pairs::{LANES, Lists, Tree, cluster};
+use bluegibbs_model::{Point, Window, make_room, refill};
+use bluegibbs_pairs::{Lists, Tree, cluster};
 
 use super::spacer::{AIM, FIRST_THINNING, LEEWAY, NEIGHBOURLY, ROUNDS, SHARE, Spaced, Spacer};
 use crate::moved::Moved;
 use crate::scramble::scramble;
 
-/// The pairs that are looked at together, so that no loop has a branch to guess.
-const BATCH: usize = 256;
-
-/// A point was too near to another in this round, or it must go. Two that are at peace stay so.
-const RESTLESS: u8 = 1;
-const DROPPED: u8 = 2;
-
 /// Working memory, reused between windows.
 #[derive(Debug, Default)]
 pub struct Crowd {
-    /// The indices of the points in the order of their clusters, which all else follows.
+    /// The indices of the points in the order of their clusters.
     order: Vec<u32>,
-    /// From the centre of the window's first site.
-    positions: Vec<[i32; 2]>,
-    pushes: Vec<[i32; 2]>,
-    bodies: Vec<Body>,
-    /// After the last round, and in this one.
-    states: [Vec<u8>; 2],
-    /// Those that can come too near, once each.
-    pairs: Vec<[u32; 2]>,
-    slots: Vec<u32>,
+    /// In that order, from the centre of the window's first site. The images round a torus follow.
+    places: Vec<[i32; 2]>,
+    /// For each image, the slot of what it shows and how far away it is.
+    images: Vec<(usize, [i32; 2])>,
+    /// Whether each slot's point was too near to another in the last round. Two at peace stay so.
+    restless: Vec<bool>,
+    tree: Tree<2>,
+    lists: Lists,
+    outcomes: Vec<Spaced>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Body {
-    moved: Moved,
-    /// For each axis, the least and the greatest shift.
-    limits: [[i32; 2]; 2],
-}
-
-/// What a window's pairs have in common.
+/// What all rounds have in common.
 struct Rules<'a> {
     spacer: &'a Spacer,
     window: &'a Window,
     points: &'a [Point],
+    starts: &'a [[i16; 2]],
     /// The length of each axis that wraps, or else 0.
     periods: [i32; 2],
 }
 
+/// A slot, and its push from one other point. With none, it must go.
+type Meeting = (u32, Option<[i32; 2]>);
+
 impl Crowd {
-    /// Spaces the `points` of `window`, which have been relaxed to `shifts`.
+    /// Spaces the `points` of `window`, which have been relaxed to the shifts `starts`.
     pub fn space(
         &mut self,
         spacer: &Spacer,
         window: &Window,
         points: &[Point],
-        shifts: &[[i16; 2]],
-    ) -> impl ExactSizeIterator<Item = Spaced> + use<'_> {
+        starts: &[[i16; 2]],
+    ) -> &[Spaced] {
         let axes = [window.columns(), window.rows()];
         let periods = axes.map(|it| if it.wraps() { (it.size() as i32) << spacer.bits } else { 0 });
-        let rules = Rules { spacer, window, points, periods };
-        self.gather(&rules, shifts);
-        self.find_pairs(&rules);
+        let rules = Rules { spacer, window, points, starts, periods };
+        self.gather(&rules);
+        let mut meetings = Vec::new();
         for round in 1..=ROUNDS {
-            spacer.vectors.run(
-                #[inline(always)]
-                || self.meet(&rules, round),
-            );
-            if !self.settle(round) {
+            self.meet(&rules, round, &mut meetings);
+            if meetings.is_empty() {
                 break;
             }
+            self.settle(&rules, round, &mut meetings);
         }
-        self.slots.iter().map(|&slot| Spaced {
-            moved: self.bodies[slot as usize].moved,
-            is_kept: self.states[0][slot as usize] < DROPPED,
-        })
+        &self.outcomes
     }
 
-    fn gather(&mut self, &Rules { spacer, window, points, .. }: &Rules<'_>, shifts: &[[i16; 2]]) {
-        let position = |index: u32| {
-            let (Point { x, y, .. }, shift) = (points[index as usize], shifts[index as usize]);
-            [(x, shift[0]), (y, shift[1])]
-                .map(|(at, by)| (i32::from(at) << spacer.bits) + i32::from(by))
+    /// Lists the pairs that can come too near.
+    fn gather(&mut self, &Rules { spacer, points, starts, periods, .. }: &Rules<'_>) {
+        let Self { order, places, images, restless, tree, lists, outcomes } = self;
+        let moved = Moved { reach: spacer.reach() as u16, ..Moved::default() };
+        refill(outcomes, points.len(), Spaced { moved, is_kept: true });
+        outcomes.iter_mut().zip(starts).for_each(|(it, &start)| it.moved.go_to(start, 0));
+        refill(restless, points.len(), true);
+        let place = |index: u32| {
+            let (Point { x, y, .. }, [dx, dy]) = (points[index as usize], starts[index as usize]);
+            let along = |site: u16, shift: i16| (i32::from(site) << spacer.bits) + i32::from(shift);
+            [along(x, dx), along(y, dy)]
         };
-        self.order.clear();
-        self.order.extend(0..points.len() as u32);
-        cluster(&mut self.order, position);
-        refill(&mut self.slots, points.len(), 0);
-        refill(&mut self.positions, points.len(), [0; 2]);
-        refill(&mut self.pushes, points.len(), [0; 2]);
-        refill(&mut self.bodies, points.len(), Body::default());
-        refill(&mut self.states[0], points.len(), RESTLESS);
-        refill(&mut self.states[1], points.len(), 0);
+        make_room(order, points.len());
+        order.extend(0..points.len() as u32);
+        cluster(order, place);
+        make_room(places, points.len());
+        places.extend(order.iter().map(|&index| place(index)));
 
-        // A point keeps within its leeway, and inside the walls.
-        let (rect, domain) = (window.rect(), window.domain());
-        let (sites, walls) =
-            (domain.rect().shifted(-rect.left, -rect.top), domain.boundary().walls());
-        let edge = |site: i64| ((2 * site.clamp(-65536, 65536) - 1) << spacer.bits) / 2;
-        let leeways = spacer.radii.map(|radius| (LEEWAY * radius) as i32);
-        for (slot, &index) in self.order.iter().enumerate() {
-            let (point, start, body) =
-                (points[index as usize], shifts[index as usize], &mut self.bodies[slot]);
-            (self.slots[index as usize], self.positions[slot]) = (slot as u32, position(index));
-            body.moved.reach = spacer.reach() as u16;
-            body.moved.go_to(start, 0);
-            for (axis, (at, ends)) in
-                [(point.x, [sites.left, sites.right]), (point.y, [sites.top, sites.bottom])]
-                    .into_iter()
-                    .enumerate()
-            {
-                let [first, end] = ends.map(|end| edge(end - i64::from(at)) as i32);
-                let inside = |shift: i32| if walls[axis] { shift.clamp(first, end) } else { shift };
-                body.limits[axis] =
-                    [-leeways[axis], leeways[axis]].map(|by| inside(i32::from(start[axis]) + by));
-            }
-        }
-    }
-
-    fn find_pairs(&mut self, &Rules { spacer, periods, .. }: &Rules<'_>) {
-        let (radius, count) =
-            ((NEIGHBOURLY * spacer.radii[0].max(spacer.radii[1])) as i32 + 1, self.order.len());
-        // The points, within one lap, and then their images round each axis that wraps.
-        let (mut places, mut sources) = (self.positions.clone(), Vec::new());
+        let radius = (NEIGHBOURLY * spacer.radii[0].max(spacer.radii[1])) as i32 + 1;
+        images.clear();
         for axis in (0..2).filter(|&axis| periods[axis] > 0) {
             for index in 0..places.len() {
                 let at = places[index][axis].rem_euclid(periods[axis]);
                 places[index][axis] = at;
                 for (is_near, lap) in [(at <= radius, 1), (at >= periods[axis] - radius, -1)] {
                     if is_near {
-                        let mut image = places[index];
-                        image[axis] += lap * periods[axis];
-                        places.push(image);
-                        sources.push(index.checked_sub(count).map_or(index, |it| sources[it]));
+                        let mut place = places[index];
+                        place[axis] += lap * periods[axis];
+                        places.push(place);
+                        let image = index.checked_sub(points.len()).map(|image| images[image]);
+                        let (slot, mut away) = image.unwrap_or((index, [0; 2]));
+                        away[axis] = lap * periods[axis];
+                        images.push((slot, away));
                     }
                 }
             }
         }
-        let (mut tree, mut lists) = (Tree::default(), Lists::new(spacer.vectors));
-        tree.fill(&places);
-        let earlier = |cluster: usize, source: usize| {
-            ((1u32 << source.saturating_sub(cluster * LANES).min(LANES)) - 1) as u16
-        };
-        lists.fill_where(&places[..count], |_| (radius as u64).pow(2), &tree, earlier);
-        self.pairs.clear();
-        lists.pairs(|a, source| {
-            let b = source.checked_sub(count).map_or(source, |image| sources[image]);
-            self.pairs.extend((a < b).then_some([a as u32, b as u32]));
-        });
-        if periods.iter().any(|period| (1..=2 * radius + 2 + radius / 100).contains(period)) {
-            self.pairs.sort_unstable();
-            self.pairs.dedup();
-        }
+        tree.fill(places);
+        lists.set_vectors(spacer.vectors);
+        lists.fill(&places[..points.len()], |_| (radius as u64).pow(2), tree);
     }
 
-    /// Notes what the pairs do to each other in this round.
-    #[inline(always)]
-    fn meet(&mut self, rules: &Rules<'_>, round: u32) {
-        let Self { order, positions, pushes, states: [before, now], pairs, .. } = self;
-        let (radii, scales) = (rules.spacer.radii, rules.spacer.radii.map(f64::recip));
+    /// Notes what the points that are too near do to each other.
+    fn meet(&self, rules: &Rules<'_>, round: u32, meetings: &mut Vec<Meeting>) {
+        let Self { order, places, images, restless, lists, outcomes, .. } = self;
+        let (radii, mut pairs) = (rules.spacer.radii, Vec::new());
+        let longest = radii[0].max(radii[1]) as u64 + 1;
+        lists.pairs_within(
+            [&places[..order.len()], places],
+            #[inline(always)]
+            |slot| u64::from(restless[slot]) * longest * longest,
+            |a, source| {
+                let b = source.checked_sub(order.len()).map_or(source, |image| images[image].0);
+                pairs.extend((a < b || !restless[b]).then_some([a as u32, b as u32]));
+            },
+        );
+        // Round a small torus, two points are near both ways.
+        if rules.periods.iter().any(|&period| (1..3 * longest).contains(&(period as u64))) {
+            pairs.sort_unstable();
+            pairs.dedup();
+        }
         let rising = (1.0 - FIRST_THINNING) * f64::from(round) / f64::from(ROUNDS);
-        let thinning = if round == ROUNDS { f64::INFINITY } else { FIRST_THINNING + rising };
-        let halves = rules.periods.map(|period| if period > 0 { period / 2 } else { i32::MAX });
-        let rank = |slot: u32| rules.rank(order[slot as usize]);
-        let (mut few, mut offsets, mut distances) =
-            ([[0; 2]; BATCH], [[0.0; BATCH]; 2], [0.0; BATCH]);
-        for pairs in pairs.chunks(BATCH) {
-            let mut awake = 0;
-            for &[a, b] in pairs {
-                few[awake % BATCH] = [a, b];
-                awake += usize::from(before[a as usize] | before[b as usize] == RESTLESS);
-            }
-            let mut near = 0;
-            for index in 0..awake {
-                let [a, b] = few[index % BATCH];
-                let ([ax, ay], [bx, by]) = (positions[a as usize], positions[b as usize]);
-                let mut offset = [ax - bx, ay - by];
-                if (offset[0].abs() >= halves[0]) | (offset[1].abs() >= halves[1]) {
-                    offset = rules.wrapped(offset, rank(a) > rank(b));
+        let (index, scales) = (|slot: u32| order[slot as usize] as usize, radii.map(f64::recip));
+        let is_senior = |a, b| rules.rank(index(a)) > rules.rank(index(b));
+        for [a, b] in pairs {
+            let along = |axis: usize| {
+                let (offset, period) =
+                    (places[a as usize][axis] - places[b as usize][axis], rules.periods[axis]);
+                if period == 0 || offset.abs() < period / 2 {
+                    return offset;
                 }
-                let [x, y] = [f64::from(offset[0]) * scales[0], f64::from(offset[1]) * scales[1]];
-                (few[near % BATCH], offsets[0][near % BATCH], offsets[1][near % BATCH]) =
-                    ([a, b], x, y);
-                near += usize::from(x * x + y * y < 1.0);
+                // Half way round, both ways are as short. Neither point may then favour one.
+                let offset = (offset + period / 2).rem_euclid(period) - period / 2;
+                if 2 * offset == -period && is_senior(a, b) { -offset } else { offset }
+            };
+            let [x, y] = [f64::from(along(0)) * scales[0], f64::from(along(1)) * scales[1]];
+            if x * x + y * y >= 1.0 || !outcomes[index(a)].is_kept || !outcomes[index(b)].is_kept {
+                continue;
             }
-            for index in 0..near.min(BATCH) {
-                let [x, y] = [offsets[0][index], offsets[1][index]];
-                distances[index] = (x * x + y * y).sqrt();
-                let share = SHARE * (AIM - distances[index]) / distances[index];
-                (offsets[0][index], offsets[1][index]) =
-                    (share * x * radii[0], share * y * radii[1]);
-            }
-            for (index, &[a, b]) in few[..near].iter().enumerate() {
-                if distances[index] < thinning {
-                    now[if rank(a) < rank(b) { a } else { b } as usize] |= DROPPED | RESTLESS;
-                    continue;
-                }
-                let [x, y] = [offsets[0][index] as i32, offsets[1][index] as i32];
-                for (slot, sign) in [(a as usize, 1), (b as usize, -1)] {
-                    pushes[slot] = [pushes[slot][0] + sign * x, pushes[slot][1] + sign * y];
-                    now[slot] |= RESTLESS;
-                }
+            let distance = (x * x + y * y).sqrt();
+            if distance < FIRST_THINNING + rising || round == ROUNDS {
+                meetings.push((if is_senior(a, b) { b } else { a }, None));
+            } else {
+                let share = SHARE * (AIM - distance) / distance;
+                let [x, y] = [(share * x * radii[0]) as i32, (share * y * radii[1]) as i32];
+                meetings.extend([(a, Some([x, y])), (b, Some([-x, -y]))]);
             }
         }
     }
 
-    /// Drops and moves the points as the round's meetings say, and returns whether any met.
-    fn settle(&mut self, round: u32) -> bool {
-        let (Self { positions, pushes, bodies, states: [before, now], .. }, mut any) =
-            (self, false);
-        let mut touched = [0; BATCH];
-        for (first, now) in (0..).step_by(BATCH).zip(now.chunks_mut(BATCH)) {
-            let mut count = 0;
-            for ((now, before), slot) in now.iter_mut().zip(&mut before[first..]).zip(first..) {
-                touched[count % BATCH] = slot;
-                count += usize::from(*now & RESTLESS);
-                *before = *before & DROPPED | std::mem::take(now);
-            }
-            any |= count > 0;
-            for &slot in &touched[..count] {
-                let (Body { moved, limits }, push) =
-                    (&mut bodies[slot], std::mem::take(&mut pushes[slot]));
-                if before[slot] >= DROPPED {
-                    moved.go_to(moved.shift, ROUNDS + round);
-                } else if push != [0; 2] {
-                    let from = moved.shift.map(i32::from);
-                    let to =
-                        [0, 1].map(|i| (from[i] + push[i]).max(limits[i][0]).min(limits[i][1]));
-                    positions[slot] = [0, 1].map(|i| positions[slot][i] + to[i] - from[i]);
-                    moved.go_to(to.map(|shift| shift as i16), round);
+    /// Drops and moves the points as the `meetings` say.
+    fn settle(&mut self, rules: &Rules<'_>, round: u32, meetings: &mut Vec<Meeting>) {
+        let Self { order, places, images, restless, outcomes, .. } = self;
+        restless.fill(false);
+        meetings.sort_unstable_by_key(|meeting| meeting.0);
+        for own in meetings.chunk_by(|a, b| a.0 == b.0) {
+            let (slot, index) = (own[0].0 as usize, order[own[0].0 as usize] as usize);
+            let Spaced { moved, is_kept } = &mut outcomes[index];
+            let push =
+                own.iter().try_fold([0; 2], |[x, y], it| it.1.map(|[dx, dy]| [x + dx, y + dy]));
+            (*is_kept, restless[slot]) = (push.is_some(), push.is_some());
+            match push {
+                None => moved.go_to(moved.shift, ROUNDS + round),
+                Some([0, 0]) => {}
+                Some(push) => {
+                    let (from, mut to) = (moved.shift.map(i32::from), [0; 2]);
+                    for axis in 0..2 {
+                        to[axis] = rules.limited(index, axis, from[axis] + push[axis]);
+                        places[slot][axis] += to[axis] - from[axis];
+                    }
+                    moved.go_to([to[0] as i16, to[1] as i16], round);
                 }
             }
         }
-        any
+        meetings.clear();
+        for (image, &(slot, [x, y])) in (order.len()..).zip(&*images) {
+            places[image] = [places[slot][0] + x, places[slot][1] + y];
+        }
     }
 }
 
 impl Rules<'_> {
-    /// The shortest way round. Half way, both are as short, and neither point may favour one.
-    #[cold]
-    fn wrapped(&self, offset: [i32; 2], is_senior: bool) -> [i32; 2] {
-        [0, 1].map(|axis| match self.periods[axis] {
-            0 => offset[axis],
-            period => {
-                let offset = (offset[axis] + period / 2).rem_euclid(period) - period / 2;
-                if 2 * offset == -period && is_senior { -offset } else { offset }
-            }
-        })
-    }
-
     /// Of two points, that of the lower rank gives way. It is the same in every window.
-    #[cold]
-    fn rank(&self, point: u32) -> (u64, i64, i64) {
-        let Point { x, y, .. } = self.points[point as usize];
+    fn rank(&self, point: usize) -> (u64, i64, i64) {
+        let Point { x, y, .. } = self.points[point];
         let (x, y) = (self.window.columns().world(x.into()), self.window.rows().world(y.into()));
         (scramble(x, y), x, y)
+    }
+
+    /// The nearest shift to `wanted` that is within the point's leeway and inside the walls.
+    fn limited(&self, point: usize, axis: usize, wanted: i32) -> i32 {
+        let (start, leeway) =
+            (i32::from(self.starts[point][axis]), (LEEWAY * self.spacer.radii[axis]) as i32);
+        let mut wanted = i64::from(wanted.clamp(start - leeway, start + leeway));
+        let (domain, rect, Point { x, y, .. }) =
+            (self.window.domain(), self.window.rect(), self.points[point]);
+        if domain.boundary().walls()[axis] {
+            let walls = domain.rect().shifted(-rect.left - i64::from(x), -rect.top - i64::from(y));
+            let [first, end] = [[walls.left, walls.right], [walls.top, walls.bottom]][axis];
+            let edge = |site: i64| ((2 * site.clamp(-65536, 65536) - 1) << self.spacer.bits) / 2;
+            wanted = wanted.clamp(edge(first), edge(end));
+        }
+        wanted as i32
     }
 }

@@ -5,8 +5,8 @@ use bluegibbs_pairs::{FORCE_BITS, LANES, Lanes};
 use super::pace::GAIN_BITS;
 use crate::moved::{Moved, stir};
 
-/// The state of [`LANES`] points. Pairs are for the two axes. Shifts, velocities and strides are as
-/// fine as forces.
+/// The state of [`LANES`] points. Pairs are for the two axes. Shifts, velocities and strides are
+/// as fine as forces.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
 pub(super) struct Block {
@@ -15,6 +15,11 @@ pub(super) struct Block {
     /// A hash of every shift that neighbours have seen.
     histories: [Lanes<u32>; 2],
     velocities: [Lanes<i32>; 2],
+}
+
+/// How far the points of a block may go. Blocks in a row mostly share one.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Limits {
     pub(super) lows: [Lanes<i16>; 2],
     pub(super) highs: [Lanes<i16>; 2],
     pub(super) strides: Lanes<i32>,
@@ -28,14 +33,14 @@ fn rounded(shift: i32) -> i32 {
 
 impl Block {
     #[inline(always)]
-    pub(super) fn advance(&mut self, pushes: [Lanes<i32>; 2], momentum: i32) {
+    pub(super) fn advance(&mut self, pushes: [Lanes<i32>; 2], momentum: i32, limits: &Limits) {
         for (axis, pushes) in pushes.iter().enumerate() {
             for (lane, &push) in pushes.iter().enumerate() {
-                let (shift, stride) = (self.shifts[axis][lane], self.strides[lane]);
+                let (shift, stride) = (self.shifts[axis][lane], limits.strides[lane]);
                 let coasting = self.velocities[axis][lane].wrapping_mul(momentum) >> GAIN_BITS;
                 let velocity = coasting.wrapping_add(push).max(stride.wrapping_neg()).min(stride);
                 let (low, high) =
-                    (i32::from(self.lows[axis][lane]), i32::from(self.highs[axis][lane]));
+                    (i32::from(limits.lows[axis][lane]), i32::from(limits.highs[axis][lane]));
                 self.shifts[axis][lane] =
                     shift.wrapping_add(velocity).max(low << FORCE_BITS).min(high << FORCE_BITS);
                 self.velocities[axis][lane] = self.shifts[axis][lane].wrapping_sub(shift);

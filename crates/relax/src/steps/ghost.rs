@@ -18,7 +18,9 @@ impl Ghost {
     /// Those within `reach` of the domain.
     pub(super) fn all(ends: [Ends; 2], points: &[Point], reach: usize) -> Vec<Self> {
         let (mut ghosts, mut columns, mut rows) = (Vec::new(), Vec::new(), Vec::new());
-        for (point, source) in points.iter().zip(0..) {
+        for (point, source) in
+            points.iter().zip(0..).filter(|_| !matches!(ends, [Ends::Open, Ends::Open]))
+        {
             let own = (i64::from(point.x), i64::from(point.y));
             if ends[0].is_far(own.0, reach as i64) && ends[1].is_far(own.1, reach as i64) {
                 continue;
@@ -36,9 +38,10 @@ impl Ghost {
     }
 
     /// Where it is, in positions of `bits` fractional bits, if its point has this `shift`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn position(&self, shift: [i16; 2], bits: u32) -> [i32; 2] {
         let sign = |axis: usize| if self.mirrored[axis] { -1 } else { 1 };
-        [0, 1].map(|axis| (self.site[axis] << bits) + sign(axis) * i32::from(shift[axis]))
+        let along = |axis: usize| (self.site[axis] << bits) + sign(axis) * i32::from(shift[axis]);
+        [along(0), along(1)]
     }
 }

@@ -58,30 +58,31 @@ impl Group {
     ) {
         let mut lists = std::mem::take(&mut self.lists);
         let sources = if self.members.is_empty() { all } else { &self.positions };
-        let grade =
-            |index| &grades[usize::from(indices[self.member(index).min(indices.len() - 1)])];
-        let lanes = |cluster: usize| cluster * LANES..self.count.min((cluster + 1) * LANES);
-        let clusters = if strayings.is_empty() { 0 } else { self.count.div_ceil(LANES) };
-        let strictest: Vec<u32> = (0..clusters)
-            .map(|cluster| lanes(cluster).map(|it| grade(it).straying).fold(u32::MAX, u32::min))
-            .collect();
+        let grade = |index| match indices {
+            &[only] => &grades[usize::from(only)],
+            _ => &grades[usize::from(indices[self.member(index)])],
+        };
         tree.fill(sources);
-        lists.fill_where(
+        lists.fill(
             &sources[..self.count],
             #[inline(always)]
             |target| grade(target).squared_radius(share),
             tree,
-            #[inline(always)]
-            |cluster, source| {
-                let Some(&strictest) = strictest.get(cluster) else { return u16::MAX };
+        );
+        if !strayings.is_empty() {
+            let lanes = |cluster: usize| cluster * LANES..self.count.min((cluster + 1) * LANES);
+            let strictest: Vec<u32> = (0..self.count.div_ceil(LANES))
+                .map(|cluster| lanes(cluster).map(|it| grade(it).straying).fold(u32::MAX, u32::min))
+                .collect();
+            lists.restrict(|cluster, source| {
                 let straying = u32::from(strayings[self.member(source)]);
-                if straying <= strictest {
+                if straying <= strictest[cluster] {
                     return u16::MAX;
                 }
                 let admits = |target| u16::from(straying <= grade(target).straying);
                 lanes(cluster).rev().fold(0, |mask, target| mask << 1 | admits(target))
-            },
-        );
+            });
+        }
         self.lists = lists;
     }
 

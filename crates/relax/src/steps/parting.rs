@@ -13,9 +13,6 @@ use super::ghost::Ghost;
 use super::relaxation::PARTING_ROUNDS;
 use super::relaxer::Relaxer;
 
-/// A listed neighbour is a contact if it ends the steps within this many of the point's spacings.
-const NEAR: f64 = 0.85;
-
 /// The share of an overlap that a point makes up in a round.
 const SHARE: f64 = 0.5;
 
@@ -35,11 +32,11 @@ pub(super) struct Contact {
 }
 
 impl Contact {
-    /// The square of the farthest that a contact lies, in units of a position.
+    /// The greatest square, in units of a position, that is less than some of a point's `spacings`.
     #[inline(always)]
-    pub(super) fn squared_radius(relaxer: &Relaxer, choice: Choice) -> u64 {
-        let near = NEAR * relaxer.spacing(choice) / relaxer.unit();
-        ((near * near) as u32).saturating_sub(1).into()
+    pub(super) fn squared_radius(relaxer: &Relaxer, choice: Choice, spacings: f64) -> u64 {
+        let near = spacings * relaxer.spacing(choice) / relaxer.unit();
+        ((near * near) as u64).saturating_sub(1)
     }
 
     /// `other` counts through the points and then the ghosts. A mirror image is no contact.

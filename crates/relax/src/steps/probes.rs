@@ -1,6 +1,6 @@
 //! Where the points of a block read the blurred target.
 
-use bluegibbs_pairs::{LANES, Lanes};
+use bluegibbs_pairs::{LANES, Lanes, Vectors};
 
 use super::pull::NOMINAL;
 use super::spline::{PHASE_BITS, SLOPE, SPLINE_BITS, TEXEL_BITS, VALUE, spline};
@@ -42,8 +42,6 @@ impl Probes {
             }
         }
         let mut words = [[0u64; LANES]; 8];
-        let word =
-            |four: &[i16]| four.iter().rev().fold(0, |all, &it| all << 16 | u64::from(it as u16));
         for lane in 0..LANES {
             let ([x, y], stride) =
                 ([places[0][lane], places[1][lane]], self.strides[lane] as usize);
@@ -58,13 +56,25 @@ impl Probes {
             }
         }
         let mut fours = [[[0; LANES]; 2]; 8];
-        for (four, words) in fours.iter_mut().zip(&words) {
-            for lane in 0..LANES {
-                (four[0][lane], four[1][lane]) = (words[lane] as i32, (words[lane] >> 32) as i32);
+        for (index, four) in fours.iter_mut().enumerate() {
+            for (lane, &word) in words[index].iter().enumerate() {
+                (four[0][lane], four[1][lane]) = (word as i32, (word >> 32) as i32);
             }
         }
         let [a, b, c, d, e, f, g, h] = fours;
         Reading { rows: [a, b, c, d], weights: [[e, f], [g, h]] }
+    }
+
+    /// Hints that the points will soon read the texels around their sites.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, values: &[i16]) {
+        for lane in 0..LANES {
+            let [x, y] = [self.at[0][lane] >> TEXEL_BITS, self.at[1][lane] >> TEXEL_BITS];
+            let row =
+                |row: u32| (y as u32 + row) * self.strides[lane] + self.starts[lane] + x as u32;
+            Vectors::prefetch(values, row(0) as usize);
+            Vectors::prefetch(values, row(3) as usize);
+        }
     }
 
     /// The blurred target at each point's site, over the nominal density of its grade.
@@ -80,13 +90,20 @@ impl Probes {
         let reading = self.read(values, shifts);
         let mut forces = [reading.weigh([SLOPE, VALUE]), reading.weigh([VALUE, SLOPE])];
         for forces in &mut forces {
-            for (force, &pull) in forces.iter_mut().zip(&self.pulls) {
-                let product = i64::from(*force) * i64::from(pull);
+            for (lane, force) in forces.iter_mut().enumerate() {
+                let product = i64::from(*force) * i64::from(self.pulls[lane]);
                 *force = (product >> (SPLINE_BITS + (NOMINAL as u32).ilog2())) as i32;
             }
         }
         forces
     }
+}
+
+/// The first four of some values.
+#[inline(always)]
+fn word(values: &[i16]) -> u64 {
+    let part = |index: usize| u64::from(values[index] as u16) << (16 * index);
+    part(0) | part(1) | part(2) | part(3)
 }
 
 impl Reading {

@@ -9,6 +9,9 @@ pub(super) const FIRST_PERIOD: u32 = 4;
 /// The rounds in which close pairs part. All points of a round move at once.
 pub(super) const PARTING_ROUNDS: u32 = 8;
 
+/// A point takes part in those rounds if it ends the steps this near to a listed neighbour.
+pub(super) const CONTACT: f64 = 0.85;
+
 /// Gives each parameter its field, its value in [`Relaxation::good`], its checked setter and its getter.
 macro_rules! parameters {
     ($($(#[$doc:meta])* $with:ident($field:ident: $type:ty = $good:expr), $name:literal, $($valid:expr),+;)*) => {
@@ -83,6 +86,9 @@ parameters! {
         cooling <= 10_000, "from 0 to 10000 steps";
     /// After the steps, moves points apart that are nearer than this. It is an aim, not a guarantee.
     with_gap(gap: f64 = 0.0), "the relaxation's gap", 0.0..=0.85;
+    /// A point with a neighbour within 0.85 parts from all that lie within this. More than 0.85
+    /// keeps it from backing into another.
+    with_berth(berth: f64 = CONTACT), "the relaxation's berth", CONTACT..=2.0;
     /// Lists neighbours at every multiple of this many steps, besides steps 0 and 4. Points that
     /// have not listed each other can meet.
     with_period(period: u32 = 16), "the relaxation's period", is_period(period), PERIODS;

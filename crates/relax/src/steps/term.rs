@@ -42,6 +42,9 @@ impl Term {
         pushes: &mut [Lanes<i32>; 2],
     ) {
         let (share, gains) = (pace.share(self.force), &self.gains[index.min(self.gains.len() - 1)]);
+        if let Some(coming) = self.probes.get(index + 2) {
+            coming.prefetch(patches.values());
+        }
         let pulls = match self.probes.get(index) {
             Some(probes) => probes.pulls(patches.values(), &block.shifts),
             None => [[0; LANES]; 2],

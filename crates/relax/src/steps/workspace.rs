@@ -3,7 +3,7 @@
 use bluegibbs_model::{Density, Error, Point, Pyramid, Rect, Window, refill};
 use bluegibbs_pairs::{FORCE_BITS, LANES, Power8, Power16, Tree, cluster};
 
-use super::block::Block;
+use super::block::{Block, Limits};
 use super::choice::Choice;
 use super::chooser::Scratch;
 use super::ends::Ends;
@@ -16,6 +16,7 @@ use super::pace::Pace;
 use super::parting::{Contact, Parting};
 use super::patches::{Patches, Seeker};
 use super::probes::Probes;
+use super::relaxation::CONTACT;
 use super::relaxer::{Adaptive, Relaxer};
 use super::term::Term;
 use crate::moved::Moved;
@@ -27,6 +28,8 @@ pub struct Workspace {
     points: Vec<Point>,
     slots: Vec<u32>,
     blocks: Vec<Block>,
+    /// The different limits, and the index of each block's.
+    limits: (Vec<Limits>, Vec<u32>),
     ghosts: Vec<Ghost>,
     /// Those of the points, and then of the ghosts.
     positions: Vec<[i32; 2]>,
@@ -87,6 +90,7 @@ impl Workspace {
                 let slot = slot as usize;
                 let reach = match relaxer.adaptive {
                     Some(_) => this.reach(relaxer, slot),
+                    None if even.len() == 1 => even[0],
                     None => even[usize::from(this.points[slot].class)],
                 };
                 Moved { reach, ..Block::moved(&this.blocks, slot) }
@@ -179,21 +183,30 @@ impl Workspace {
 
     /// Gives the points their limits and their ghosts, and puts them in their groups.
     fn fill_blocks(&mut self, relaxer: &Relaxer, window: &Window, starts: &[[i16; 2]]) {
-        let Self { points, blocks, terms, .. } = self;
+        let Self { points, blocks, limits: (limits, indices), terms, .. } = self;
         refill(blocks, points.len().div_ceil(LANES), Block::default());
-        let (limits, grades) = (relaxer.limits(window), &terms[0].grades);
-        for ((block, points), first) in
-            blocks.iter_mut().zip(points.chunks(LANES)).zip((0..).step_by(LANES))
-        {
+        limits.clear();
+        indices.clear();
+        let (limits_of, grades) = (relaxer.limits(window), &terms[0].grades);
+        let are_alike = grades.len() == 1 && !window.domain().boundary().walls().contains(&true);
+        for (index, (block, points)) in blocks.iter_mut().zip(points.chunks(LANES)).enumerate() {
             for (lane, point) in points.iter().enumerate() {
-                let grade =
-                    &relaxer.grades[usize::from(grades[(first + lane).min(grades.len() - 1)])];
                 (block.sites[0][lane], block.sites[1][lane]) = (point.x, point.y);
-                block.strides[lane] = grade.stride;
-                for (axis, [low, high]) in limits(point, grade).into_iter().enumerate() {
-                    (block.lows[axis][lane], block.highs[axis][lane]) = (low, high);
-                }
             }
+            if index == 0 || !are_alike {
+                let mut own = Limits::default();
+                for (lane, point) in points.iter().enumerate() {
+                    let grade = grades[(index * LANES + lane).min(grades.len() - 1)];
+                    let grade = &relaxer.grades[usize::from(grade)];
+                    own.strides[lane] = grade.stride;
+                    [
+                        [own.lows[0][lane], own.highs[0][lane]],
+                        [own.lows[1][lane], own.highs[1][lane]],
+                    ] = limits_of(point, grade);
+                }
+                limits.extend((limits.last() != Some(&own)).then_some(own));
+            }
+            indices.push(limits.len() as u32 - 1);
         }
         for (&slot, start) in self.slots.iter().zip(starts) {
             for (shifts, &start) in blocks[slot as usize / LANES].shifts.iter_mut().zip(start) {
@@ -253,7 +266,7 @@ impl Workspace {
         let (is_even, mut strayings) = (relaxer.adaptive.is_none(), Vec::new());
         let (mut kernels, mut squeeze) = (Vec::new(), 0);
         for pace in relaxer.paces() {
-            let Self { points, blocks, ghosts, positions, terms, tree, patches, .. } = self;
+            let Self { points, blocks, limits, ghosts, positions, terms, tree, patches, .. } = self;
             if pace.listing.is_some() && may_stray {
                 let shifts = (0..positions.len())
                     .map(|it| Block::moved(blocks, source(points, ghosts, it)).shift);
@@ -296,7 +309,7 @@ impl Workspace {
                             term.push((index, block), forces, pulling, &mut pushes);
                         }
                     }
-                    block.advance(pushes, pace.momentum);
+                    block.advance(pushes, pace.momentum, &limits.0[limits.1[index] as usize]);
                 },
             );
             self.publish(relaxer);
@@ -320,23 +333,32 @@ impl Workspace {
         let (floor, mut contacts) = (Floor { relaxer, window, points, density }, Vec::new());
         let choice =
             |choices: &[Choice], it: usize| choices.get(it).copied().unwrap_or(Choice::exactly(0));
-        terms[0].groups[0].lists.pairs_within(
-            [&positions[..points.len()], positions],
-            #[inline(always)]
-            |point| Contact::squared_radius(relaxer, choice(choices, point)),
-            |point, other| contacts.extend(Contact::new(points, ghosts, point, other)),
-        );
+        let mut takes_part = vec![true; points.len()];
+        let berth = Some(relaxer.relaxation.berth).filter(|&berth| berth > CONTACT);
+        for spacings in [CONTACT].into_iter().chain(berth) {
+            let even = Contact::squared_radius(relaxer, Choice::exactly(0), spacings);
+            contacts.clear();
+            terms[0].groups[0].lists.pairs_within(
+                [&positions[..points.len()], positions],
+                #[inline(always)]
+                |point| match choices.get(point) {
+                    _ if !takes_part[point] => 0,
+                    Some(&choice) => Contact::squared_radius(relaxer, choice, spacings),
+                    None => even,
+                },
+                |point, other| contacts.extend(Contact::new(points, ghosts, point, other)),
+            );
+            takes_part.fill(false);
+            contacts.iter().for_each(|contact| takes_part[contact.point] = true);
+        }
         contacts.sort_unstable_by_key(|contact| contact.point);
 
         if let Some((adaptive, density)) = target {
-            let mut in_contact = vec![false; points.len()];
-            for contact in &contacts {
-                (in_contact[contact.point], in_contact[contact.other]) = (true, true);
-            }
+            contacts.iter().for_each(|contact| takes_part[contact.other] = true);
             let levels = relaxer.pull(adaptive, density, 0..relaxer.classes).levels;
             adaptive.chooser.of_many(
                 (&levels, window.rect().grown(relaxer.roam() as i64)),
-                (0..points.len()).filter(|&point| in_contact[point]),
+                (0..points.len()).filter(|&point| takes_part[point]),
                 |point| floor.site(point, Block::moved(blocks, point).shift),
                 (pyramid, scratch),
                 |point, choice| choices[point] = choice,

@@ -101,7 +101,8 @@ fn offset(to: [i32; 2], from: [i32; 2]) -> [i64; 2] {
     [0, 1].map(|axis| i64::from(to[axis]) - i64::from(from[axis]))
 }
 
-/// Parts each point from those of its last list that ended within 0.85 of its spacing.
+/// Parts each point from those of its last list that ended within its berth, if any did within 0.85
+/// of its spacing.
 fn part(
     parting: &Parting<'_>,
     (points, images): (&[Point], &[Ghost]),
@@ -115,16 +116,23 @@ fn part(
     let (positions, mut contacts, mut gaps) = (positions(relaxer, images, moved), vec![], vec![]);
     for (own, sense) in bodies.iter().map(|body| &body.senses[0]).enumerate() {
         let mut choice = sense.target.as_ref().map_or(Choice::exactly(0), |target| target.choice);
-        let near = 0.85 * relaxer.spacing(choice) / relaxer.unit();
-        let contact = |&image: &usize| {
-            let (Ghost { site, source, mirrored }, [x, y]) =
-                (images[image], offset(positions[own], positions[image]));
-            let is_contact = x * x + y * y < (near * near) as i64
-                && source as usize != own
-                && mirrored == [false; 2];
-            is_contact.then(|| (source as usize, offset(images[own].site, site)))
+        let within = |spacings: f64| -> Vec<_> {
+            let near = spacings * relaxer.spacing(choice) / relaxer.unit();
+            let contact = |&image: &usize| {
+                let Ghost { site, source, mirrored } = images[image];
+                let square = ((near * near) as u64).saturating_sub(1);
+                let is_near =
+                    !pairs::neighbours(positions[own], square, &[positions[image]]).is_empty();
+                let is_contact = is_near && source as usize != own && mirrored == [false; 2];
+                is_contact.then(|| (source as usize, offset(images[own].site, site)))
+            };
+            sense.neighbours.iter().filter_map(contact).collect()
         };
-        contacts.push(sense.neighbours.iter().filter_map(contact).collect());
+        contacts.push(if within(0.85).is_empty() {
+            vec![]
+        } else {
+            within(relaxer.relaxation.berth)
+        });
         if let Some((adaptive, density)) = relaxer.adaptive.as_ref().zip(target) {
             let levels = relaxer.pull(adaptive, density, 0..relaxer.classes).levels;
             choice =
