@@ -2,12 +2,12 @@
 
 use bluegibbs_dag::Problem;
 
+use crate::flips::Flips;
 use crate::footprint::Footprint;
 use crate::isa::{Isa, LANES, chunk_mut, lanes};
 use crate::layout::{Line, Site};
 use crate::margins::Margins;
 use crate::queue::{Numbering, Queue, Visit};
-use crate::stamps::Stamp;
 use crate::wishes::Watch;
 use crate::word::{Word, wanted};
 
@@ -30,7 +30,17 @@ pub(crate) fn fill<M: Word, const N: usize>(
         margins.redraw(isa, problem, strip);
     }
     let Margins { ground, values, ranks, peak, .. } = margins;
-    let (values, ranks, mut highest) = (&mut values[..], &ranks[..], *peak);
+    let (values, ranks) = (&mut values[..], &ranks[..]);
+    let mut flips = Flips::<M, N, false> {
+        problem,
+        footprint,
+        ground,
+        values,
+        classes,
+        peak: *peak,
+        layer,
+        digests,
+    };
     let mut sites = vec![Site::NONE; layout.across * LANES];
     for [first, end] in SPANS {
         queue.reset(layout.chunks() * LANES / 4);
@@ -39,7 +49,7 @@ pub(crate) fn fill<M: Word, const N: usize>(
             for chunk in strip * layout.across..(strip + 1) * layout.across {
                 let waits =
                     lanes(|lane| ranks[chunk].0[lane].wrapping_sub(first as u16 ^ 0x8000) as i16);
-                let wanting = match &values[chunk * classes..][..classes] {
+                let wanting = match flips.of(chunk) {
                     [Line(only)] => M::negative(isa, only),
                     lines => isa.below(&wanted(lines).map(|state| -state), 0),
                 };
@@ -56,27 +66,15 @@ pub(crate) fn fill<M: Word, const N: usize>(
             #[inline(always)]
             |visit| {
                 let site = visit.site(numbering);
-                let lines = &values[layout.chunk(site) * classes..][..classes];
+                let lines = flips.of(layout.chunk(site));
                 lines.iter().fold(false, |any, line| any | (line.0[site.lane()] < M::ZERO))
             },
         ) {
-            if let Some(coming) = queue.peek(1).map(|visit| visit.site(numbering)) {
-                watch.prefetch(isa, layout.chunk(coming));
-                for (first, chunks) in footprint.near(layout, coming) {
-                    (first * classes..(first + chunks) * classes)
-                        .for_each(|line| isa.prefetch(values, line));
-                    isa.prefetch(&ground.levels, first * LANES);
-                }
+            if let Some(coming) = queue.peek() {
+                flips.prefetch(isa, coming.site(numbering), &watch, ranks);
             }
-            let site = visit.site(numbering);
-            let (chunk, Some((x, y))) = (layout.chunk(site), layout.place(site)) else { continue };
-            let states = watch.grant(chunk, site.lane(), &values[chunk * classes..][..classes]);
-            problem.record(digests, (x, y), (layer, 0), states[1]);
-            let (source, mut stamp) =
-                (ground.source(x, y), Stamp::new(isa, (values, classes), states, highest, ()));
-            footprint.visit::<N>(isa, (problem, ground), source, &mut stamp);
-            highest = stamp.peak;
+            flips.flip(isa, visit.site(numbering), &mut watch);
         }
     }
-    *peak = highest;
+    *peak = flips.peak;
 }

@@ -22,6 +22,7 @@
 mod dense;
 mod draw;
 mod filling;
+mod flips;
 mod footprint;
 mod ground;
 mod isa;

@@ -121,10 +121,10 @@ impl Queue {
         }
     }
 
-    /// The visit that is likely to be taken after `others` more.
+    /// The visit that is likely to be taken after the next.
     #[inline(always)]
-    pub(crate) fn peek(&self, others: usize) -> Option<Visit> {
-        self.open.get(self.open.len().wrapping_sub(others + 1)).copied()
+    pub(crate) fn peek(&self) -> Option<Visit> {
+        self.open.get(self.open.len().wrapping_sub(2)).copied()
     }
 
     /// Takes the earliest visit that `is_due`, and drops those before it.

@@ -9,12 +9,12 @@ use bluegibbs_dag::Problem;
 use bluegibbs_model::Point;
 
 use crate::filling::fill;
+use crate::flips::Flips;
 use crate::footprint::Footprint;
 use crate::isa::{Isa, LANES};
 use crate::layout::{Line, Site};
 use crate::margins::Margins;
 use crate::queue::{Numbering, Queue, Visit};
-use crate::stamps::Stamp;
 use crate::wishes::{Tally, Wishes};
 use crate::word::Word;
 
@@ -38,30 +38,11 @@ impl Sweep {
         self.wishes.reset(layout, margins.classes, footprint.most_chunks(), points);
         for layer in (0..problem.chain().depth()).rev() {
             margins.enter(isa, problem, footprint, layer);
-            let (problem, digests) = ((problem, footprint), &mut *digests);
-            if points.is_empty() && layer + 1 == problem.0.chain().depth() {
-                let (work, output) = ((&mut self.queue, self.wishes.watch()), (layer, digests));
-                if margins.classes == 1 {
-                    isa.apart(
-                        #[inline(always)]
-                        || fill::<_, 1>(isa, problem, margins, work, output),
-                    );
-                } else {
-                    isa.apart(
-                        #[inline(always)]
-                        || fill::<_, 2>(isa, problem, margins, work, output),
-                    );
-                }
-            } else if margins.classes == 1 {
-                isa.apart(
-                    #[inline(always)]
-                    || self.layer::<_, 1>(isa, problem, margins, layer, digests),
-                );
-            } else {
-                isa.apart(
-                    #[inline(always)]
-                    || self.layer::<_, 2>(isa, problem, margins, layer, digests),
-                );
+            let fills = points.is_empty() && layer + 1 == problem.chain().depth();
+            let (problem, output) = ((problem, footprint), (layer, &mut *digests));
+            match margins.classes {
+                1 => self.fill_or_sweep::<_, 1>(isa, problem, margins, output, fills),
+                _ => self.fill_or_sweep::<_, 2>(isa, problem, margins, output, fills),
             }
             if margins.overflowed() {
                 return false;
@@ -72,7 +53,29 @@ impl Sweep {
         true
     }
 
-    /// One layer. `N` is 1 for one class, and 2 for several.
+    /// One layer, which `fills` an empty window or not. `N` is 1 for one class, and 2 for several.
+    #[inline(always)]
+    fn fill_or_sweep<M: Word, const N: usize>(
+        &mut self,
+        isa: impl Isa,
+        problem: (&Problem<'_>, &Footprint),
+        margins: &mut Margins<M>,
+        (layer, digests): (u32, &mut [u64]),
+        fills: bool,
+    ) {
+        if fills {
+            let work = (&mut self.queue, self.wishes.watch());
+            return isa.apart(
+                #[inline(always)]
+                || fill::<_, N>(isa, problem, margins, work, (layer, digests)),
+            );
+        }
+        isa.apart(
+            #[inline(always)]
+            || self.layer::<_, N>(isa, problem, margins, layer, digests),
+        );
+    }
+
     #[inline(always)]
     fn layer<M: Word, const N: usize>(
         &mut self,
@@ -96,10 +99,20 @@ impl Sweep {
         let Margins { ground, values, ranks, peak, .. } = margins;
         // Equal lengths let one check of an index stand for all.
         let values = &mut values[..watch.chunks() * classes];
-        let (ranks, mut highest) = (&ranks[..watch.chunks()], *peak);
+        let ranks = &ranks[..watch.chunks()];
+        let mut flips = Flips::<M, N, true> {
+            problem,
+            footprint,
+            ground,
+            values,
+            classes,
+            peak: *peak,
+            layer,
+            digests,
+        };
         let (noted, tallies) = watch.take();
-        let flips = |&chunk: &u32| tallies[chunk as usize].wanting.count_ones().min(4) as usize;
-        queue.reset(noted.iter().map(flips).sum());
+        let wishes = |&chunk: &u32| tallies[chunk as usize].wanting.count_ones().min(4) as usize;
+        queue.reset(noted.iter().map(wishes).sum());
         schedule(isa, queue, (numbering, ranks), (noted, tallies), Visit::default());
         while let Some(visit) = queue.pop(
             #[inline(always)]
@@ -108,35 +121,15 @@ impl Sweep {
                 watch.is_next(layout.chunk(site), site)
             },
         ) {
-            if let Some(coming) = queue.peek(1) {
-                for (first, chunks) in footprint.near(layout, coming.site(numbering)) {
-                    (first * classes..(first + chunks) * classes)
-                        .for_each(|line| isa.prefetch(values, line));
-                    for chunk in first..first + chunks {
-                        isa.prefetch(ranks, chunk);
-                        if N > 1 || !ground.levels.is_empty() {
-                            watch.prefetch(isa, chunk);
-                            isa.prefetch(&ground.levels, chunk * LANES);
-                        }
-                    }
-                    watch.prefetch(isa, first + 1);
-                }
+            if let Some(coming) = queue.peek() {
+                flips.prefetch(isa, coming.site(numbering), &watch, ranks);
             }
-            let site = visit.site(numbering);
-            // After an overflow the padding may want points too.
-            let Some((x, y)) = layout.place(site) else { break };
-            let chunk = layout.chunk(site);
-            let states = watch.grant(chunk, site.lane(), &values[chunk * classes..][..classes]);
-            problem.record(digests, (x, y), (layer, 0), states[1]);
-            let (source, mut stamp) = (
-                ground.source(x, y),
-                Stamp::new(isa, (values, classes), states, highest, &mut watch),
-            );
-            footprint.visit::<N>(isa, (problem, ground), source, &mut stamp);
-            highest = stamp.peak;
+            if flips.flip(isa, visit.site(numbering), &mut watch).is_none() {
+                break;
+            }
             schedule(isa, queue, (numbering, ranks), watch.take(), visit);
         }
-        *peak = highest;
+        *peak = flips.peak;
     }
 }
 

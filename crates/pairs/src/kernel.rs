@@ -1,6 +1,7 @@
 //! How the weight of a pair falls with its distance.
 
 use std::marker::PhantomData;
+use std::ops::RangeInclusive;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16};
@@ -17,13 +18,14 @@ const WEIGHT_BITS: u32 = 15;
 /// The stretch of a kernel that takes offsets as they are.
 const PLAIN: i32 = 1 << 16;
 
-/// Offsets are stretched until the radius is at most this, and at least half of it. Its square then
-/// keeps ten bits or more, and an offset wraps only at 2.8 radii.
-const LONGEST: f64 = 11_585.0;
+/// The radii that need no stretch. Their squares keep nine bits or more, and an offset wraps only at
+/// two radii. Any other is stretched to the last.
+const PLAIN_RADII: RangeInclusive<f64> = 4096.0..=16_384.0;
+const STRETCHED: f64 = 11_585.0;
 
 /// The weight `(1 − |d|²/R²)⁸`, in 16-bit arithmetic throughout.
 ///
-/// A listed pair must stay within 4 radii along each axis, or it may pass for a near one.
+/// A listed pair must stay within 3 radii along each axis, or it may pass for a near one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Power8 {
     /// Offsets are multiplied by this over 2¹⁶.
@@ -36,12 +38,12 @@ pub struct Power8 {
 }
 
 impl Power8 {
-    /// The kernel of a radius R, which is clamped to between 1 and 2²⁹. It is fastest from 5,793 to
-    /// 11,585. Forces saturate at 2³⁰, which a radius above 2²⁵ can reach.
+    /// The kernel of a radius R, which is clamped to between 1 and 2²⁹. It is fastest from 4,096 to
+    /// 16,384. Forces saturate at 2³⁰, which a radius above 2²⁵ can reach.
     pub fn new(radius: f64) -> Self {
         let radius = if radius >= 1.0 { radius.min(f64::from(1 << 29)) } else { 1.0 };
-        let is_plain = (LONGEST / 2.0..=LONGEST).contains(&radius);
-        let stretch = if is_plain { PLAIN } else { (LONGEST * f64::from(PLAIN) / radius) as i32 };
+        let is_plain = PLAIN_RADII.contains(&radius);
+        let stretch = if is_plain { PLAIN } else { (STRETCHED * f64::from(PLAIN) / radius) as i32 };
         let factor = f64::from(stretch) / f64::from(PLAIN);
         let limit = (radius * factor * radius * factor / 32768.0 + 0.5) as i16;
         let scale = i16::MAX / limit;

@@ -14,7 +14,7 @@ impl Lists {
     /// target's kernel gives it, times the source's own out of 2¹⁵ if there are `weights`.
     ///
     /// The `positions` are those of the targets and of the sources. Forces have
-    /// [`FORCE_BITS`](crate::FORCE_BITS) more bits than they do. A sum wraps with about 40 whole sources close by on one side.
+    /// [`FORCE_BITS`](crate::FORCE_BITS) more bits than they do. A sum wraps with about 25 whole sources close by on one side.
     pub fn forces<const D: usize, K: Kernel>(
         &self,
         positions: [&[[i32; D]]; 2],

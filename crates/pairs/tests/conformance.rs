@@ -108,7 +108,7 @@ fn every_instruction_set_lists_and_sums_as_the_reference_does() {
 
 #[test]
 fn the_kernel_is_the_eighth_power_at_any_radius() {
-    for radius in [900.0, 5_800.0, 11_585.0, 11_600.0, 3e6, 1e8] {
+    for radius in [900.0, 4_100.0, 11_585.0, 16_300.0, 16_400.0, 3e6, 1e8] {
         for share in [0.0, 0.1, 0.3, 0.6, 1.0, 2.0] {
             let (kernel, d) = (Power8::new(radius), (share * radius) as i64);
             let weight = 0.5 * (1.0 - share * share).max(0.0).powi(8);

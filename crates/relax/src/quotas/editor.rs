@@ -90,15 +90,20 @@ impl Editor {
         let mut seated = Vec::new();
         for (class, &quota) in cell.quotas.iter().enumerate().filter(|&(_, &quota)| quota > 0) {
             self.aim(class, quota, density.map(|density| (density, cell.rect)))?;
-            let mass = |rect| self.mass(rect);
-            Seating { cell, rect: self.rect, class: self.class, mass }.seat(&self.own, &mut seated);
+            let seating = Seating::new(
+                (cell, self.rect),
+                self.class,
+                #[inline(always)]
+                |rect| self.mass(rect),
+            );
+            seating.seat(&self.own, &mut seated);
         }
         one_to_a_site(&mut seated);
         self.points = seated;
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn mass(&self, rect: Rect) -> u64 {
         if self.table.is_empty() {
             return ((rect.right - rect.left) * (rect.bottom - rect.top)) as u64;

@@ -24,7 +24,11 @@ pub(super) struct Seating<'a, M> {
     pub(super) mass: M,
 }
 
-impl<M: Fn(Rect) -> u64> Seating<'_, M> {
+impl<'a, M: Fn(Rect) -> u64> Seating<'a, M> {
+    pub(super) fn new((cell, rect): (&'a Cell, Rect), class: u8, mass: M) -> Self {
+        Self { cell, rect, class, mass }
+    }
+
     /// Seats the points of `sample`, which stand on the first sites of their squares.
     pub(super) fn seat(&self, sample: &[Point], seated: &mut Vec<Point>) {
         let quota = self.cell.quotas[usize::from(self.class)];
@@ -67,6 +71,7 @@ impl<M: Fn(Rect) -> u64> Seating<'_, M> {
     }
 
     /// The column or row in which the mass of `rect` passes `share` of the whole.
+    #[inline(always)]
     fn quantile(&self, rect: Rect, axis: usize, share: f64) -> i64 {
         let wanted = ((self.mass)(rect) as f64 * share) as u64;
         let (mut low, mut high) = span(rect, axis);

@@ -14,6 +14,9 @@ const SURROUNDING_POINTS: f64 = 1.5;
 /// Points in one square of 2 to this power texels share a piece of a fine level.
 const PIECE_SHIFT: u32 = 5;
 
+/// This many points in a row share a look at the coarse levels, which mostly tell nothing.
+const BATCH: usize = 64;
+
 /// The rule that picks grades, numbered from the finest.
 #[derive(Clone, Debug)]
 pub(super) enum Chooser {
@@ -82,8 +85,32 @@ impl Chooser {
         let wanted: Wanted = std::array::from_fn(|level| rect.coarsened(level as u32).grown(1));
         levels.build_broad(&wanted, broad)?;
         open.clear();
-        open.extend(members.map(|number| (number as u32, Reading::default())));
-        for level in (1..=Pyramid::DEPTH).rev() {
+        let (first_broad, mut members) = (levels.coarseness + 1, members.peekable());
+        while members.peek().is_some() {
+            let first = open.len();
+            open.extend(members.by_ref().take(BATCH).map(|it| (it as u32, Reading::default())));
+            let sites = open[first..].iter().map(|&(number, _)| site(number as usize));
+            let hull = sites.fold(Rect::default(), |all, (x, y)| all.hull(&Rect::new(x, y, 1, 1)));
+            let tells_nothing =
+                |&level: &u32| gauge.is_brimming(level, levels.grid(level, broad), hull);
+            let top = (first_broad..=Pyramid::DEPTH).rev().take_while(tells_nothing).last();
+            for level in (first_broad..=top.unwrap_or(Pyramid::DEPTH)).rev() {
+                let (grid, mut kept) = (levels.grid(level, broad), first);
+                for index in first..open.len() {
+                    let (number, mut reading) = open[index];
+                    match gauge.read(
+                        &mut reading,
+                        level,
+                        gauge.fill(level, grid, site(number as usize)),
+                    ) {
+                        Some(choice) => set(number as usize, choice),
+                        None => (open[kept], kept) = ((number, reading), kept + 1),
+                    }
+                }
+                open.truncate(kept);
+            }
+        }
+        for level in (1..first_broad).rev() {
             let texel = |&(number, _): &(u32, Reading)| {
                 let (x, y) = site(number as usize);
                 Rect::new(x, y, 1, 1).coarsened(level)
@@ -92,16 +119,11 @@ impl Chooser {
                 let Rect { left, top, .. } = texel(point).coarsened(PIECE_SHIFT);
                 (top, left)
             };
-            let is_broad = levels.is_broad(level);
-            if !is_broad {
-                open.sort_unstable_by_key(piece);
-            }
-            for points in open.chunk_by_mut(|a, b| is_broad || piece(a) == piece(b)) {
-                if !is_broad {
-                    let hull = points.iter().fold(Rect::default(), |all, it| all.hull(&texel(it)));
-                    levels.build(level, hull.grown(1), fine)?;
-                }
-                let grid = levels.grid(level, if is_broad { broad } else { fine });
+            open.sort_by_cached_key(piece);
+            for points in open.chunk_by_mut(|a, b| piece(a) == piece(b)) {
+                let hull = points.iter().fold(Rect::default(), |all, it| all.hull(&texel(it)));
+                levels.build(level, hull.grown(1), fine)?;
+                let grid = levels.grid(level, fine);
                 for (number, reading) in points {
                     let fill = gauge.fill(level, grid, site(*number as usize));
                     if let Some(choice) = gauge.read(reading, level, fill) {

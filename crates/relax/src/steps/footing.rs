@@ -1,6 +1,6 @@
 //! What the points of a window stand on.
 
-use bluegibbs_model::{Density, Error, Point, Rect, Window};
+use bluegibbs_model::{Density, Error, FULL_TONE, Point, Rect, Window};
 
 use super::relaxer::Relaxer;
 
@@ -33,7 +33,15 @@ impl Floor<'_> {
         (left + i64::from(x) + dx, top + i64::from(y) + dy)
     }
 
-    pub(super) fn footing(&self, point: usize, shift: [i16; 2]) -> Result<Footing, Error> {
+    /// No point roams farther than those of the coarsest grade may.
+    pub(super) fn moved_by(&self, from: [i16; 2], by: [i64; 2]) -> [i16; 2] {
+        let roam = i64::from(self.relaxer.farthest_shift);
+        let along = |axis: usize| (i64::from(from[axis]) + by[axis]).clamp(-roam, roam) as i16;
+        [along(0), along(1)]
+    }
+
+    /// What a point with this shift stands on, and the shift that takes it ashore on that site.
+    pub(super) fn land(&self, point: usize, shift: [i16; 2]) -> Result<(Footing, [i16; 2]), Error> {
         let ((x, y), domain) = (self.site(point, shift), self.window.domain());
         let (Rect { left, top, right, bottom }, walls) = (domain.rect(), domain.boundary().walls());
         let is_inside =
@@ -46,11 +54,20 @@ impl Floor<'_> {
                 &mut tones,
             )?;
         }
-        let is_faint = || tones.iter().any(|&other| tones[4] < other / 2);
-        Ok(match tones[4] {
-            0 => Footing::Nothing,
-            _ if tones.contains(&0) && is_faint() => Footing::Fringe,
-            _ => Footing::Ink,
-        })
+        if tones[4] == 0 || !tones.contains(&0) {
+            return Ok((if tones[4] == 0 { Footing::Nothing } else { Footing::Ink }, shift));
+        }
+        let (side, mut by) = (1i64 << self.relaxer.bits, [0; 2]);
+        let blank = f64::from(FULL_TONE.saturating_sub(tones[4])) / f64::from(FULL_TONE);
+        let blank = (self.relaxer.relaxation.shore * blank * (side - 1) as f64) as i64;
+        for (axis, beside) in [[3, 5], [1, 7]].into_iter().enumerate() {
+            let [before, after] = beside.map(|index| i64::from(tones[index] == 0));
+            let (at, share) =
+                ((i64::from(shift[axis]) + side / 2) % side, blank >> (before & after));
+            let at = if at < 0 { at + side } else { at };
+            by[axis] = at.clamp(before * share, side - 1 - after * share) - at;
+        }
+        let is_faint = tones.iter().any(|&other| tones[4] < other / 2);
+        Ok((if is_faint { Footing::Fringe } else { Footing::Ink }, self.moved_by(shift, by)))
     }
 }

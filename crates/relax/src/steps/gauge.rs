@@ -6,7 +6,7 @@
 
 use std::f64::consts::TAU;
 
-use bluegibbs_model::{Grid, Pyramid};
+use bluegibbs_model::{Grid, Pyramid, Rect};
 
 use super::choice::Choice;
 use super::ladder::{GRADES_PER_OCTAVE, Ladder};
@@ -55,7 +55,7 @@ impl Gauge {
     }
 
     /// How full the Gaussian of a level is at a site.
-    #[inline]
+    #[inline(always)]
     pub(super) fn fill(&self, level: u32, grid: &Grid, (x, y): (i64, i64)) -> f32 {
         let split = |site: i64| {
             let twice = 2 * site + 1 - (1 << level);
@@ -69,10 +69,22 @@ impl Gauge {
         (upper + down * (lower - upper)) * self.fills[level as usize]
     }
 
+    /// Whether that Gaussian is too full at all `sites` for it to bear on their grades, unless the
+    /// next finer one is not.
+    pub(super) fn is_brimming(&self, level: u32, grid: &Grid, sites: Rect) -> bool {
+        let texels = sites.coarsened(level).grown(1);
+        let least = 1.01 * BROAD / self.fills[level as usize];
+        let row = |y| grid.row(y, texels.left..texels.right).iter().all(|&tone| tone > least);
+        level > 1 && texels.area() <= 64 && (texels.top..texels.bottom).all(row)
+    }
+
     /// Takes in how full the next finer level is, and chooses as soon as it can.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(&self, reading: &mut Reading, level: u32, fill: f32) -> Option<Choice> {
         let above = reading.fill.replace(fill);
+        if fill >= BROAD && level > 1 {
+            return None;
+        }
         let broadly = |fill: f32| fill / BROAD;
         reading.broad =
             reading.broad.or_else(|| self.grade(level, broadly(fill), above.map(broadly)));
@@ -90,7 +102,7 @@ impl Gauge {
     /// The grade, unless the Gaussian is still full and a finer level must be read. `above` is how
     /// full it was one level up. Between levels the fill is taken to be a power of the width, and
     /// beyond them its square.
-    #[inline]
+    #[inline(always)]
     fn grade(&self, level: u32, fill: f32, above: Option<f32>) -> Option<f32> {
         if fill >= 1.0 && level > 1 {
             return None;

@@ -66,33 +66,36 @@ impl Parting<'_> {
         let from = Block::moved(blocks, point).shift;
         let mut best = (Footing::Nothing, from);
         for eighths in (0..=8).rev() {
-            let shift = from.map(|shift| (i32::from(shift) * eighths / 8) as i16);
-            let footing = self.0.footing(point, shift)?;
-            best = if footing > best.0 { (footing, shift) } else { best };
-            if footing == Footing::Ink {
+            let back = |axis: usize| (i32::from(from[axis]) * eighths / 8) as i16;
+            let landed = self.0.land(point, [back(0), back(1)])?;
+            best = if landed.0 > best.0 { landed } else { best };
+            if best.0 == Footing::Ink {
                 break;
             }
         }
-        let shift = if best.0 == Footing::Fringe { self.inland(point, best.1)? } else { best.1 };
+        // From the fringe, one site on to the first neighbour that is ink, if there is one.
+        let steps = [[0, -1], [0, 1], [-1, 0], [1, 0], [-1, -1], [1, 1], [-1, 1], [1, -1]];
+        let steps = steps.iter().map(|step| step.map(|sites: i64| sites << self.0.relaxer.bits));
+        let steps = steps.take(if best.0 == Footing::Fringe { 8 } else { 0 });
+        let shift = self.first_onto((point, best.1), steps, Footing::Ink)?.unwrap_or(best.1);
         Block::go_to(blocks, point, shift, PARTING_ROUNDS);
         Ok(shift)
     }
 
-    /// From the fringe, one site on to the first neighbour that is ink, if there is one.
-    fn inland(&self, point: usize, shift: [i16; 2]) -> Result<[i16; 2], Error> {
-        for step in [[0, -1], [0, 1], [-1, 0], [1, 0], [-1, -1], [1, 1], [-1, 1], [1, -1]] {
-            let to = self.moved_by(shift, step.map(|sites: i64| sites << self.0.relaxer.bits));
-            if self.0.footing(point, to)? == Footing::Ink {
-                return Ok(to);
+    /// Where the first of some `moves` ends that gets anywhere, on ground as good as `least`.
+    fn first_onto(
+        &self,
+        (point, from): (usize, [i16; 2]),
+        moves: impl IntoIterator<Item = [i64; 2]>,
+        least: Footing,
+    ) -> Result<Option<[i16; 2]>, Error> {
+        for by in moves {
+            let (footing, to) = self.0.land(point, self.0.moved_by(from, by))?;
+            if footing >= least && to != from {
+                return Ok(Some(to));
             }
         }
-        Ok(shift)
-    }
-
-    /// No point roams farther than those of the coarsest grade may.
-    fn moved_by(&self, from: [i16; 2], by: [i64; 2]) -> [i16; 2] {
-        let roam = i64::from(self.0.relaxer.farthest_shift);
-        [0, 1].map(|axis| (i64::from(from[axis]) + by[axis]).clamp(-roam, roam) as i16)
+        Ok(None)
     }
 
     /// `contacts` are in the order of their points. Both ends of each have a `choice` where it stands.
@@ -127,15 +130,15 @@ impl Parting<'_> {
                 }
                 let push =
                     push.map(|part| part.clamp(-(STRIDE * gap) as i64, (STRIDE * gap) as i64));
-                // Where the whole move would leave the ink, a part of it may not.
-                for [x, y] in
-                    [[2, 2], [2, 0], [0, 2], [1, 1]].into_iter().filter(|_| push != [0; 2])
-                {
-                    let to = self.moved_by(from, [push[0] * x / 2, push[1] * y / 2]);
-                    if to != from && self.allows(point, [from, to])? {
-                        moves.push((point, to));
-                        break;
-                    }
+                if push != [0; 2] {
+                    // Where the whole move would leave the ink, a part of it may not. No move leads
+                    // from ink onto its fringe.
+                    let ([x, y], is_on_ink) = (push, self.0.land(point, from)?.0 == Footing::Ink);
+                    let least = if is_on_ink { Footing::Ink } else { Footing::Fringe };
+                    let parts = [[x, y], [x, 0], [0, y], [x / 2, y / 2]];
+                    moves.extend(
+                        self.first_onto((point, from), parts, least)?.map(|to| (point, to)),
+                    );
                 }
             }
             for (point, shift) in moves.drain(..) {
@@ -165,14 +168,5 @@ impl Parting<'_> {
         // A pair that lies exactly across a thin line feels no force along it, so it parts askew.
         let direction = if x == 0 || y == 0 { [x - y, x + y] } else { [x, y] }.map(f64::from);
         direction.map(|part| (part / length(direction) * overlap * SHARE) as i64)
-    }
-
-    /// Whether a point may move between these shifts: not off the ink, and not onto its fringe.
-    fn allows(&self, point: usize, [from, to]: [[i16; 2]; 2]) -> Result<bool, Error> {
-        Ok(match self.0.footing(point, to)? {
-            Footing::Nothing => false,
-            Footing::Fringe => self.0.footing(point, from)? < Footing::Ink,
-            Footing::Ink => true,
-        })
     }
 }

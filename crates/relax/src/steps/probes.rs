@@ -47,8 +47,9 @@ impl Probes {
                 ([places[0][lane], places[1][lane]], self.strides[lane] as usize);
             let first = (self.starts[lane] + (x >> TEXEL_BITS)) as usize
                 + (y >> TEXEL_BITS) as usize * stride;
+            let texels = &values[first..first + 3 * stride + 4];
             for row in 0..4 {
-                words[row][lane] = word(&values[first + row * stride..][..4]);
+                words[row][lane] = word(&texels[row * stride..row * stride + 4]);
             }
             for (axis, place) in [x, y].into_iter().enumerate() {
                 let [value, slope] = spline(place >> (TEXEL_BITS - PHASE_BITS));

@@ -4,6 +4,7 @@
 //! kernel, so the two cancel where the points match the target.
 
 use bluegibbs_model::{Grid, Rect};
+use bluegibbs_pairs::Vectors;
 
 use super::grade::Grade;
 use super::levels::Levels;
@@ -45,24 +46,32 @@ pub(super) fn blur(
     out: &mut Vec<i16>,
 ) {
     let read = texels.grown(taps.len() as i64 / 2);
-    let accumulate = |sums: &mut [f32], values: &[f32], tap: f32| {
-        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += tap * value);
-    };
-    for y in read.top..read.top + texels.height() as i64 {
-        line.clear();
-        line.resize(read.width(), 0.0);
-        for (&tap, y) in taps.iter().zip(y..) {
-            accumulate(line, source.row(y, read.left..read.right), tap);
-        }
-        sums.clear();
-        sums.resize(texels.width(), 0.0);
-        for (offset, &tap) in taps.iter().enumerate() {
-            accumulate(sums, &line[offset..], tap);
-        }
-        // Adding 1.5·2²³ leaves the rounded value in the low bits, and vectorises.
-        out.extend(
-            sums.iter()
-                .map(|sum| ((sum * gain).clamp(-FULLEST, FULLEST) + 12_582_912.0).to_bits() as i16),
-        );
+    line.resize(read.width(), 0.0);
+    sums.resize(texels.width(), 0.0);
+    Vectors::at_most(256).run(
+        #[inline(always)]
+        || {
+            for y in read.top..read.top + texels.height() as i64 {
+                filter(line, taps, |tap| source.row(y + tap as i64, read.left..read.right));
+                filter(sums, taps, |tap| &line[tap..]);
+                let first = out.len();
+                out.resize(first + sums.len(), 0);
+                for (index, value) in out[first..].iter_mut().enumerate() {
+                    // Adding 1.5·2²³ leaves the rounded value in the low bits, and vectorises.
+                    let stored = (sums[index] * gain).clamp(-FULLEST, FULLEST) + 12_582_912.0;
+                    *value = stored.to_bits() as i16;
+                }
+            }
+        },
+    );
+}
+
+/// Sums each tap times its `values`, from the first on.
+#[inline(always)]
+fn filter<'a>(sums: &mut [f32], taps: &[f32], values: impl Fn(usize) -> &'a [f32]) {
+    sums.fill(0.0);
+    for (index, tap) in taps.iter().enumerate() {
+        let values = &values(index)[..sums.len()];
+        sums.iter_mut().enumerate().for_each(|(texel, sum)| *sum += tap * values[texel]);
     }
 }

@@ -89,6 +89,9 @@ parameters! {
     /// A point with a neighbour within 0.85 parts from all that lie within this. More than 0.85
     /// keeps it from backing into another.
     with_berth(berth: f64 = CONTACT), "the relaxation's berth", CONTACT..=2.0;
+    /// The ink of a light site beside a blank one is taken to lie on its other side. Points that part
+    /// keep off this share of the rest, or they would come together again when moved onto ink.
+    with_shore(shore: f64 = 0.0), "the relaxation's shore", 0.0..=1.0;
     /// Lists neighbours at every multiple of this many steps, besides steps 0 and 4. Points that
     /// have not listed each other can meet.
     with_period(period: u32 = 16), "the relaxation's period", is_period(period), PERIODS;

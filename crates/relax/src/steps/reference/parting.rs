@@ -1,6 +1,6 @@
 //! The recall onto ink and the parting of close pairs, with its own arithmetic and numbers.
 
-use bluegibbs_model::{Density, Error, Point, Rect, Window};
+use bluegibbs_model::{Density, Error, FULL_TONE, Point, Rect, Window};
 
 use crate::moved::Moved;
 use crate::steps::relaxer::Relaxer;
@@ -26,19 +26,36 @@ impl Parting<'_> {
         )
     }
 
-    /// 0 on blank ground or beyond a wall, 1 on a faint site beside a blank one, and 2 on ink.
-    fn footing(&self, point: &Point, shift: Shift) -> Result<u8, Error> {
+    /// 0 on blank ground or beyond a wall, 1 on a faint site beside a blank one, and 2 on ink;
+    /// and the nearest shift on that site that is off its blank sides.
+    fn footing(&self, point: &Point, mut shift: Shift) -> Result<(u8, Shift), Error> {
         let ((x, y), domain, mut tones) = (self.site(point, shift), self.window.domain(), [1; 9]);
         let (rect, [across, down]) = (domain.rect(), domain.boundary().walls());
         if !rect.contains(if across { x } else { rect.left }, if down { y } else { rect.top }) {
-            return Ok(0);
+            return Ok((0, shift));
         }
         if let Some(target) = self.target {
             target.read(point.class.into(), Rect::new(x, y, 1, 1).grown(1), &mut tones)?;
         }
-        let own = tones[4];
+        let (own, side) = (tones[4], 1i64 << self.relaxer.bits);
+        let blank = (f64::from(FULL_TONE) - f64::from(own)).max(0.0) / f64::from(FULL_TONE);
+        let blank = (self.relaxer.relaxation.shore * blank * (side - 1) as f64) as i64;
+        for (axis, step) in [(0, 1), (1, 3)].into_iter().filter(|_| own > 0) {
+            let first = (i64::from(shift[axis]) + side / 2).div_euclid(side) * side - side / 2;
+            let [low, high] = match [tones[4 - step], tones[4 + step]] {
+                [0, 0] => [blank / 2, blank / 2],
+                beside => beside.map(|tone| if tone == 0 { blank } else { 0 }),
+            };
+            let ashore = i64::from(shift[axis]).clamp(first + low, first + side - 1 - high);
+            shift[axis] = self.roamed(ashore);
+        }
         tones.sort_unstable();
-        Ok(if own == 0 { 0 } else { 2 - u8::from(tones[0] == 0 && own < tones[8] / 2) })
+        Ok((if own == 0 { 0 } else { 2 - u8::from(tones[0] == 0 && own < tones[8] / 2) }, shift))
+    }
+
+    fn roamed(&self, shift: i64) -> i16 {
+        let roam = self.relaxer.grades.iter().map(|grade| i64::from(grade.roam)).fold(0, i64::max);
+        shift.clamp(-roam, roam) as i16
     }
 
     /// The first of some moves that ends on ground as good as `least`.
@@ -48,11 +65,10 @@ impl Parting<'_> {
         moves: impl IntoIterator<Item = [i64; 2]>,
         least: u8,
     ) -> Result<Option<Shift>, Error> {
-        let roam = self.relaxer.grades.iter().map(|grade| i64::from(grade.roam)).fold(0, i64::max);
         for by in moves {
-            let to =
-                [0, 1].map(|axis| (i64::from(from[axis]) + by[axis]).clamp(-roam, roam) as i16);
-            if to != from && self.footing(point, to)? >= least {
+            let to = [0, 1].map(|axis| self.roamed(i64::from(from[axis]) + by[axis]));
+            let (footing, to) = self.footing(point, to)?;
+            if to != from && footing >= least {
                 return Ok(Some(to));
             }
         }
@@ -66,7 +82,8 @@ impl Parting<'_> {
         for eighths in 0..=8 {
             let shift =
                 moved.shift.map(|shift| (f64::from(shift) * f64::from(eighths) / 8.0) as i16);
-            ways.push((self.footing(point, shift)?, eighths, shift));
+            let (footing, shift) = self.footing(point, shift)?;
+            ways.push((footing, eighths, shift));
         }
         let (footing, _, mut shift) = ways.into_iter().max().expect("there are nine");
         if footing == 1 {
@@ -106,9 +123,12 @@ impl Parting<'_> {
                 }
                 let stride = (0.15 * gaps[own]) as i64;
                 let [x, y] = push.map(|push| push.clamp(-stride, stride));
-                let least = self.footing(point, before[own])?.max(1);
+                let least = self.footing(point, before[own])?.0.max(1);
                 let moves = [[x, y], [x, 0], [0, y], [x / 2, y / 2]];
-                if let Some(to) = self.first_onto((point, before[own]), moves, least)? {
+                if let Some(to) = self
+                    .first_onto((point, before[own]), moves, least)?
+                    .filter(|_| [x, y] != [0; 2])
+                {
                     moved[own].go_to(to, round);
                 }
             }
