@@ -76,7 +76,7 @@ impl Case {
             .with_cooling(dice.pick(&[0, 3]))?
             .with_gap(dice.pick(&[0.0, 0.7]))?
             .with_berth(dice.pick(&[0.85, 1.3]))?
-            .with_shore(dice.pick(&[0.0, 0.6, 1.0]))?
+            .with_shore(dice.pick(&[0.0, 0.6, 2.0]))?
             .with_period(dice.pick(&[4, 8, 16]))?
             .with_class_period(dice.pick(&[4, 8]))?
             .with_class_span(dice.pick(&[0.4, 0.75]))?;

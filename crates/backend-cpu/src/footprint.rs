@@ -133,7 +133,9 @@ impl Footprint {
     /// touch. They may lie outside the window.
     #[inline(always)]
     pub(crate) fn near(&self, layout: Layout, site: Site) -> impl Iterator<Item = (usize, usize)> {
-        let reach = (self.half_widths[0].len() - 1).min(COLUMNS);
+        // Where scales vary, most points have a wider stencil than the finest.
+        let reach = (self.half_widths[0].len() - 1) << usize::from(self.half_widths.len() > 1);
+        let reach = reach.min(COLUMNS);
         let first = layout.chunk(Site(site.0.wrapping_sub(Site::new(reach, reach).0)));
         let [down, along] = [STRIP, COLUMNS].map(|size| (2 * reach).div_ceil(size) + 1);
         (0..down).map(move |strip| (first + strip * layout.across, along))

@@ -58,6 +58,7 @@ impl Subject {
         let regime = settings.regime(&self.shares, varies)?;
         let is_endless = self.arena.boundary() == Boundary::Plane;
         let ground = match (varies, is_endless) {
+            (false, _) if self.arena.boundary().walls().contains(&true) => Ground::Walled,
             (false, _) => Ground::Even,
             (true, false) => Ground::Picture,
             (true, true) => Ground::Function,

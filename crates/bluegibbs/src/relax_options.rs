@@ -88,7 +88,7 @@ options! {
     gap: f64 => with_gap,
     /// Sets how far a point that moves so looks for others to keep clear of.
     berth: f64 => with_berth,
-    /// Sets how far such points keep from the blank side of a light site, from 0 to 1.
+    /// Sets how far such points keep from the blank side of a light site, from 0 to 2.
     shore: f64 => with_shore,
     /// Sets after how many steps neighbours are listed again.
     period: u32 => with_period,

@@ -20,18 +20,20 @@ pub fn make_room<T>(plane: &mut Vec<T>, len: usize) {
     }
 }
 
-/// Asks for fresh memory all at once, and in huge pages where whole ones fit. A fault for each page
-/// would take a quarter of a short run. A kernel that cannot do so faults as usual.
+/// Asks for fresh memory all at once, since a fault for each page would take a quarter of a short
+/// run. A kernel that cannot do so faults as usual. Huge pages are no help where a virtual machine
+/// has handed them back to its host.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
 fn fault_in<T>(memory: &mut [std::mem::MaybeUninit<T>]) {
+    /// A multiple of any size of page.
+    const PAGES: usize = 64 << 10;
     let std::ops::Range { start, end } = memory.as_mut_ptr_range();
-    // The second size is a multiple of any ordinary page.
-    for (size, advice) in [(2 << 20, libc::MADV_HUGEPAGE), (64 << 10, libc::MADV_POPULATE_WRITE)] {
-        let (first, end) = (start.addr().next_multiple_of(size), end.addr() / size * size);
-        if first < end {
-            // SAFETY: the pages lie within `memory`, and neither advice changes what they hold.
-            unsafe { libc::madvise(start.with_addr(first).cast(), end - first, advice) };
-        }
+    let (first, end) = (start.addr().next_multiple_of(PAGES), end.addr() / PAGES * PAGES);
+    if first < end {
+        // SAFETY: the pages lie within `memory`, and the advice does not change what they hold.
+        unsafe {
+            libc::madvise(start.with_addr(first).cast(), end - first, libc::MADV_POPULATE_WRITE)
+        };
     }
 }

@@ -132,6 +132,20 @@ impl Lists {
         });
     }
 
+    /// Hints at what the clusters after this one will read. A large window does not fit the cache.
+    #[inline(always)]
+    pub(crate) fn look_ahead<const D: usize>(&self, cluster: usize, positions: &[[i32; D]]) {
+        if let Some(&[first, second, third, fourth]) = self.ends.get(cluster + 1..cluster + 5) {
+            for entry in (third..fourth).step_by(LANES) {
+                Vectors::prefetch(&self.sources, entry);
+                Vectors::prefetch(&self.masks, entry);
+            }
+            for entry in (first..second).step_by(4) {
+                Vectors::prefetch(positions, self.sources[entry] as usize);
+            }
+        }
+    }
+
     /// The entries of a cluster.
     #[inline(always)]
     pub(crate) fn of(&self, cluster: usize) -> (&[u32], &[u16]) {

@@ -41,6 +41,7 @@ impl Lists {
     ) {
         with_isa!(self.vectors, |isa| {
             for cluster in 0..positions[0].len().div_ceil(LANES) {
+                self.look_ahead(cluster, positions[1]);
                 let words = kernels(cluster).words(isa);
                 let sums = self.sum::<_, D, K, false>(&words, cluster, positions, weights);
                 let mut forces = [[0; LANES]; D];

@@ -34,14 +34,15 @@ impl Vectors {
         with_isa!(self, |_isa| work())
     }
 
-    /// Hints that `values[index]` will soon be read.
+    /// Hints that `values[index]` will soon be read. It may lie beyond their end.
     #[inline(always)]
     pub fn prefetch<T>(_values: &[T], _index: usize) {
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 has the instruction, which reads nothing and never faults.
-        unsafe {
+        for line in 0..size_of::<T>().div_ceil(64) {
             use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-            _mm_prefetch::<_MM_HINT_T0>(_values.as_ptr().wrapping_add(_index).cast());
+            let address = _values.as_ptr().wrapping_add(_index).wrapping_byte_add(64 * line);
+            // SAFETY: every x86-64 has the instruction, which reads nothing and never faults.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
         }
     }
 

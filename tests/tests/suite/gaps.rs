@@ -70,6 +70,14 @@ fn no_dots_heap_up() {
 }
 
 #[test]
+fn no_seed_leaves_a_close_pair_in_a_corner() {
+    for seed in 100..220 {
+        let least = scores(squares, 130, Settings::new().seed(seed)).least_gap.unwrap();
+        assert!(least >= 0.45, "seed {seed}: {least}");
+    }
+}
+
+#[test]
 fn detail_sharpens_edges_without_crowding() {
     let with =
         |detail| scores(scene, 2000, Settings::new().relax(RelaxOptions::new().detail(detail)));

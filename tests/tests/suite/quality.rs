@@ -107,3 +107,27 @@ fn dots_settle_on_thin_lines() {
         assert!(stray < 0.35, "{quality:?}: {stray} pixels");
     }
 }
+
+#[test]
+fn points_keep_apart_on_every_boundary() {
+    let jobs = [
+        (Quality::Good, 1, 12),
+        (Quality::Best, 1, 3),
+        (Quality::Good, 2, 2),
+        (Quality::Good, 4, 2),
+    ];
+    for boundary in bluegibbs_tests::conformance::BOUNDARIES {
+        for (quality, classes, seed) in
+            jobs.into_iter().flat_map(|(a, b, seeds)| (0..seeds).map(move |seed| (a, b, seed)))
+        {
+            let sample =
+                Sample::new(70.0, 12.0, Amount::Points(840)).boundary(boundary).classes(classes);
+            let points = sample.quality(quality).seed(900 + seed).points().unwrap();
+            let least = crate::pictures::nearest(&points).into_iter().fold(f64::INFINITY, f64::min);
+            assert!(
+                least >= 0.72,
+                "{boundary:?}, {quality:?}, {classes} classes, seed {seed}: {least}"
+            );
+        }
+    }
+}

@@ -12,6 +12,8 @@ type Preset = Result<Relaxation, Error>;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Ground {
     Even,
+    /// Even, between walls.
+    Walled,
     Picture,
     /// A density function on the endless plane.
     Function,
@@ -25,17 +27,27 @@ pub(crate) fn relaxation(
     classes: usize,
     detail: Option<f64>,
 ) -> Result<Option<Relaxation>, Error> {
-    let (is_best, is_even) = (quality == Quality::Best, ground == Ground::Even);
+    let (is_best, is_even) =
+        (quality == Quality::Best, matches!(ground, Ground::Even | Ground::Walled));
+    let (is_many, is_third) =
+        (is_even && classes >= MANY_CLASSES && !is_best, revision >= Revision::Third);
     let preset = match ground {
         _ if quality == Quality::Gibbs => return Ok(None),
         _ if revision == Revision::First => first_release(is_best, is_even)?,
-        Ground::Even if classes == 1 => opening(is_best)?,
-        Ground::Even if classes >= MANY_CLASSES && !is_best => return many(classes).map(Some),
-        Ground::Even => first_release(is_best, is_even)?,
         Ground::Picture => crisp(is_best, detail)?,
         Ground::Function => true_to_slopes(is_best)?,
+        _ if classes == 1 && is_third && !is_best => brisk()?,
+        _ if classes == 1 => opening(is_best)?,
+        _ if is_many => many(classes, is_third)?,
+        _ => first_release(is_best, is_even)?,
     };
-    if classes == 1 {
+    let preset = match ground {
+        // Points by a wall keep their distance from it, so the steps alone can leave two close.
+        Ground::Walled if is_third => preset.with_gap(0.8)?.with_berth(1.3)?,
+        Ground::Picture if is_third => preset.with_berth(1.1)?.with_shore(2.0)?,
+        _ => preset,
+    };
+    if classes == 1 || is_many && revision > Revision::First {
         return Ok(Some(preset));
     }
     // Classes must slide through each other, which takes time and room.
@@ -91,9 +103,20 @@ fn opening(is_best: bool) -> Preset {
     }
 }
 
-fn many(classes: usize) -> Preset {
-    let schedule = Schedule { steps: 24, rate: 1.07, momentum: 0.58, width: 0.83, radius: 2.25 };
-    (schedule.preset()?.with_opening(0.96)?)
+/// The short opening, on the quicker kernel.
+fn brisk() -> Preset {
+    let short = Schedule { steps: 14, rate: 0.97, momentum: 0.58, width: 0.885, radius: 2.35 };
+    short.preset()?.with_opening(0.79)?.with_power(8)
+}
+
+fn many(classes: usize, is_brisk: bool) -> Preset {
+    let preset = if is_brisk {
+        let schedule = Schedule { steps: 24, rate: 0.99, momentum: 0.6, width: 0.86, radius: 2.3 };
+        schedule.preset()?.with_power(8)?
+    } else {
+        Schedule { steps: 24, rate: 1.07, momentum: 0.58, width: 0.83, radius: 2.25 }.preset()?
+    };
+    (preset.with_opening(0.96)?)
         .with_class_weight(0.63)?
         .with_class_span(0.59)?
         .with_class_period(8)?

@@ -1,5 +1,6 @@
 //! The relaxation, which moves points off their sites.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use bluegibbs_model::{Boundary, Density, FULL_TONE, Rect};
@@ -118,15 +119,16 @@ impl Stage for Relax {
     fn demand(&self, density: f64) -> Demand {
         let (relaxer, relaxation) = (&self.relaxer, self.relaxer.settings());
         let finest = relaxer.reaches()[0] as f64 / relaxer.reach_in_spacings();
-        // Each part of the force has a kernel, a list of two bytes a neighbour with room to grow,
-        // and perhaps a patch of the target. A point's own state takes 85 bytes.
+        // Each part of the force has a list of six bytes for each point near a cluster of sixteen, and
+        // perhaps kernels and a patch of the target. A point's own state takes 75 bytes.
         let part = |widening: f64| {
-            let list = 10.0 * (relaxation.radius() * widening).powi(2);
-            17.0 + list + if self.varies { 50.0 } else { 0.0 }
+            let radius = relaxation.radius() * widening;
+            let list = 0.4 * (16.0 + 16.0 * radius + PI * radius * radius);
+            list + if self.varies { 100.0 } else { 0.0 }
         };
-        let mut bytes = 85.0 + part(1.0);
-        bytes += if self.classes > 1 { part(1.0) } else { 0.0 };
-        bytes += if relaxation.wide_weight() > 0.0 { part(relaxer.widening()) } else { 0.0 };
+        let mut bytes = 75.0 + part(1.0);
+        bytes += if self.classes > 1 { 24.0 + part(1.0) } else { 0.0 };
+        bytes += if relaxation.wide_weight() > 0.0 { 8.0 + part(relaxer.widening()) } else { 0.0 };
         let tones = if self.varies { 2.0 + 2.0 * self.classes as f64 } else { 0.0 };
         let tones = tones / f64::from(1u32 << (2 * self.coarseness));
         Demand {

@@ -5,6 +5,9 @@ use bluegibbs_pairs::{FORCE_BITS, LANES, Lanes};
 use super::pace::GAIN_BITS;
 use crate::moved::{Moved, stir};
 
+/// Blocks, and all that goes with them, are fetched this many ahead.
+pub(super) const AHEAD: usize = 4;
+
 /// The state of [`LANES`] points. Pairs are for the two axes. Shifts, velocities and strides are
 /// as fine as forces.
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,6 +2,7 @@
 
 use bluegibbs_pairs::{Kernel, Kernels, LANES, Lanes, Lists, Tree, Vectors, cluster};
 
+use super::block::AHEAD;
 use super::grade::Grade;
 
 /// The points of some classes, and their ghosts.
@@ -102,8 +103,16 @@ impl Group {
         take: impl FnMut(usize, [Lanes<i32>; 2]),
     ) {
         let sources = if self.members.is_empty() { all } else { &self.positions };
-        let of = |cluster: usize| kernels[cluster.min(kernels.len() - 1)];
-        self.lists.cluster_forces([&sources[..self.count], sources], None, of, take);
+        self.lists.cluster_forces(
+            [&sources[..self.count], sources],
+            None,
+            #[inline(always)]
+            |cluster| {
+                Vectors::prefetch(kernels, (cluster + AHEAD).min(kernels.len() - 1));
+                kernels[cluster.min(kernels.len() - 1)]
+            },
+            take,
+        );
     }
 
     /// Writes them among the `forces` of all points.

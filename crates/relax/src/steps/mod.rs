@@ -3,8 +3,9 @@
 mod block;
 mod choice;
 mod chooser;
+mod contact;
 mod ends;
-mod footing;
+mod floor;
 mod force;
 mod gauge;
 mod ghost;

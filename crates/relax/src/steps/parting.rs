@@ -4,14 +4,13 @@
 //! may have come to ground that its kernel was not made for. Here each reads its spacing again
 //! where it stands, and backs away from what lies within a share of that.
 
-use bluegibbs_model::{Error, Point};
+use bluegibbs_model::Error;
 
 use super::block::Block;
 use super::choice::Choice;
-use super::footing::{Floor, Footing};
-use super::ghost::Ghost;
+use super::contact::Contact;
+use super::floor::{Floor, Footing};
 use super::relaxation::PARTING_ROUNDS;
-use super::relaxer::Relaxer;
 
 /// The share of an overlap that a point makes up in a round.
 const SHARE: f64 = 0.5;
@@ -21,41 +20,6 @@ const STRIDE: f64 = 0.15;
 
 /// A point keeps up to this many of its own gaps from a neighbour whose gap is wider.
 const WIDEST: f64 = 1.5;
-
-/// A point, and a neighbour that it may be too near to.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Contact {
-    pub(super) point: usize,
-    pub(super) other: usize,
-    /// From the neighbour's site to the point's, round a torus if need be.
-    sites: [i32; 2],
-}
-
-impl Contact {
-    /// The greatest square, in units of a position, that is less than some of a point's `spacings`.
-    #[inline(always)]
-    pub(super) fn squared_radius(relaxer: &Relaxer, choice: Choice, spacings: f64) -> u64 {
-        let near = spacings * relaxer.spacing(choice) / relaxer.unit();
-        ((near * near) as u64).saturating_sub(1)
-    }
-
-    /// `other` counts through the points and then the ghosts. A mirror image is no contact.
-    pub(super) fn new(
-        points: &[Point],
-        ghosts: &[Ghost],
-        point: usize,
-        other: usize,
-    ) -> Option<Self> {
-        let site = |point: &Point| [i32::from(point.x), i32::from(point.y)];
-        let (other, [x, y]) = match other.checked_sub(points.len()).map(|ghost| ghosts[ghost]) {
-            Some(ghost) if ghost.mirrored.contains(&true) => return None,
-            Some(ghost) => (ghost.source as usize, ghost.site),
-            None => (other, site(&points[other])),
-        };
-        let own = site(&points[point]);
-        (other != point).then_some(Self { point, other, sites: [own[0] - x, own[1] - y] })
-    }
-}
 
 /// The moves of one window's points.
 pub(super) struct Parting<'a>(pub(super) Floor<'a>);

@@ -23,58 +23,58 @@ pub(super) struct Probes {
 
 /// What the shifted points of a block read: four rows of texels, and for each axis the weights of
 /// the spline's value and of its slope.
-struct Reading {
-    rows: [Fours; 4],
-    weights: [[Fours; 2]; 2],
-}
+struct Reading([Fours; 8]);
 
 impl Probes {
+    /// For each shifted point, its first texel and its phase along each axis.
     #[inline(always)]
-    fn read(&self, values: &[i16], shifts: &[Lanes<i32>; 2]) -> Reading {
-        let mut places = [[0; LANES]; 2];
+    fn places(&self, shifts: &[Lanes<i32>; 2]) -> (Lanes<u32>, [Lanes<u32>; 2]) {
+        let (mut firsts, mut phases) = (self.starts, [[0; LANES]; 2]);
         for axis in 0..2 {
             for lane in 0..LANES {
                 let bits = u32::from(self.bits[lane]);
                 let shift = shifts[axis][lane]
                     .wrapping_shl(TEXEL_BITS.saturating_sub(bits))
                     .wrapping_shr(bits.saturating_sub(TEXEL_BITS));
-                places[axis][lane] = self.at[axis][lane].wrapping_add(shift) as u32;
+                let along = self.at[axis][lane].wrapping_add(shift) as u32;
+                let step = if axis == 0 { 1 } else { self.strides[lane] };
+                firsts[lane] = firsts[lane].wrapping_add((along >> TEXEL_BITS).wrapping_mul(step));
+                phases[axis][lane] = along >> (TEXEL_BITS - PHASE_BITS);
             }
         }
-        let mut words = [[0u64; LANES]; 8];
+        (firsts, phases)
+    }
+
+    #[inline(always)]
+    fn read(&self, values: &[i16], shifts: &[Lanes<i32>; 2]) -> Reading {
+        let ((firsts, phases), mut words) = (self.places(shifts), [[0u64; LANES]; 8]);
         for lane in 0..LANES {
-            let ([x, y], stride) =
-                ([places[0][lane], places[1][lane]], self.strides[lane] as usize);
-            let first = (self.starts[lane] + (x >> TEXEL_BITS)) as usize
-                + (y >> TEXEL_BITS) as usize * stride;
+            let (first, stride) = (firsts[lane] as usize, self.strides[lane] as usize);
             let texels = &values[first..first + 3 * stride + 4];
             for row in 0..4 {
                 words[row][lane] = word(&texels[row * stride..row * stride + 4]);
             }
-            for (axis, place) in [x, y].into_iter().enumerate() {
-                let [value, slope] = spline(place >> (TEXEL_BITS - PHASE_BITS));
+            for axis in 0..2 {
+                let [value, slope] = spline(phases[axis][lane]);
                 (words[4 + 2 * axis][lane], words[5 + 2 * axis][lane]) = (word(value), word(slope));
             }
         }
-        let mut fours = [[[0; LANES]; 2]; 8];
-        for (index, four) in fours.iter_mut().enumerate() {
+        let mut reading = Reading([[[0; LANES]; 2]; 8]);
+        for (index, four) in reading.0.iter_mut().enumerate() {
             for (lane, &word) in words[index].iter().enumerate() {
                 (four[0][lane], four[1][lane]) = (word as i32, (word >> 32) as i32);
             }
         }
-        let [a, b, c, d, e, f, g, h] = fours;
-        Reading { rows: [a, b, c, d], weights: [[e, f], [g, h]] }
+        reading
     }
 
-    /// Hints that the points will soon read the texels around their sites.
+    /// Hints that the shifted points will soon read their texels.
     #[inline(always)]
-    pub(super) fn prefetch(&self, values: &[i16]) {
-        for lane in 0..LANES {
-            let [x, y] = [self.at[0][lane] >> TEXEL_BITS, self.at[1][lane] >> TEXEL_BITS];
-            let row =
-                |row: u32| (y as u32 + row) * self.strides[lane] + self.starts[lane] + x as u32;
-            Vectors::prefetch(values, row(0) as usize);
-            Vectors::prefetch(values, row(3) as usize);
+    pub(super) fn prefetch(&self, values: &[i16], shifts: &[Lanes<i32>; 2]) {
+        for (lane, &first) in self.places(shifts).0.iter().enumerate() {
+            for row in 0..4 {
+                Vectors::prefetch(values, first as usize + row * self.strides[lane] as usize + 2);
+            }
         }
     }
 
@@ -114,9 +114,8 @@ impl Reading {
         let part = |four: &Fours, index: usize, lane: usize| {
             four[index / 2][lane] << (16 - 16 * (index % 2)) >> 16
         };
-        let (across, down, mut sums) =
-            (&self.weights[0][across], &self.weights[1][down], [0i32; LANES]);
-        for (y, row) in self.rows.iter().enumerate() {
+        let (across, down, mut sums) = (&self.0[4 + across], &self.0[6 + down], [0i32; LANES]);
+        for (y, row) in self.0[..4].iter().enumerate() {
             for (lane, sum) in sums.iter_mut().enumerate() {
                 let term = |x| part(row, x, lane) * part(across, x, lane);
                 let line =

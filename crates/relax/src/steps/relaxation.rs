@@ -86,12 +86,13 @@ parameters! {
         cooling <= 10_000, "from 0 to 10000 steps";
     /// After the steps, moves points apart that are nearer than this. It is an aim, not a guarantee.
     with_gap(gap: f64 = 0.0), "the relaxation's gap", 0.0..=0.85;
-    /// A point with a neighbour within 0.85 parts from all that lie within this. More than 0.85
-    /// keeps it from backing into another.
+    /// Points within 0.85 of a neighbour part from all that lie within this. Above 0.85 that
+    /// keeps one from backing into another, and a pair parts if either finds the other near.
     with_berth(berth: f64 = CONTACT), "the relaxation's berth", CONTACT..=2.0;
     /// The ink of a light site beside a blank one is taken to lie on its other side. Points that part
-    /// keep off this share of the rest, or they would come together again when moved onto ink.
-    with_shore(shore: f64 = 0.0), "the relaxation's shore", 0.0..=1.0;
+    /// keep off this share of the rest, or they would come together again when moved onto ink. At 2
+    /// they keep off the outer half of its ink too.
+    with_shore(shore: f64 = 0.0), "the relaxation's shore", 0.0..=2.0;
     /// Lists neighbours at every multiple of this many steps, besides steps 0 and 4. Points that
     /// have not listed each other can meet.
     with_period(period: u32 = 16), "the relaxation's period", is_period(period), PERIODS;

@@ -1,8 +1,8 @@
 //! One part of the force on the points of a window.
 
-use bluegibbs_pairs::{LANES, Lanes};
+use bluegibbs_pairs::{LANES, Lanes, Vectors};
 
-use super::block::Block;
+use super::block::{AHEAD, Block};
 use super::force::Force;
 use super::group::Group;
 use super::pace::{GAIN_BITS, Pace};
@@ -36,17 +36,20 @@ impl Term {
     #[inline(always)]
     pub(super) fn push(
         &self,
-        (index, block): (usize, &Block),
+        (index, blocks): (usize, &[Block]),
         forces: &[Lanes<i32>; 2],
         (pace, patches): (Pace, &Patches),
         pushes: &mut [Lanes<i32>; 2],
     ) {
         let (share, gains) = (pace.share(self.force), &self.gains[index.min(self.gains.len() - 1)]);
-        if let Some(coming) = self.probes.get(index + 2) {
-            coming.prefetch(patches.values());
+        Vectors::prefetch(&self.probes, index + AHEAD);
+        Vectors::prefetch(&self.gains, index + AHEAD);
+        Vectors::prefetch(&self.forces, index + AHEAD);
+        if let Some(next) = self.probes.get(index + 1) {
+            next.prefetch(patches.values(), &blocks[index + 1].shifts);
         }
         let pulls = match self.probes.get(index) {
-            Some(probes) => probes.pulls(patches.values(), &block.shifts),
+            Some(probes) => probes.pulls(patches.values(), &blocks[index].shifts),
             None => [[0; LANES]; 2],
         };
         for axis in 0..2 {

@@ -1,22 +1,22 @@
 //! A relaxation's run on one window. Every point moves at once, from the positions of the step before.
 
 use bluegibbs_model::{Density, Error, Point, Pyramid, Rect, Window, refill};
-use bluegibbs_pairs::{FORCE_BITS, LANES, Power8, Power16, Tree, cluster};
+use bluegibbs_pairs::{FORCE_BITS, LANES, Power8, Power16, Tree, Vectors, cluster};
 
-use super::block::{Block, Limits};
+use super::block::{AHEAD, Block, Limits};
 use super::choice::Choice;
 use super::chooser::Scratch;
+use super::contact::Contact;
 use super::ends::Ends;
-use super::footing::Floor;
+use super::floor::Floor;
 use super::force::Force;
 use super::ghost::Ghost;
 use super::grade::GradeKernel;
 use super::group::Group;
 use super::pace::Pace;
-use super::parting::{Contact, Parting};
+use super::parting::Parting;
 use super::patches::{Patches, Seeker};
 use super::probes::Probes;
-use super::relaxation::CONTACT;
 use super::relaxer::{Adaptive, Relaxer};
 use super::term::Term;
 use crate::moved::Moved;
@@ -244,8 +244,9 @@ impl Workspace {
         relaxer.vectors.run(
             #[inline(always)]
             || {
-                for (block, positions) in blocks.iter_mut().zip(&mut *whole) {
-                    *positions = block.publish(bits);
+                for (index, positions) in whole.iter_mut().enumerate() {
+                    Vectors::prefetch(blocks, index + 2 * AHEAD);
+                    *positions = blocks[index].publish(bits);
                 }
             },
         );
@@ -302,14 +303,16 @@ impl Workspace {
                 &kernels[0][0],
                 #[inline(always)]
                 |index, forces| {
-                    let (block, mut pushes) = (&mut blocks[index], [[0; LANES]; 2]);
+                    let (mut pushes, own) = ([[0; LANES]; 2], limits.1[index] as usize);
+                    Vectors::prefetch(blocks, index + AHEAD);
+                    Vectors::prefetch(&limits.0, own + AHEAD);
                     for term in terms {
                         if acts(term) {
                             let forces = term.forces.get(index).unwrap_or(&forces);
-                            term.push((index, block), forces, pulling, &mut pushes);
+                            term.push((index, blocks), forces, pulling, &mut pushes);
                         }
                     }
-                    block.advance(pushes, pace.momentum, &limits.0[limits.1[index] as usize]);
+                    blocks[index].advance(pushes, pace.momentum, &limits.0[own]);
                 },
             );
             self.publish(relaxer);
@@ -330,31 +333,14 @@ impl Workspace {
             self.move_ghosts(relaxer.bits);
         }
         let Self { points, blocks, ghosts, positions, terms, choices, pyramid, scratch, .. } = self;
-        let (floor, mut contacts) = (Floor { relaxer, window, points, density }, Vec::new());
-        let choice =
-            |choices: &[Choice], it: usize| choices.get(it).copied().unwrap_or(Choice::exactly(0));
-        let mut takes_part = vec![true; points.len()];
-        let berth = Some(relaxer.relaxation.berth).filter(|&berth| berth > CONTACT);
-        for spacings in [CONTACT].into_iter().chain(berth) {
-            let even = Contact::squared_radius(relaxer, Choice::exactly(0), spacings);
-            contacts.clear();
-            terms[0].groups[0].lists.pairs_within(
-                [&positions[..points.len()], positions],
-                #[inline(always)]
-                |point| match choices.get(point) {
-                    _ if !takes_part[point] => 0,
-                    Some(&choice) => Contact::squared_radius(relaxer, choice, spacings),
-                    None => even,
-                },
-                |point, other| contacts.extend(Contact::new(points, ghosts, point, other)),
-            );
-            takes_part.fill(false);
-            contacts.iter().for_each(|contact| takes_part[contact.point] = true);
-        }
-        contacts.sort_unstable_by_key(|contact| contact.point);
-
+        let floor = Floor { relaxer, window, points, density };
+        let listed = (&terms[0].groups[0].lists, &positions[..]);
+        let contacts = Contact::all(relaxer, (points, ghosts, choices), listed);
         if let Some((adaptive, density)) = target {
-            contacts.iter().for_each(|contact| takes_part[contact.other] = true);
+            let mut takes_part = vec![false; points.len()];
+            for contact in &contacts {
+                (takes_part[contact.point], takes_part[contact.other]) = (true, true);
+            }
             let levels = relaxer.pull(adaptive, density, 0..relaxer.classes).levels;
             adaptive.chooser.of_many(
                 (&levels, window.rect().grown(relaxer.roam() as i64)),
@@ -364,7 +350,8 @@ impl Workspace {
                 |point, choice| choices[point] = choice,
             )?;
         }
-        Parting(floor).run(&contacts, |point| choice(choices, point), blocks)
+        let choice = |point: usize| choices.get(point).copied().unwrap_or(Choice::exactly(0));
+        Parting(floor).run(&contacts, choice, blocks)
     }
 }
 

@@ -5,7 +5,7 @@ mod surroundings;
 
 use bluegibbs_model::{Density, Error, Point, Window};
 use bluegibbs_pairs::{FORCE_BITS, Power8, Power16, reference as pairs};
-use parting::Parting;
+use parting::{Contact, Parting};
 use surroundings::Surroundings;
 
 use super::choice::Choice;
@@ -101,8 +101,8 @@ fn offset(to: [i32; 2], from: [i32; 2]) -> [i64; 2] {
     [0, 1].map(|axis| i64::from(to[axis]) - i64::from(from[axis]))
 }
 
-/// Parts each point from those of its last list that ended within its berth, if any did within 0.85
-/// of its spacing.
+/// Parts each point from those of its last list that ended within its berth, if one of those
+/// and it lie within 0.85 of either's spacing.
 fn part(
     parting: &Parting<'_>,
     (points, images): (&[Point], &[Ghost]),
@@ -114,6 +114,7 @@ fn part(
         parting.recall(point, moved)?;
     }
     let (positions, mut contacts, mut gaps) = (positions(relaxer, images, moved), vec![], vec![]);
+    let mut near: Vec<Vec<Contact>> = Vec::new();
     for (own, sense) in bodies.iter().map(|body| &body.senses[0]).enumerate() {
         let mut choice = sense.target.as_ref().map_or(Choice::exactly(0), |target| target.choice);
         let within = |spacings: f64| -> Vec<_> {
@@ -128,17 +129,20 @@ fn part(
             };
             sense.neighbours.iter().filter_map(contact).collect()
         };
-        contacts.push(if within(0.85).is_empty() {
-            vec![]
-        } else {
-            within(relaxer.relaxation.berth)
-        });
+        near.push(within(0.85));
+        contacts.push(within(relaxer.relaxation.berth));
         if let Some((adaptive, density)) = relaxer.adaptive.as_ref().zip(target) {
             let levels = relaxer.pull(adaptive, density, 0..relaxer.classes).levels;
             choice =
                 adaptive.chooser.of_one(&levels, parting.site(&points[own], moved[own].shift))?;
         }
         gaps.push(relaxer.relaxation.gap * relaxer.spacing(choice) / relaxer.unit());
+    }
+    for (own, contacts) in contacts.iter_mut().enumerate() {
+        let minds = |&(other, _): &Contact| near[other].iter().any(|contact| contact.0 == own);
+        if near[own].is_empty() && !contacts.iter().any(minds) {
+            contacts.clear();
+        }
     }
     parting.part(points, (&contacts, &gaps), moved)
 }

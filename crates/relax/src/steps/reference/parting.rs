@@ -39,7 +39,11 @@ impl Parting<'_> {
         }
         let (own, side) = (tones[4], 1i64 << self.relaxer.bits);
         let blank = (f64::from(FULL_TONE) - f64::from(own)).max(0.0) / f64::from(FULL_TONE);
-        let blank = (self.relaxer.relaxation.shore * blank * (side - 1) as f64) as i64;
+        let blank = match self.relaxer.relaxation.shore {
+            shore if shore > 1.0 => blank + (shore - 1.0) * (1.0 - blank) / 2.0,
+            shore => shore * blank,
+        };
+        let blank = (blank * (side - 1) as f64) as i64;
         for (axis, step) in [(0, 1), (1, 3)].into_iter().filter(|_| own > 0) {
             let first = (i64::from(shift[axis]) + side / 2).div_euclid(side) * side - side / 2;
             let [low, high] = match [tones[4 - step], tones[4 + step]] {

@@ -59,7 +59,9 @@ impl Floor<'_> {
         }
         let (side, mut by) = (1i64 << self.relaxer.bits, [0; 2]);
         let blank = f64::from(FULL_TONE.saturating_sub(tones[4])) / f64::from(FULL_TONE);
-        let blank = (self.relaxer.relaxation.shore * blank * (side - 1) as f64) as i64;
+        let shore = self.relaxer.relaxation.shore;
+        let blank = shore.min(1.0) * blank + (shore - 1.0).max(0.0) * (1.0 - blank) / 2.0;
+        let blank = (blank * (side - 1) as f64) as i64;
         for (axis, beside) in [[3, 5], [1, 7]].into_iter().enumerate() {
             let [before, after] = beside.map(|index| i64::from(tones[index] == 0));
             let (at, share) =
