@@ -38,7 +38,7 @@ def main() -> None:
     """Take the path of the binary."""
     folders = [str(Path(sys.argv[1]).resolve().parent), str(Path(sys.executable).parent)]
     environment = os.environ | {"PATH": os.pathsep.join([*folders, os.environ["PATH"]])}
-    pages = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+    pages = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
     for page in pages:
         with tempfile.TemporaryDirectory() as folder:
             shutil.copytree(ROOT / "docs/images", Path(folder) / "docs/images")

@@ -116,7 +116,8 @@ fn points_keep_apart_on_every_boundary() {
         (Quality::Good, 2, 2),
         (Quality::Good, 4, 2),
     ];
-    for boundary in bluegibbs_tests::conformance::BOUNDARIES {
+    use Boundary::{Bath, Periodic, PeriodicX, PeriodicY, Plane, Vacuum};
+    for boundary in [Plane, Periodic, Vacuum, Bath, PeriodicX, PeriodicY] {
         for (quality, classes, seed) in
             jobs.into_iter().flat_map(|(a, b, seeds)| (0..seeds).map(move |seed| (a, b, seed)))
         {

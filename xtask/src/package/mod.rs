@@ -131,6 +131,10 @@ fn unpack(scratch: &Path) -> Result<(PathBuf, PathBuf)> {
         let name = archive.file_name().unwrap_or_default().to_string_lossy();
         if let Some(name) = name.strip_suffix(&format!("-{VERSION}.crate")) {
             shell::run(Command::new("tar").arg("-xmzf").arg(&archive).arg("-C").arg(&packages))?;
+            for file in ["LICENSE-APACHE", "LICENSE-MIT", "README.md"] {
+                let text = fs::read(packages.join(format!("{name}-{VERSION}/{file}")));
+                ensure!(text.is_ok_and(|text| text.len() > 100), "{name} lacks its {file}");
+            }
             config += &format!("{name} = {{ path = \"packages/{name}-{VERSION}\" }}\n");
         }
     }

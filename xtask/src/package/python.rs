@@ -12,11 +12,15 @@ use crate::shell;
 
 /// Stipples as the command did, and checks that the package came whole.
 const SCRIPT: &str = "
-import pathlib, sys
+import importlib.metadata, pathlib, sys
 import bluegibbs
 folder = pathlib.Path(bluegibbs.__file__).parent
 assert folder.is_relative_to(sys.prefix), folder
 assert (folder / 'py.typed').exists() and (folder / '_native.pyi').exists()
+package = importlib.metadata.distribution('bluegibbs')
+licences = [file.read_text() for file in package.files if file.name.startswith('LICENSE-')]
+assert len(licences) == 3 and min(map(len, licences)) > 1000
+assert 'Blue noise' in package.read_text('METADATA')
 assert bluegibbs.stipple('sample.png', points=500, output=sys.argv[1]).shape == (500, 2)
 ";
 
