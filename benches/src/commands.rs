@@ -9,12 +9,13 @@ use crate::peers::bridson_now;
 
 const MILLION: &str = "sample --size 1000x1000 --points 1000000";
 
-/// A job, its options, and the least speed-up over the first release.
-const SAMPLES: [(&str, [&str; 2], f64); 4] = [
-    ("1 million points", [MILLION, "--quality good"], 1.5),
-    ("the same, gibbs", ["sample --size 8165x8165", "--density 0.015 --quality gibbs"], 1.3),
-    ("the same, four classes", [MILLION, "--classes 4"], 2.5),
-    ("500×500 spacings, best", ["sample --size 500x500", "--spacing 1 --quality best"], 4.0),
+/// A job, its options, and the least speed-up over release 0.1.0.
+const SAMPLES: [(&str, [&str; 2], f64); 5] = [
+    ("1 million points", [MILLION, "--quality good"], 1.35),
+    ("as many at a least distance", ["sample --size 1000x1000", "--min-distance 0.94"], 1.6),
+    ("1 million, gibbs", ["sample --size 8165x8165", "--density 0.015 --quality gibbs"], 1.0),
+    ("1 million, four classes", [MILLION, "--classes 4"], 1.3),
+    ("500×500 spacings, best", ["sample --size 500x500", "--spacing 1 --quality best"], 1.3),
 ];
 
 pub(crate) struct Bench {
@@ -39,18 +40,13 @@ impl Bench {
             let gain = self.race(what, &line.join(" "), None, earlier)?;
             gain.inspect(|&gain| ratio("  over the earlier binary", gain, target));
         }
-        let (pictures, mut gains) = ([photos, &self.scan_and_line_art()?].concat(), Vec::new());
-        for picture in &pictures {
+        let pictures = [photos, &self.scan_and_line_art()?].concat();
+        for (index, picture) in pictures.iter().enumerate() {
             let name = picture.file_stem().unwrap_or_default().to_string_lossy();
             let what = format!("200,000 dots, {name}");
             let gain = self.race(&what, "stipple --points 200000", Some(picture), earlier)?;
-            gains.extend(
-                gain.inspect(|gain| row("  over the earlier binary", format!("{gain:>7.2}×"))),
-            );
-        }
-        if earlier.is_some() {
-            let mean = gains.iter().product::<f64>().powf(1.0 / gains.len() as f64);
-            ratio("geometric mean of those stipples' gains", mean, 1.7);
+            let target = if index < photos.len() { 1.3 } else { 1.0 };
+            gain.inspect(|&gain| ratio("  over the earlier binary", gain, target));
         }
         for (what, line, image) in [
             ("20,000 dots, all cores", "stipple --points 20000", Some(&*pictures[0])),

@@ -61,9 +61,12 @@ struct Args {
     /// Stipple this photograph instead of a generated picture; `commands` takes several
     #[arg(long)]
     photo: Vec<PathBuf>,
-    /// Let this binary of the first release take turns with the commands
+    /// Let this build of release 0.1.0 take turns with the commands
     #[arg(long, value_name = "BINARY")]
     earlier: Option<PathBuf>,
+    /// A program that prints a dart thrower's points a second when given `ring`, for `peers`
+    #[arg(long, value_name = "BINARY")]
+    darts: Option<PathBuf>,
     #[arg(long, hide = true)]
     binary: PathBuf,
     #[arg(long, hide = true)]
@@ -71,7 +74,7 @@ struct Args {
 }
 
 fn main() -> anyhow::Result<()> {
-    if let Some(outcome) = measure::launch_if_asked() {
+    if let Some(outcome) = measure::launch_if_asked().or_else(peers::sample_if_asked) {
         return outcome;
     }
     let args = Args::parse();
@@ -85,7 +88,7 @@ fn main() -> anyhow::Result<()> {
         photos.push(pictures::png(&bench.folder, 1800, 1200, 1200)?);
     }
     if wanted(Section::Peers) {
-        peers::report()?;
+        peers::report(args.darts.as_deref())?;
     }
     if wanted(Section::Solver) {
         solver::report()?;

@@ -1,13 +1,21 @@
 //! The rivals: two tuned dart throwers and two Poisson-disk crates, each at about 100,000 points.
 
+use std::path::Path;
+use std::process::Command;
+
 use anyhow::{Result, anyhow};
 use bluegibbs::analysis::{Analysis, Edges, PointSet};
 use bluegibbs::{Amount, Execution, Quality, Sample};
 
 use crate::darts;
-use crate::measure::{cpu_seconds, heading, in_turns, row};
+use crate::measure::{cpu_seconds, heading, in_turns, ratio, row};
 
 const SIDE: f64 = darts::SIDE as f64;
+
+const POINTS: u64 = 100_000;
+
+/// The first argument of this program when it only times one call.
+const FIRST_CALL: &str = "--first-call";
 
 type Points = Vec<[f64; 2]>;
 type Sampler = fn(u64) -> Result<Points>;
@@ -23,7 +31,19 @@ pub(crate) fn bridson_now() -> Result<f64> {
     Ok(points as f64 / seconds)
 }
 
-pub(crate) fn report() -> Result<()> {
+/// In a process of its own, prints the rate of the library's first call, page faults and all.
+pub(crate) fn sample_if_asked() -> Option<Result<()>> {
+    std::env::args_os().nth(1).filter(|first| first == FIRST_CALL)?;
+    let seconds = cpu_seconds(1, || collect(Quality::Good, 0));
+    Some(seconds.map(|seconds| println!("{}", POINTS as f64 / seconds)))
+}
+
+fn printed_rate(program: &Path, argument: &str) -> Result<f64> {
+    Ok(str::from_utf8(&Command::new(program).arg(argument).output()?.stdout)?.trim().parse()?)
+}
+
+/// `outside` is a ring in another language, to stand in for ours against the first call.
+pub(crate) fn report(outside: Option<&Path>) -> Result<()> {
     heading("Points in memory, on one thread: speed in Bridsons, and quality");
     let rivals: [(&str, Sampler); 7] = [
         ("Bridson, tuned", |seed| Ok(widened(darts::bridson(seed)))),
@@ -58,6 +78,14 @@ pub(crate) fn report() -> Result<()> {
             ),
         );
     }
+    let [gain] = in_turns(|seed| {
+        let ring = match outside {
+            Some(program) => printed_rate(program, "ring")?,
+            None => darts::ring(seed).len() as f64 / cpu_seconds(5, || Ok(darts::ring(seed)))?,
+        };
+        Ok([printed_rate(&std::env::current_exe()?, FIRST_CALL)? / ring])
+    })?;
+    ratio("a new program's first call, over the ring's best of five", gain, 1.0);
     Ok(())
 }
 
@@ -69,8 +97,11 @@ fn diskus() -> Result<Points> {
     poisson_diskus::bridson(&[SIDE; 2], 1.0, 30, false).map_err(|error| anyhow!("{error}"))
 }
 
+fn collect(quality: Quality, seed: u64) -> Result<Vec<bluegibbs::Point>> {
+    let sample = Sample::new(SIDE, SIDE, Amount::Points(POINTS)).quality(quality).seed(seed);
+    Ok(sample.prepare(&Execution::new().threads(1))?.collect()?.0)
+}
+
 fn ours(quality: Quality, seed: u64) -> Result<Points> {
-    let sample = Sample::new(SIDE, SIDE, Amount::Points(100_000)).quality(quality).seed(seed);
-    let (points, _) = sample.prepare(&Execution::new().threads(1))?.collect()?;
-    Ok(points.iter().map(|point| [point.x(), point.y()]).collect())
+    Ok(collect(quality, seed)?.iter().map(|point| [point.x(), point.y()]).collect())
 }

@@ -44,10 +44,10 @@ fn hills(range: f64) -> PlaneBuilder {
 pub(crate) fn report() -> Result<()> {
     heading("Walking over 1024×1024 units, in points per CPU second over Bridson's");
     for (name, plane, step, target) in [
-        ("even", Plane::with_spacing(1.0), 32, 0.8),
-        ("four classes", Plane::with_spacing(1.0).classes(4), 32, 0.12),
-        ("range 1:25", hills(25.0), 64, 0.2),
-        ("range 1:100", hills(100.0), 64, 0.12),
+        ("even", Plane::with_spacing(1.0), 32, 2.6),
+        ("four classes", Plane::with_spacing(1.0).classes(4), 32, 0.45),
+        ("range 1:25", hills(25.0), 64, 0.4),
+        ("range 1:100", hills(100.0), 64, 0.22),
     ] {
         let [speed, first, first_cost, slowest] = in_turns(|seed| {
             let (unit, walk) =
