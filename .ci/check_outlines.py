@@ -70,9 +70,7 @@ def outlines(folder: Path) -> Checks:
             points = scatter(folder, folder / "figure.svg", "--points", count, "--seed=31000")[0]
             scores = judge.score_regions([figure], points)
             yield f"{name}: {scores}", scores["min_distance"] >= 0.7 and scores["outside"] == 0
-            # The manual gives the higher figures of a few dozen points.
-            if count == 1000:
-                yield f"{name} has little blur_error", scores["blur_error"] <= 0.002
+            yield f"{name} has little blur_error", scores["blur_error"] <= 0.002
 
     options = ["--min-distance=4mm", "--inset=3mm", "-o", folder / "holes.dxf"]
     points = scatter(folder, SHAPES / "outlines/panel.svg", *options)[0]

@@ -35,7 +35,7 @@ pub(super) fn fill<const D: usize>(
         ground.each().zip(near.iter()).filter(is_free).map(|(lump, _)| lump).collect();
     let candidates = free.into_par_iter().filter_map(|(part, lump)| {
         let place = job.shape.nearest(part, frame.place(lump.at), lump.piece)?;
-        Some(Point { place, spacing: ground.spacing(job, part, lump), part: part as u32, class: 0 })
+        Some(Point { place, spacing: ground.spacing(part, lump), part: part as u32, class: 0 })
     });
     let mut candidates: Vec<_> = candidates.collect();
     let mut turns: Vec<usize> = (0..points.len() + candidates.len()).collect();

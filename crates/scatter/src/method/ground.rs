@@ -4,16 +4,13 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::schedule::Schedule;
 use super::{Job, Wish, kept, share_out};
 use crate::lumps::Lump;
 use crate::vector::{greater, lesser, longest_side, power, root};
 use crate::{Error, Lumps};
 
-/// The side of a lump in spacings, in one, two and three dimensions. No simple fraction, or the
-/// shares of a flat face would be squares, and leave a grid.
-const SIDE: [f64; 3] = [0.37, 0.53, 0.67];
-/// A part is cut more coarsely if it has more lumps than this for each point, and a few besides.
-const MOST_LUMPS: f64 = 8.0;
+/// The lumps that any part may have beyond its points' share.
 const SPARE_LUMPS: f64 = 256.0;
 
 /// How one part was cut.
@@ -27,6 +24,7 @@ pub(super) struct Cut {
 pub(super) struct Ground<const D: usize> {
     pub(super) lumps: Vec<Lump<D>>,
     pub(super) parts: Vec<Cut>,
+    pub(super) schedule: Schedule,
     /// The parts in the order of their lumps.
     order: Vec<u32>,
 }
@@ -38,7 +36,9 @@ impl<const D: usize> Ground<D> {
         let held = kept::census(job, wish);
         match *wish {
             Wish::Spacing(spacing) => {
-                let mut ground = Self::cut(job, &vec![spacing; parts.len()], false);
+                let points = job.masses.iter().sum::<f64>() / power(spacing, job.dimension);
+                let spacings = vec![spacing; parts.len()];
+                let mut ground = Self::cut_for(job, &spacings, false, Schedule::of(job, points));
                 let left =
                     if is_cleared { kept::clear(job, &mut ground) } else { job.masses.clone() };
                 let room = |part: usize| left[part] / power(spacing, job.dimension) - held[part];
@@ -55,7 +55,8 @@ impl<const D: usize> Ground<D> {
                     };
                     parts.clone().map(each).collect()
                 };
-                let mut ground = Self::cut(job, &spacings(&job.masses), false);
+                let schedule = Schedule::of(job, counts.iter().sum::<u64>() as f64);
+                let mut ground = Self::cut_for(job, &spacings(&job.masses), false, schedule);
                 if is_cleared {
                     // The points will be closer than was thought, and need finer lumps.
                     let left = kept::clear(job, &mut ground);
@@ -72,6 +73,10 @@ impl<const D: usize> Ground<D> {
     /// Cuts each part for its spacing, or not at all if that is 0. Unless `is_thorough`, a part is
     /// cut only as finely as its points need, however thin it is.
     pub(super) fn cut(job: &Job<'_, D>, spacings: &[f64], is_thorough: bool) -> Self {
+        Self::cut_for(job, spacings, is_thorough, Schedule::usual(job.dimension))
+    }
+
+    fn cut_for(job: &Job<'_, D>, spacings: &[f64], is_thorough: bool, schedule: Schedule) -> Self {
         let cut = |&part: &u32| {
             let (part, spacing) = (part as usize, spacings[part as usize]);
             if spacing == 0.0 || job.masses[part] == 0.0 {
@@ -80,8 +85,8 @@ impl<const D: usize> Ground<D> {
             let (bounds, points) =
                 (job.shape.bounds(part), job.masses[part] / power(spacing, job.dimension));
             let points = if is_thorough { job.most_points as f64 } else { points };
-            let room = (MOST_LUMPS * lesser(points, job.most_points as f64) + SPARE_LUMPS) as usize;
-            let mut side = lesser(SIDE[job.dimension - 1] * spacing, longest_side(bounds) / 3.0);
+            let room = (schedule.most_lumps * lesser(points, job.most_points as f64) + SPARE_LUMPS) as usize;
+            let mut side = lesser(schedule.side * spacing, longest_side(bounds) / 3.0);
             loop {
                 let mut lumps = Lumps::new(job.frame, bounds[0], side, job.dimension, room);
                 job.shape.cut(part, &mut lumps);
@@ -96,6 +101,7 @@ impl<const D: usize> Ground<D> {
         let mut ground = Self {
             lumps: Vec::new(),
             parts: vec![Cut::default(); cuts.len()],
+            schedule,
             order: job.along_curve.clone(),
         };
         let total: usize = cuts.iter().map(|(lumps, _)| lumps.len()).sum();
@@ -126,7 +132,7 @@ impl<const D: usize> Ground<D> {
     }
 
     /// The spacing that a lump was cut for.
-    pub(super) fn spacing(&self, job: &Job<'_, D>, part: usize, lump: &Lump<D>) -> f64 {
-        self.side(part, lump) / SIDE[job.dimension - 1]
+    pub(super) fn spacing(&self, part: usize, lump: &Lump<D>) -> f64 {
+        self.side(part, lump) / self.schedule.side
     }
 }

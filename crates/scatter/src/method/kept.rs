@@ -73,7 +73,7 @@ pub(super) fn weights<const D: usize>(job: &Job<'_, D>, ground: &Ground<D>) -> V
     }
     let crowd = Crowd::new(&job.frame, ground.lumps.iter().map(|lump| lump.at).collect());
     let spacings: Vec<f64> =
-        ground.each().map(|(part, lump)| ground.spacing(job, part, lump)).collect();
+        ground.each().map(|(part, lump)| ground.spacing(part, lump)).collect();
     let finest = spacings.iter().copied().fold(f64::INFINITY, crate::vector::lesser);
     let probe = |kept: &Kept<D>| Probe::new(&job.frame, kept.at, kept.radius + finest);
     let near = crowd.near(&Vec::from_iter(job.kept.iter().map(probe)));
@@ -96,7 +96,7 @@ pub(super) fn cover<const D: usize>(
     let lumps =
         Crowd::weighted(&job.frame, ground.lumps.iter().map(|lump| (lump.at, lump.mass)), None);
     let probe = |(part, lump): (usize, &crate::lumps::Lump<D>)| {
-        Probe::fixed(&job.frame, lump.at, reach * ground.spacing(job, part, lump))
+        Probe::fixed(&job.frame, lump.at, reach * ground.spacing(part, lump))
     };
     let probes: Vec<_> = ground.each().map(probe).collect();
     let sums = kept.held(&probes).into_iter().zip(lumps.held(&probes));

@@ -11,6 +11,7 @@ mod order;
 mod parting;
 mod rehome;
 mod relax;
+mod schedule;
 mod spacing;
 mod start;
 

@@ -5,45 +5,18 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 use super::calm::calm;
+use super::schedule::Pace;
 use super::start::Target;
 use super::{Job, Point, spacing};
 use crate::Error;
 use crate::neighbours::{BLOCK, Crowd, Listing, kernels};
-use crate::vector::{lesser, scaled, square, unit};
+use crate::vector::{scaled, square, unit};
 use crate::watch::Watch;
 
-const STEPS: usize = 16;
 /// Once in this many steps points return to the shape, learn their spacing, and list what is near.
 const PERIOD: usize = 4;
-/// The kernel widens over this share of the steps: it spaces neighbours first, and then evens out.
-const RAMP: f64 = 0.8;
-/// The share of its speed that a point keeps.
-const MOMENTUM: f32 = 0.6;
 /// The longest step, in spacings.
 const STRIDE: f64 = 0.3;
-/// Points list what lies within this many spacings, in one to three dimensions.
-const LISTED: [f64; 3] = [2.25, 2.25, 2.05];
-
-/// The kernel's radius in spacings, and the share of a force that becomes speed.
-#[derive(Clone, Copy)]
-struct Pace {
-    radius: f64,
-    rate: f64,
-}
-
-/// The first and the last pace on lines and surfaces, and in volumes. A quarter more rate would
-/// make the points swing.
-const FLAT: [Pace; 2] = [Pace { radius: 1.7, rate: 1.7 }, Pace { radius: 2.53, rate: 0.95 }];
-const DEEP: [Pace; 2] = [Pace { radius: 1.7, rate: 1.4 }, Pace { radius: 2.35, rate: 0.8 }];
-
-impl Pace {
-    fn at(step: usize, dimension: usize) -> Self {
-        let [first, last] = if dimension == 3 { DEEP } else { FLAT };
-        let ramp = lesser(step as f64 / (RAMP * STEPS as f64), 1.0);
-        let between = |first: f64, last: f64| first + ramp * (last - first);
-        Self { radius: between(first.radius, last.radius), rate: between(first.rate, last.rate) }
-    }
-}
 
 /// What a block of points keeps from step to step.
 struct Block<const D: usize> {
@@ -67,17 +40,18 @@ pub(super) fn relax<const D: usize>(
         pulls: None,
     };
     let mut blocks: Vec<_> = points.chunks(BLOCK).map(block).collect();
-    for first in (0..STEPS).step_by(PERIOD) {
+    let schedule = target.schedule;
+    for first in (0..schedule.steps).step_by(PERIOD) {
         let mut crowd = crowd(job, points, &target);
         let mut next = crowd.places.clone();
         blocks.par_iter_mut().zip(points.par_chunks_mut(BLOCK)).try_for_each(
             |(block, points)| {
                 block.list(job, points, &crowd, &target, first == 0);
-                watch.report(first as f64 / STEPS as f64)
+                watch.report(first as f64 / schedule.steps as f64)
             },
         )?;
         for step in first..first + PERIOD {
-            watch.report(step as f64 / STEPS as f64)?;
+            watch.report(step as f64 / schedule.steps as f64)?;
             let places = crowd.places.par_chunks(BLOCK).zip(next.par_chunks_mut(BLOCK));
             (&mut blocks, points.par_chunks(BLOCK), places).into_par_iter().for_each(
                 |(block, points, places)| {
@@ -86,7 +60,7 @@ pub(super) fn relax<const D: usize>(
                         points,
                         places,
                         [&crowd, &target.lumps],
-                        Pace::at(step, job.dimension),
+                        schedule.pace(step),
                     );
                 },
             );
@@ -136,7 +110,7 @@ impl<const D: usize> Block<D> {
         if is_first {
             self.is_calm = calm(job, target, points);
         }
-        let (mut pulled, listed) = (Vec::new(), LISTED[job.dimension - 1]);
+        let (mut pulled, listed) = (Vec::new(), target.schedule.listed);
         for (point, number) in points.iter_mut().zip(0_u16..) {
             let (part, spacing) = (point.part as usize, target.spacings[point.part as usize]);
             if self.is_calm[usize::from(number)]
@@ -172,7 +146,7 @@ impl<const D: usize> Block<D> {
         }
         for (index, (point, velocity)) in points.iter().zip(&mut self.velocities).enumerate() {
             let speed =
-                |axis: usize| MOMENTUM * velocity[axis] + pace.rate as f32 * forces[index][axis];
+                |axis: usize| pace.momentum * velocity[axis] + pace.rate as f32 * forces[index][axis];
             let free = point.place.allow(from_fn(|axis| speed(axis).into()));
             let stride = STRIDE * units(point);
             let way =

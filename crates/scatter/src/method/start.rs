@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::grades::Grades;
 use super::ground::Ground;
+use super::schedule::Schedule;
 use super::{Job, Point, kept};
 use crate::Error;
 use crate::neighbours::{Crowd, Probe};
@@ -12,8 +13,6 @@ use crate::vector::{greater, moved, root};
 /// Kept points are blurred over this many spacings to find their gaps, and to find their density.
 const GAPS: f64 = 1.7;
 const DENSITY: f64 = 4.0;
-/// No point that has an edge in reach feels a lump that is this many spacings from every edge.
-const INLAND: f64 = 4.8;
 
 /// A point comes from within this share of the middle of its own.
 const JITTER: f64 = 0.3;
@@ -27,6 +26,7 @@ pub(super) struct Target<const D: usize> {
     pub(super) grades: Option<Grades>,
     /// The weight of each kept point.
     pub(super) kept: Vec<f32>,
+    pub(super) schedule: Schedule,
 }
 
 impl<const D: usize> Target<D> {
@@ -92,7 +92,7 @@ pub(super) fn start<const D: usize>(
     for (cut, &level) in ground.parts.iter().zip(&levels) {
         lumps[cut.lumps.clone()].par_iter_mut().for_each(|lump| {
             let is_even =
-                |spacing| job.shape.is_even(0, job.frame.place(lump.at), INLAND * spacing);
+                |spacing| job.shape.is_even(0, job.frame.place(lump.at), ground.schedule.inland() * spacing);
             let is_felt = !matches!(spacings[..], [spacing] if may_be_even && is_even(spacing));
             lump.mass *= if is_felt { level as f32 } else { 0.0 };
         });
@@ -110,7 +110,7 @@ pub(super) fn start<const D: usize>(
     lumps.retain(|lump| lump.mass > 0.0);
     let lumps =
         Crowd::weighted(&job.frame, lumps.into_iter().map(|lump| (lump.at, lump.mass)), graded);
-    Ok((points, Target { lumps, grades, spacings, kept: weights }))
+    Ok((points, Target { lumps, grades, spacings, kept: weights, schedule: ground.schedule }))
 }
 
 /// The number of a lump from each of `count` equal shares of the `masses`.
@@ -150,7 +150,7 @@ fn place<const D: usize>(
         let (centre, side) = (job.frame.place(lump.at), ground.side(part, lump));
         let land =
             |jitter| job.shape.nearest(part, moved(centre, offset, jitter * side), lump.piece);
-        let (place, spacing) = (land(1.0).or_else(|| land(0.01))?, ground.spacing(job, part, lump));
+        let (place, spacing) = (land(1.0).or_else(|| land(0.01))?, ground.spacing(part, lump));
         Some(Point { place, spacing, part: part as u32, class: 0 })
     })
 }
