@@ -80,7 +80,9 @@ fn build() -> Result<PathBuf> {
     copy_kinds(&built.join("js"), &["js", "wasm"], &site.join("js"))?;
     copy_kinds(&built.join("page"), &["js"], &site.join("page"))?;
     copy_kinds(&source().join("page"), &["html", "css", "svg"], &site)?;
-    copy(&shell::root().join("docs/images/sample.png"), &site.join("sample.png"))?;
+    for sample in ["sample.png", "grille.svg"] {
+        copy(&shell::root().join("docs/images").join(sample), &site.join(sample))?;
+    }
     shell::run(npm().args(["pack", "--pack-destination"]).arg(&folder))?;
     Ok(folder)
 }

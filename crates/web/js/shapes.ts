@@ -4,7 +4,7 @@
 import { compile, type Source } from "./compile.js";
 import { Instance } from "./module.js";
 import { flags } from "./options.js";
-import { BluegibbsError, type Wishes } from "./types.js";
+import { BluegibbsError, type Format, type Points, type Wishes } from "./types.js";
 
 /** Triangles, with three numbers for each vertex and each face; or else a file's bytes and name. */
 export type Mesh =
@@ -58,6 +58,27 @@ export interface Scattered<Wanted extends CloudFormat = CloudFormat> {
   warnings: string[];
 }
 
+/** The options of `bluegibbs scatter` for a drawing or a map. A length may have a unit. */
+export interface FillOptions extends Omit<ScatterOptions, "inside" | "spacing" | "minDistance"> {
+  spacing?: number | string;
+  minDistance?: number | string;
+  inset?: number | string;
+  countFrom?: string | readonly string[];
+  per?: number;
+  properties?: string | readonly string[];
+  layer?: string;
+  coordinates?: "degrees" | "plane";
+  dotRadius?: number | string;
+}
+
+/** Points in a drawing or a map, in its own coordinates. */
+export interface Filled<Wanted extends string> extends Points {
+  /** The number of each point's feature. */
+  features: Uint32Array<ArrayBuffer>;
+  files: Record<Wanted, Uint8Array<ArrayBuffer>>;
+  warnings: string[];
+}
+
 /** Computes points in space on the calling thread. */
 export interface Shapes {
   /** Spreads points over a mesh, or through it, as `bluegibbs scatter` does. */
@@ -66,6 +87,13 @@ export interface Shapes {
     options: ScatterOptions,
     wishes?: Wishes<Wanted>,
   ): Scattered<Wanted>;
+
+  /** Fills the bytes of an SVG, GeoJSON, a zipped Shapefile or a GeoPackage. */
+  fill<Wanted extends Format | "geojson" = never>(
+    file: Uint8Array | ArrayBuffer,
+    options: FillOptions,
+    wishes?: Wishes<Wanted>,
+  ): Filled<Wanted>;
 
   /** Fills a box, as `bluegibbs sample --size WxHxD` does. */
   box<Wanted extends CloudFormat = never>(
@@ -94,6 +122,22 @@ export async function loadShapes(
         "file" in mesh ? [new Uint8Array(mesh.file)] : [reals(mesh.vertices), indices(mesh.faces)];
       const request = { scatter: { flags: flags(options), files, name } };
       return scattered(instance.ask(request, arrays, wishes), files);
+    },
+
+    fill(file, options, wishes = {}) {
+      const { files: formats = [] } = wishes;
+      const request = { fill: { flags: flags(options), files: formats } };
+      const [{ count, warnings }, arrays] = instance.ask(request, [new Uint8Array(file)], wishes);
+      const [xy, classes, features, ...written] = arrays;
+      const files = Object.fromEntries(formats.map((format, index) => [format, written[index]]));
+      return {
+        count,
+        xy: new Float64Array(xy.buffer),
+        classes,
+        features: new Uint32Array(features.buffer),
+        files: files as Record<(typeof formats)[number], Uint8Array<ArrayBuffer>>,
+        warnings,
+      };
     },
 
     box(options, wishes = {}) {

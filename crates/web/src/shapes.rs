@@ -1,5 +1,6 @@
 //! The requests of the second module, which has meshes, boxes and clouds instead of pictures.
 
+use bluegibbs::fill::Outline;
 use bluegibbs::meshes::{Format, Model, Table};
 use bluegibbs::{Error, Result};
 use bluegibbs_options::{
@@ -21,6 +22,11 @@ pub(crate) enum Request {
         name: Option<String>,
     },
     Box {
+        flags: Vec<String>,
+        files: Vec<String>,
+    },
+    /// The first array is a drawing or a map.
+    Fill {
         flags: Vec<String>,
         files: Vec<String>,
     },
@@ -62,6 +68,20 @@ pub(crate) fn work(request: Request, [first, second]: [Vec<u8>; 2]) -> Result<(V
             let (options, formats) = (BoxOptions::from_flags(flags)?, formats(&files)?);
             let (outcome, made) = options.write(&[], &watched(options.execution()))?;
             hand_over(outcome, &made, &formats)
+        }
+        Request::Fill { flags, files } => {
+            let options = ScatterOptions::from_flags(flags)?;
+            let outline = Outline::from_bytes(&first, options.layer())?;
+            let (outcome, filled) = options.fill(&outline, &[], &watched(options.execution()))?;
+            let mut arrays = vec![
+                filled.positions().as_flattened().iter().flat_map(|x| x.to_le_bytes()).collect(),
+                filled.classes().to_vec(),
+                filled.features().iter().flat_map(|feature| feature.to_le_bytes()).collect(),
+            ];
+            for extension in &files {
+                arrays.push(filled.to_bytes(extension)?);
+            }
+            Ok((json!({ "count": outcome.points, "warnings": outcome.notes }), arrays))
         }
         Request::Thin { flags, dimensions } => {
             let options = ThinOptions::from_flags(flags)?;

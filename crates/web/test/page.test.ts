@@ -220,6 +220,45 @@ await test("the keyboard reaches everything, and moves over the plane", () =>
     for (const format of ["csv", "png"]) await compare(page, format);
   }));
 
+await test("the third tab fills a drawing, a map and a mesh, and is fetched only when chosen", () =>
+  visit(DESKTOP, async (page) => {
+    const fetched = await page.evaluate(() =>
+      performance.getEntriesByType("resource").map(({ name }) => name),
+    );
+    assert.ok(!fetched.some((name) => /shapes\.wasm|shape\.js|grille/.test(name)), fetched.join());
+    const choose = async (name: string, points: string, status: string): Promise<void> => {
+      await page.getByLabel("Choose a shape").setInputFiles(join(scratch, name));
+      await page.getByRole("slider", { name: "Points" }).fill(points);
+      await settled(page, status);
+    };
+    for (const name of ["grille.svg", "districts.geojson"]) {
+      copyFileSync(join(root, "docs/images", name), join(scratch, name));
+    }
+    await page.getByRole("tab", { name: "Shape" }).click();
+    await settled(page, "2,000 points");
+    await screenshot(page, "shape-drawing");
+    await compare(page, "svg");
+
+    await choose("districts.geojson", "3.5", "3,200 points");
+    await screenshot(page, "shape-map");
+    await compare(page, "csv");
+
+    const corners = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\n";
+    writeFileSync(join(scratch, "model.obj"), `${corners}f 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n`);
+    await choose("model.obj", "3", "1,000 points");
+    await compare(page, "ply");
+    const picture = (): Promise<string> =>
+      shown(page, "canvas").evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
+    const before = await picture();
+    await page.mouse.move(400, 400);
+    await page.mouse.down();
+    await page.mouse.move(600, 450, { steps: 4 });
+    await page.mouse.up();
+    await screenshot(page, "shape-mesh");
+    assert.notEqual(await picture(), before);
+    assert.ok((await darkness(page)) > 0.01);
+  }));
+
 await test("it fits a phone, where fingers pan and pinch", () =>
   visit({ ...PHONE, colorScheme: "dark" }, async (page) => {
     const width = (): Promise<number> => page.evaluate(() => document.documentElement.scrollWidth);

@@ -15,7 +15,7 @@ def contents(file: Readable) -> bytes | str:
     rest = file.read()
     if not rest and isinstance(file, io.IOBase) and file.seekable():
         file.seek(0)
-        rest = file.read()
+        return file.read()
     return rest
 
 

@@ -85,7 +85,8 @@ impl<const D: usize> Ground<D> {
             let (bounds, points) =
                 (job.shape.bounds(part), job.masses[part] / power(spacing, job.dimension));
             let points = if is_thorough { job.most_points as f64 } else { points };
-            let room = (schedule.most_lumps * lesser(points, job.most_points as f64) + SPARE_LUMPS) as usize;
+            let room = (schedule.most_lumps * lesser(points, job.most_points as f64) + SPARE_LUMPS)
+                as usize;
             let mut side = lesser(schedule.side * spacing, longest_side(bounds) / 3.0);
             loop {
                 let mut lumps = Lumps::new(job.frame, bounds[0], side, job.dimension, room);

@@ -72,8 +72,7 @@ pub(super) fn weights<const D: usize>(job: &Job<'_, D>, ground: &Ground<D>) -> V
         return vec![1.0; job.kept.len()];
     }
     let crowd = Crowd::new(&job.frame, ground.lumps.iter().map(|lump| lump.at).collect());
-    let spacings: Vec<f64> =
-        ground.each().map(|(part, lump)| ground.spacing(part, lump)).collect();
+    let spacings: Vec<f64> = ground.each().map(|(part, lump)| ground.spacing(part, lump)).collect();
     let finest = spacings.iter().copied().fold(f64::INFINITY, crate::vector::lesser);
     let probe = |kept: &Kept<D>| Probe::new(&job.frame, kept.at, kept.radius + finest);
     let near = crowd.near(&Vec::from_iter(job.kept.iter().map(probe)));

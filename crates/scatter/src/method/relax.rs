@@ -55,13 +55,7 @@ pub(super) fn relax<const D: usize>(
             let places = crowd.places.par_chunks(BLOCK).zip(next.par_chunks_mut(BLOCK));
             (&mut blocks, points.par_chunks(BLOCK), places).into_par_iter().for_each(
                 |(block, points, places)| {
-                    block.step(
-                        job,
-                        points,
-                        places,
-                        [&crowd, &target.lumps],
-                        schedule.pace(step),
-                    );
+                    block.step(job, points, places, [&crowd, &target.lumps], schedule.pace(step));
                 },
             );
             std::mem::swap(&mut crowd.places, &mut next);
@@ -145,8 +139,9 @@ impl<const D: usize> Block<D> {
             });
         }
         for (index, (point, velocity)) in points.iter().zip(&mut self.velocities).enumerate() {
-            let speed =
-                |axis: usize| pace.momentum * velocity[axis] + pace.rate as f32 * forces[index][axis];
+            let speed = |axis: usize| {
+                pace.momentum * velocity[axis] + pace.rate as f32 * forces[index][axis]
+            };
             let free = point.place.allow(from_fn(|axis| speed(axis).into()));
             let stride = STRIDE * units(point);
             let way =

@@ -91,8 +91,9 @@ pub(super) fn start<const D: usize>(
     let (mut lumps, may_be_even) = (ground.lumps, job.may_be_even());
     for (cut, &level) in ground.parts.iter().zip(&levels) {
         lumps[cut.lumps.clone()].par_iter_mut().for_each(|lump| {
-            let is_even =
-                |spacing| job.shape.is_even(0, job.frame.place(lump.at), ground.schedule.inland() * spacing);
+            let is_even = |spacing| {
+                job.shape.is_even(0, job.frame.place(lump.at), ground.schedule.inland() * spacing)
+            };
             let is_felt = !matches!(spacings[..], [spacing] if may_be_even && is_even(spacing));
             lump.mass *= if is_felt { level as f32 } else { 0.0 };
         });
