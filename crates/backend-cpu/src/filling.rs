@@ -46,9 +46,9 @@ pub(crate) fn fill<M: Word, const N: usize>(
         queue.reset(layout.chunks() * LANES / 4);
         for strip in 0..layout.strips {
             let mut found = 0;
-            for chunk in strip * layout.across..(strip + 1) * layout.across {
-                let waits =
-                    lanes(|lane| ranks[chunk].0[lane].wrapping_sub(first as u16 ^ 0x8000) as i16);
+            let start = strip * layout.across;
+            for (chunk, Line(ranks)) in (start..).zip(&ranks[start..][..layout.across]) {
+                let waits = lanes(|lane| ranks[lane].wrapping_sub(first as u16 ^ 0x8000) as i16);
                 let wanting = match flips.of(chunk) {
                     [Line(only)] => M::negative(isa, only),
                     lines => isa.below(&wanted(lines).map(|state| -state), 0),

@@ -71,7 +71,7 @@ impl Execution {
     fn vector_bits(&self) -> Result<Option<u32>> {
         if matches!(self.backend, crate::Backend::Cuda(_)) {
             return Err(Error::Invalid(
-                "--backend cuda needs the lattice of a rectangle or an image".into(),
+                "`backend(Cuda)` needs the lattice of a rectangle or an image".into(),
             ));
         }
         Ok(self.open()?.simd.map(|simd| match simd {

@@ -66,7 +66,8 @@ fn main() -> ExitCode {
     signals::tidy_up_when_stopped();
     let command = parse(&words).unwrap_or_else(|error| hints::amend(error, &words).exit());
     let Err(error) = commands::run(command) else { return ExitCode::SUCCESS };
-    let _ = writeln!(std::io::stderr(), "error: {error:#}");
+    let message = bluegibbs_options::Spelling::Flags.respell(&format!("{error:#}"));
+    let _ = writeln!(std::io::stderr(), "error: {message}");
     if let Some(tip) = hints::after_failure(&error, &words) {
         let _ = writeln!(std::io::stderr(), "\n  tip: {tip}");
     }

@@ -121,6 +121,7 @@ impl Drop for Reporter {
 pub(crate) fn warn(warning: &str) {
     // A progress bar may be on the terminal's last line.
     let clear = if std::io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
+    let warning = bluegibbs_options::Spelling::Flags.respell(warning);
     let _ = writeln!(std::io::stderr(), "{clear}warning: {warning}");
 }
 

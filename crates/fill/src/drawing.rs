@@ -22,7 +22,7 @@ pub(crate) fn fill(fill: &Fill, drawing: &Drawing) -> Result<Filled> {
         Look::of_drawing(drawing, &fill.style),
     );
     let own_unit = drawing.millimetres.map(|sheet| (sheet[0] / size[0]).min(sheet[1] / size[1]));
-    let advice = "the drawing has no real size; give its width in mm, or a --page, or a plain number in the units of its viewBox";
+    let advice = "the drawing has no real size; give its width in mm, or a `page`, or a plain number in the units of its viewBox";
     let run = Run::new(fill, bounds, look.unit(size).or(own_unit), advice)?;
 
     let mut warnings = Vec::new();
@@ -41,7 +41,7 @@ pub(crate) fn fill(fill: &Fill, drawing: &Drawing) -> Result<Filled> {
     warnings.extend(drawing.has_images.then(|| "the pictures in the drawing are left out".into()));
     let mut region = region.uncertain_by(drawing.slack);
     if let Some(inset) = run.inset {
-        require!(!region.is_empty(), "--inset needs an area, and the drawing has only open lines");
+        require!(!region.is_empty(), "`inset` needs an area, and the drawing has only open lines");
         region = region.inset(inset);
         require!(!region.is_empty(), "an inset of {inset} leaves nothing of the drawing");
         if !paths.is_empty() {
@@ -72,8 +72,12 @@ pub(crate) fn fill_rectangle(
     wraps: [bool; 2],
 ) -> Result<Filled> {
     let (look, bounds) = (Look::plain(&fill.style), [[0.0; 2], size]);
-    let run =
-        Run::new(fill, bounds, look.unit(size), "there is no page; give one, such as --page a4")?;
+    let run = Run::new(
+        fill,
+        bounds,
+        look.unit(size),
+        "there is no page; give one, such as `page(\"a4\")`",
+    )?;
     let insets = wraps.map(|wraps| run.inset.filter(|_| !wraps).unwrap_or(0.0));
     let inner = [0, 1].map(|axis| size[axis] - 2.0 * insets[axis]);
     require!(inner[0].min(inner[1]) > 0.0, "the inset leaves nothing of the rectangle");

@@ -149,24 +149,24 @@ impl<'a> Fill<'a> {
     /// the run was cancelled.
     pub fn over(&self, outline: &Outline) -> Result<Filled> {
         let is_counted = matches!(self.quantity, Quantity::Columns(_) | Quantity::Values(_));
-        require!(is_counted || self.per.is_none(), "--per needs --count-from");
+        require!(is_counted || self.per.is_none(), "`per` needs `Quantity::Columns`");
         require!(
             !is_counted || self.weight.is_none(),
-            "--count-from gives the counts, so --weight cannot"
+            "`Quantity::Columns` gives the counts, so `weight` cannot"
         );
         require!(
             !is_counted || self.shares.len() < 2,
-            "the columns of --count-from are the classes"
+            "the columns of `Quantity::Columns` are the classes"
         );
         require!(
             self.quantity != Quantity::Packed || self.min_distance.is_some(),
             "packing needs a least distance"
         );
         let for_maps = [
-            ("--count-from", is_counted),
-            ("--weight", self.weight.is_some()),
-            ("--properties", !self.properties.is_empty()),
-            ("--coordinates", self.coordinates.is_some()),
+            ("`Quantity::Columns`", is_counted),
+            ("`weight`", self.weight.is_some()),
+            ("`properties`", !self.properties.is_empty()),
+            ("`coordinates`", self.coordinates.is_some()),
         ];
         match (&outline.source, for_maps.iter().find(|option| option.1)) {
             (Source::Map(map), _) => map::fill(self, map),

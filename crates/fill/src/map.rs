@@ -67,7 +67,7 @@ pub(crate) fn fill(fill: &Fill, map: &Map) -> Result<Filled> {
         lines = map.features.iter().map(|feature| paths_of(feature, is_degrees)).collect();
         require!(
             run.inset.is_none() || lines.iter().all(Vec::is_empty),
-            "--inset needs polygons, and the map has only lines"
+            "`inset` needs polygons, and the map has only lines"
         );
     }
     let is_relabelled =
@@ -105,7 +105,7 @@ fn is_degrees(fill: &Fill, map: &Map, bounds: Bounds) -> Result<bool> {
         .map_or(beyond.is_none(), |said| said == Coordinates::Degrees);
     if let Some([x, y]) = beyond.filter(|_| is_degrees) {
         return Err(Error::Invalid(format!(
-            "the map is said to be in degrees, but reaches {x}, {y}; if those are lengths, give --coordinates plane"
+            "the map is said to be in degrees, but reaches {x}, {y}; if those are lengths, give `coordinates(Plane)`"
         )));
     }
     if let Some(([x, y], _)) =

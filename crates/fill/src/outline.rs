@@ -70,7 +70,7 @@ impl Outline {
     fn drawing(bytes: &[u8], layer: Option<&str>) -> Result<Self> {
         require!(
             layer.is_none(),
-            "--layer is for maps; hide the layers of a drawing that are not to be filled"
+            "`layer` is for maps; hide the layers of a drawing that are not to be filled"
         );
         Ok(Self { source: Source::Drawing(Drawing::from_bytes(bytes)?), files: Vec::new() })
     }

@@ -73,12 +73,12 @@ impl Values {
         sizes: &[f64],
         report: &mut Report,
     ) -> Result<Vec<Vec<u64>>> {
-        require!(per > 0.0 && per.is_finite(), "--per must be a positive number, not {per}");
+        require!(per > 0.0 && per.is_finite(), "`per` must be a positive number, not {per}");
         let total: f64 = self.classes.iter().flatten().map(|value| libm::round(value / per)).sum();
         let most = bluegibbs_scatter::Scatter::<2>::MAX_POINTS as f64;
         require!(
             total <= most,
-            "{total:.3e} dots are too many; let each stand for more with --per"
+            "{total:.3e} dots are too many; let each stand for more with `per`"
         );
         let mut count = |(value, &size): (&f64, &f64)| {
             let count = libm::round(value / per) as u64;

@@ -1,8 +1,11 @@
-//! Messages name options as flags. The bindings name them as their callers do.
+//! The library's messages name options by their setters, and the parser's as flags. The command and
+//! the bindings name both as their callers do.
 
 /// A language whose callers spell options in their own way.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Spelling {
+    /// `--min-distance 2`
+    Flags,
     /// `min_distance=2`
     Python,
     /// `minDistance: 2`
@@ -10,12 +13,38 @@ pub enum Spelling {
 }
 
 /// The flags that advice gives with a value.
-const WITH_VALUE: [&str; 2] = ["range", "halo"];
+const WITH_VALUE: [&str; 4] = ["coordinates", "halo", "page", "range"];
+
+/// The setters that the library names, between backticks and perhaps with arguments.
+const SETTERS: &str =
+    "backend coordinates count_from inset layer min_distance page per properties range weight";
+
+/// Turns each such setter into its flag.
+fn with_flags(message: &str) -> String {
+    let (mut text, mut rest) = (String::new(), message);
+    while let Some((before, after)) = rest.split_once('`') {
+        let (call, tail) = after.split_once('`').unwrap_or_default();
+        let (name, arguments) = call.split_once('(').unwrap_or((call, ""));
+        let name = if name == "Quantity::Columns" { "count_from" } else { name };
+        if SETTERS.split(' ').any(|setter| setter == name) {
+            let value = arguments.trim_matches([')', '"']).replace(", ", ",").to_lowercase();
+            text += format!("{before}--{} {value}", name.replace('_', "-")).trim_end();
+            rest = tail;
+        } else {
+            (text, rest) = (text + before + "`", after);
+        }
+    }
+    text + rest
+}
 
 impl Spelling {
-    /// Rewrites each flag in `message`. File names with two dashes stay as they are.
+    /// Rewrites each option in `message`. File names with two dashes stay as they are.
     pub fn respell(self, message: &str) -> String {
-        let (mut text, mut rest) = (String::new(), message);
+        let message = with_flags(message);
+        if self == Self::Flags {
+            return message;
+        }
+        let (mut text, mut rest) = (String::new(), &message[..]);
         while let Some((before, after)) = rest.split_once("--") {
             text += before;
             let end = after.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '-');
@@ -56,9 +85,9 @@ impl Spelling {
     fn value(self, text: &str) -> String {
         match (self, text.split_once(',')) {
             (Self::Python, Some((first, second))) => format!("=({first}, {second})"),
-            (Self::JavaScript, Some((first, second))) => format!(": [{first}, {second}]"),
+            (_, Some((first, second))) => format!(": [{first}, {second}]"),
             (Self::Python, None) => format!("={text:?}"),
-            (Self::JavaScript, None) => format!(": {text:?}"),
+            (_, None) => format!(": {text:?}"),
         }
     }
 }
@@ -66,6 +95,16 @@ impl Spelling {
 #[cfg(test)]
 mod tests {
     use super::Spelling;
+
+    #[test]
+    fn setters_become_flags_and_other_quotations_stay() {
+        let message =
+            "`x` and ` need `Quantity::Columns`, as in `range(-1, 2.5)`; give `page(\"a4\")`";
+        let flags = "`x` and ` need --count-from, as in --range -1,2.5; give --page a4";
+        assert_eq!(Spelling::Flags.respell(message), flags);
+        let python = "`x` and ` need count_from, as in range=(-1, 2.5); give page=\"a4\"";
+        assert_eq!(Spelling::Python.respell(message), python);
+    }
 
     #[test]
     fn flags_are_respelt_and_file_names_are_not() {

@@ -90,7 +90,7 @@ fn a_column_decides_what_its_commas_mean() {
 fn a_geopackage_gives_the_layer_that_is_named() {
     assert_eq!(
         refusal(GEOPACKAGE, None),
-        r#"choose a layer with --layer: there are "fields", "roads""#
+        r#"choose a layer with `layer`: there are "fields", "roads""#
     );
     let map = Map::from_bytes(GEOPACKAGE, Some("fields")).unwrap();
     let firsts = map.features.iter().map(|feature| Some(feature.polygons.first()?[0][0][0]));

@@ -61,6 +61,8 @@ impl Files {
         };
         let names: Vec<_> = self.outputs.iter().map(|path| path.display().to_string()).collect();
         let line = format!("{}: {}", names.join(", "), counted(points, "point", "points"));
+        let notes =
+            Vec::from_iter(notes.iter().map(|it| bluegibbs_options::Spelling::Flags.respell(it)));
         let ends = [("points", json!(points)), ("outputs", json!(names)), ("notes", json!(notes))];
         reporter.finish(
             &line,

@@ -133,7 +133,7 @@ fn refusals_say_what_to_do() {
         (few().inset(length("50")), plate, "leaves nothing"),
         (few().inset(length("-1")), plate, "positive"),
         (few().min_distance(length("90")), plate, "do not fit a least distance of 90:"),
-        (few().weight("n"), plate, "--weight is for maps"),
+        (few().weight("n"), plate, "`weight` is for maps"),
     ] {
         let message = fill.over(&svg(SHEET, body)).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");

@@ -132,7 +132,7 @@ fn lengths_are_metres_among_degrees() {
     assert_eq!(flat.report().area, Some(4.0));
     let wrong = Fill::new(Quantity::Points(1))
         .over(&map(Some("EPSG:4326"), &[(square(5e5, 6e6, 1.0), json!({}))]));
-    assert!(wrong.unwrap_err().to_string().ends_with("--coordinates plane"));
+    assert!(wrong.unwrap_err().to_string().ends_with("`coordinates(Plane)`"));
 }
 
 #[test]

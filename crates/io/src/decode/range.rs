@@ -60,7 +60,7 @@ impl Extremes {
         });
         Fault::Unsupported(format!(
             "its values run from {least} to {greatest}, {problem}; give the values of black and \
-             white, as in --range {least},{greatest}"
+             white, as in `range({least}, {greatest})`"
         ))
     }
 }

@@ -99,13 +99,13 @@ impl Marks {
                 "some touches of the pen are closer than {JOINED_MM} mm, and AxiDraw's software joins \
                  those into a line; use fewer dots or a larger page, or lower its min_gap"
             ),
-            Mark::Hole => "some holes of the DXF overlap; give a --min-distance that is larger than \
+            Mark::Hole => "some holes of the DXF overlap; give a `min_distance` that is larger than \
                            their diameter"
                 .to_owned(),
         });
         let edge = (self.past_edge > 0).then(|| {
             format!(
-                "the edge of the DXF's page cuts {} of its holes; give an --inset that is at least \
+                "the edge of the DXF's page cuts {} of its holes; give an `inset` that is at least \
                  their radius",
                 self.past_edge
             )

@@ -38,7 +38,7 @@ fn pixels_of_every_type_equal_the_file() {
 #[test]
 fn floats_have_gaps_and_need_a_range_beyond_one() {
     let image = Image::from_pixels(3, 1, 1, &[0.0, f32::NAN, 200.0]).unwrap();
-    assert_fails(Survey::of(&image, &Tone::new(), 1), "--range 0,200");
+    assert_fails(Survey::of(&image, &Tone::new(), 1), "`range(0, 200)`");
     assert_eq!(seen(&image, &Tone::new().range(0.0, 400.0)), [65535, 0, 32767]);
 }
 

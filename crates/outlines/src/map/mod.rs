@@ -151,7 +151,7 @@ fn choose(names: &[&str], wanted: Option<&str>, what: &str) -> Result<usize> {
         return match names.len() {
             0 => Err(error!("there is no {what} of features")),
             1 => Ok(0),
-            _ => Err(error!("choose a {what} with --{what}: there are {}", all())),
+            _ => Err(error!("choose a {what} with `{what}`: there are {}", all())),
         };
     };
     let plain = |name: &str| name.trim().to_lowercase();

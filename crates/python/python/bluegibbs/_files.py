@@ -13,8 +13,9 @@ from ._types import Outputs, Readable
 def contents(file: Readable) -> bytes | str:
     """Read the rest of an open file, or all of one that stands at its end, as after writing."""
     rest = file.read()
-    if not rest and isinstance(file, io.IOBase) and file.seekable():
-        file.seek(0)
+    stream: object = file
+    if not rest and isinstance(stream, io.IOBase) and stream.seekable():
+        stream.seek(0)
         return file.read()
     return rest
 

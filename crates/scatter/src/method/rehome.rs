@@ -46,11 +46,11 @@ pub(super) fn rehome<const D: usize>(
     stuck.retain(|&(room, _)| room < STUCK);
     stuck.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut wanted = vec![0.0; spacings.len()];
-    // Finer lumps find a gap's middle better.
+    // The widest gaps of an even pattern are barely wide enough, so their middles must be found well.
     stuck
         .iter()
         .map(|&(_, index)| points[index].part as usize)
-        .for_each(|part| wanted[part] = 0.7 * spacings[part]);
+        .for_each(|part| wanted[part] = 0.45 * spacings[part]);
 
     let mut ground = Ground::cut(job, &wanted, false);
     if job.has_radii {

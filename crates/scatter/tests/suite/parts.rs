@@ -67,13 +67,20 @@ fn new_points_fill_the_gaps_between_kept_ones() {
 
 #[test]
 fn a_survey_is_extended_where_it_has_not_been() {
-    let old = Scatter::new(Amount::Points(600)).over(&square(1.0)).unwrap().into_positions();
-    let wide = Cuboid::new([0.0; 2], [2.0, 1.0]).unwrap();
-    let scatter = Scatter::new(Amount::Points(600)).keep(old.iter().map(|&at| (at, 0.0)));
-    let new = scatter.over(&wide).unwrap().into_positions();
-    assert!(new.iter().filter(|at| at[0] < 0.98).count() <= 6);
-    let (least, mean) = evenness(&[old, new].concat(), 2.0);
-    assert!(least > 0.65 && mean > 0.86, "{least} and {mean}");
+    for seed in 0..12 {
+        let old = Scatter::new(Amount::Points(600))
+            .seed(seed)
+            .over(&square(1.0))
+            .unwrap()
+            .into_positions();
+        let wide = Cuboid::new([0.0; 2], [2.0, 1.0]).unwrap();
+        let scatter =
+            Scatter::new(Amount::Points(600)).seed(seed).keep(old.iter().map(|&at| (at, 0.0)));
+        let new = scatter.over(&wide).unwrap().into_positions();
+        assert!(new.iter().filter(|at| at[0] < 0.98).count() <= 6);
+        let (least, mean) = evenness(&[old, new].concat(), 2.0);
+        assert!(least > 0.65 && mean > 0.86, "seed {seed}: {least} and {mean}");
+    }
 }
 
 #[test]
