@@ -72,7 +72,7 @@ fn build() -> Result<PathBuf> {
     let with_shapes = ["--package", "bluegibbs-web", "--features", "shapes"];
     shell::run(cross::cargo("build", cross::WASM)?.args(with_shapes))?;
     copy(&module, &built.join("js/shapes.wasm"))?;
-    for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
+    for licence in ["LICENSE-APACHE", "LICENSE-DEJAVU", "LICENSE-MIT"] {
         copy(&shell::root().join(licence), &built.join("js").join(licence))?;
     }
 

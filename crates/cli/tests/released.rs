@@ -8,8 +8,10 @@ fn released_arguments_give_the_released_points() {
     let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/samples");
     let images = samples.join("v1/released");
     let mut changed = Vec::new();
-    for list in ["v1/released/arguments.tsv", "v2/arguments.tsv", "v2/presets.tsv"] {
-        let text = std::fs::read_to_string(samples.join(list)).unwrap();
+    for list in
+        ["v1/released/arguments", "v2/arguments", "v2/presets", "v3/arguments", "v3/presets"]
+    {
+        let text = std::fs::read_to_string(samples.join(list).with_extension("tsv")).unwrap();
         let rows: Vec<_> = text.lines().skip(1).filter_map(|row| row.rsplit_once('\t')).collect();
         assert!(rows.len() > 10, "{list}");
         for (arguments, checksum) in rows {

@@ -60,6 +60,7 @@ fn copy_folder(from: &Path, to: &Path) {
 fn half_worked_plans_finish_with_matching_receipts() {
     finish_plans(&sample_file("v1/released"), 4);
     finish_plans(&sample_file("v2"), 2);
+    finish_plans(&sample_file("v3"), 2);
 }
 
 #[test]
