@@ -8,7 +8,7 @@ use bluegibbs::Execution;
 use bluegibbs::scatter::{Amount, Mesh, Scatter};
 
 use crate::commands::Bench;
-use crate::measure::{Usage, at_most, cpu_seconds, heading, ratio};
+use crate::measure::{Usage, at_most, cpu_seconds, heading, in_turns, ratio};
 use crate::peers::bridson_now;
 
 type Soup = (Vec<[f64; 3]>, Vec<[u32; 3]>);
@@ -68,9 +68,9 @@ impl Bench {
     pub(crate) fn shapes(&self) -> Result<()> {
         heading("Shapes: whole commands on one thread, 500,000 points, in Bridsons");
         let out = self.folder.join("scattered.ply").display().to_string();
-        let run = |runs, words: &[&str], points: &str, threads: &str| {
+        let run = |words: &[&str], points: &str, threads: &str| {
             let rest = ["--points", points, "--threads", threads, "-o", &out];
-            Usage::of(runs, &self.binary, &[words, &rest].concat())
+            Usage::of(1, &self.binary, &[words, &rest].concat())
         };
         let mesh = self.ply("ring.ply", &ring_mesh(100_000))?;
         let mut state = 1_u64;
@@ -82,37 +82,31 @@ impl Bench {
             "scan.ply",
             &((0..5_000_000).map(|_| ring(random(), random())).collect(), Vec::new()),
         )?;
-        let on_mesh = run(2, &["scatter", &mesh], "500k", "1")?;
-        ratio("a mesh of 100,000 faces", on_mesh.rate() / bridson_now()?, 0.3);
-        for (name, boundary) in [("a periodic box", "periodic"), ("a box with walls", "vacuum")] {
-            let usage =
-                run(1, &["sample", "--size", "1x1x1", "--boundary", boundary], "500k", "1")?;
-            ratio(name, usage.rate() / bridson_now()?, 0.4);
+        let cubic = |boundary| vec!["sample", "--size", "1x1x1", "--boundary", boundary];
+        for (name, words, target) in [
+            ("a mesh of 100,000 faces", vec!["scatter", &mesh], 0.3),
+            ("a periodic box", cubic("periodic"), 0.4),
+            ("a box with walls", cubic("vacuum"), 0.4),
+            ("thinning to a tenth, for each point kept", vec!["thin", &scan], 0.12),
+        ] {
+            let [speed] = in_turns(|_| Ok([run(&words, "500k", "1")?.rate() / bridson_now()?]))?;
+            ratio(name, speed, target);
         }
-        ratio(
-            "thinning to a tenth, for each point kept",
-            run(1, &["thin", &scan], "500k", "1")?.rate() / bridson_now()?,
-            0.12,
-        );
 
-        ratio(
-            "two threads over one, on the mesh",
-            on_mesh.wall / run(2, &["scatter", &mesh], "500k", "2")?.wall,
-            1.7,
-        );
-        let large = run(1, &["scatter", &mesh], "5M", "1")?;
-        at_most("cost of a point at 5 million, over that", on_mesh.rate() / large.rate(), 1.5);
+        let (cube, fine) =
+            (self.ply("cube.ply", &cube())?, self.ply("fine.ply", &ring_mesh(1_000_000))?);
+        let over = |mesh: &str, points, threads| run(&["scatter", mesh], points, threads);
+        let [threads, on_cube, on_fine] = in_turns(|_| {
+            let (two, one) = (over(&mesh, "500k", "2")?, over(&mesh, "500k", "1")?);
+            let on_fine = over(&fine, "500k", "1")?.cpu - over(&fine, "1", "1")?.cpu;
+            Ok([one.wall / two.wall, over(&cube, "500k", "1")?.cpu / one.cpu, on_fine / one.cpu])
+        })?;
+        ratio("two threads over one, on the mesh", threads, 1.7);
+        at_most("cost of a point on 12 faces, over that", on_cube, 1.5);
+        at_most("cost on a million faces less reading them, over that", on_fine, 1.2);
+        let (small, large) = (over(&mesh, "500k", "1")?, over(&mesh, "5M", "1")?);
+        at_most("cost of a point at 5 million, over that", small.rate() / large.rate(), 1.5);
         at_most("bytes for each of those points", large.mebibytes * 1_048_576.0 / 5e6, 400.0);
-        let huge = run(1, &["scatter", &self.ply("cube.ply", &cube())?], "500k", "1")?;
-        at_most("cost of a point on 12 faces, over that", on_mesh.rate() / huge.rate(), 1.5);
-        let fine = self.ply("fine.ply", &ring_mesh(1_000_000))?;
-        let reading = run(1, &["scatter", &fine], "1", "1")?.cpu;
-        let on_fine = run(1, &["scatter", &fine], "500k", "1")?.cpu;
-        at_most(
-            "cost on a million faces less reading them, over that",
-            (on_fine - reading) / on_mesh.cpu,
-            1.2,
-        );
 
         let (vertices, faces) = ring_mesh(2000);
         let call = cpu_seconds(20, || {
