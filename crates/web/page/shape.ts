@@ -74,7 +74,8 @@ function paint(canvas: HTMLCanvasElement, scene: Scene | undefined, view: View):
   pen.setTransform(scale, 0, 0, scale, width / 2, height / 2);
   if (scene instanceof ImageBitmap) {
     pen.imageSmoothingQuality = "high";
-    return pen.drawImage(scene, -x, -y);
+    pen.drawImage(scene, -x, -y);
+    return;
   }
   const radius = Math.min(0.02, 0.6 / Math.sqrt(scene.length / 3));
   // Points in the same slice of depth share a shade, and far ones are painted first.

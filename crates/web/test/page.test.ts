@@ -175,7 +175,7 @@ await test("a file that cannot be read gets a message, and names stay text", () 
     await page.dispatchEvent("canvas", "drop", { dataTransfer });
     await page.getByRole("slider", { name: "Dots" }).fill("0");
     await settled(page, "1,000 dots");
-    assert.equal(await page.locator(".name").textContent(), name);
+    assert.equal(await page.locator("#picture .name").textContent(), name);
     assert.equal(await page.locator("main img, [role=alert]:not([hidden])").count(), 0);
     await compare(page, "csv");
   }));
