@@ -34,6 +34,9 @@ enum Target {
 pub(crate) struct VerifyTargets {
     /// What to check [default: everything]
     targets: Vec<Target>,
+    /// Under qemu, run only every fifth of the stored commands
+    #[arg(long)]
+    quick: bool,
 }
 
 pub(crate) fn run(args: VerifyTargets) -> Result<()> {
@@ -45,6 +48,7 @@ pub(crate) fn run(args: VerifyTargets) -> Result<()> {
             let mut qemu = Command::new("qemu-aarch64");
             let program = cross::build("bluegibbs-targets", cross::ARM, "check-target")?;
             qemu.args(["-L", "/usr/aarch64-linux-gnu"]).arg(program);
+            qemu.args(args.quick.then_some("--quick"));
             checks.push(scope.spawn(|| check(cross::ARM, qemu)));
         }
         if wanted(Target::Wasm) {

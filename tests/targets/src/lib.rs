@@ -9,11 +9,12 @@ use bluegibbs_tests::{conformance, pinned, relaxing, second_release};
 
 pub use present::present_digests;
 
-/// Runs the suites that know their own answers, and has `say` told of each.
+/// Runs the suites that know their own answers, and has `say` told of each. Of the stored
+/// commands it takes every `stride`-th.
 ///
 /// # Panics
 /// At the first difference.
-pub fn check(say: fn(&str)) {
+pub fn check(say: fn(&str), stride: usize) {
     let sets: Vec<String> = Simd::available().map(|simd| simd.to_string()).collect();
     say(&format!("{} bits, instruction sets {}", usize::BITS, sets.join(" and ")));
     assert!(Simd::Vector128.is_available(), "the 128-bit path would not be checked");
@@ -50,8 +51,9 @@ pub fn check(say: fn(&str)) {
         include_str!("../../samples/v2/presets.tsv"),
     ];
     for (list, release) in lists.into_iter().zip(["first", "second"]) {
-        let rows: Vec<_> = list.lines().skip(1).filter_map(|row| row.rsplit_once('\t')).collect();
-        assert!(rows.len() > 10);
+        let rows = list.lines().skip(1).step_by(stride).filter_map(|row| row.rsplit_once('\t'));
+        let rows: Vec<_> = rows.collect();
+        assert!(rows.len() * stride > 10);
         for (line, checksum) in &rows {
             assert_eq!(commands::checksums(line, &["csv"]).unwrap(), *checksum, "{line}");
         }

@@ -20,7 +20,8 @@ fn main() {
     if cfg!(target_family = "wasm") {
         std::panic::set_hook(Box::new(|panic| say(&panic.to_string())));
     }
-    bluegibbs_targets::check(say);
+    let is_quick = std::env::args().any(|word| word == "--quick");
+    bluegibbs_targets::check(say, if is_quick { 5 } else { 1 });
     for line in bluegibbs_targets::present_digests().unwrap() {
         say(&format!("digest {line}"));
     }

@@ -29,14 +29,13 @@ pub(super) fn verify(scratch: &Path, url: &str) -> Result<()> {
     let (builder, dist) = (Environment::new(scratch, "builder")?, scratch.join("dist"));
     builder.install("build".as_ref())?;
     let mut build = builder.python();
-    build.args(["-m", "build", "--quiet", "--sdist", "--wheel", "--outdir"]).arg(&dist);
+    // It makes the source archive, and the wheel from that.
+    build.args(["-m", "build", "--quiet", "--outdir"]).arg(&dist);
     shell::run(build.arg(shell::root().join("crates/python")))?;
 
-    let (wheel, archive) = (file_with(&dist, "-abi3-")?, file_with(&dist, ".tar.gz")?);
+    let wheel = file_with(&dist, "-abi3-")?;
     let git = format!("git+{url}#subdirectory=crates/python");
-    for (name, source) in
-        [("wheel", wheel.as_os_str()), ("sdist", archive.as_os_str()), ("git-url", git.as_ref())]
-    {
+    for (name, source) in [("wheel", wheel.as_os_str()), ("git-url", git.as_ref())] {
         let (environment, output) = (Environment::new(scratch, name)?, format!("{name}.csv"));
         environment.install(source)?;
         shell::run(environment.python().args(["-c", SCRIPT, &output]))?;
