@@ -194,17 +194,35 @@ pub(super) fn components(
     Ok((decoder.decode().map_err(failed)?, usize::from(info.width) * samples))
 }
 
+/// The nearest byte to each number from 0 to 511, and then from −512 on. Comparing takes longer.
+static CLAMPED: [u8; 1024] = {
+    let (mut table, mut number) = ([0; 1024], 0);
+    while number < 512 {
+        (table[number], number) = (if number < 255 { number as u8 } else { 255 }, number + 1);
+    }
+    table
+};
+
 /// Converts the first three of every `stride` bytes from full-range BT.601 YCbCr.
 pub(super) fn ycbcr_to_rgb(row: &mut [u8], stride: usize) {
-    #[inline(always)]
-    fn convert(pixel: &mut [u8]) {
-        let luma = (i32::from(pixel[0]) << 16) + (1 << 15);
-        let (blue, red) = (i32::from(pixel[1]) - 128, i32::from(pixel[2]) - 128);
-        let byte = |chroma: i32| ((luma + chroma) >> 16).clamp(0, 255) as u8;
-        pixel[0] = byte(91_881 * red);
-        pixel[1] = byte(-22_554 * blue - 46_802 * red);
-        pixel[2] = byte(116_130 * blue);
+    /// What a byte of chroma adds, in 65,536ths.
+    const fn times(factor: i32) -> [i32; 256] {
+        let (mut table, mut byte) = ([0; 256], 0);
+        while byte < 256 {
+            (table[byte], byte) = (factor * (byte as i32 - 128), byte + 1);
+        }
+        table
     }
+    static CHROMA: [[i32; 256]; 4] =
+        [times(91_881), times(-22_554), times(-46_802), times(116_130)];
+    let convert = |pixel: &mut [u8]| {
+        let luma = (i32::from(pixel[0]) << 16) + (1 << 15);
+        let (blue, red) = (usize::from(pixel[1]), usize::from(pixel[2]));
+        let byte = |chroma: i32| CLAMPED[((luma + chroma) >> 16) as usize % CLAMPED.len()];
+        pixel[0] = byte(CHROMA[0][red]);
+        pixel[1] = byte(CHROMA[1][blue] + CHROMA[2][red]);
+        pixel[2] = byte(CHROMA[3][blue]);
+    };
     if stride == 3 {
         row.chunks_exact_mut(3).for_each(convert);
     } else {

@@ -13,6 +13,8 @@ pub(super) struct Between {
 }
 
 pub(super) enum Choice {
+    /// The numbers of white and of black, which need no table.
+    Two([u8; 2]),
     /// For each darkness.
     Greys(Vec<Between>),
     /// The mixer knows the colours in this order.
@@ -32,6 +34,9 @@ impl Choice {
         if darks.iter().any(|&[red, green, blue]| red != green || green != blue) {
             return Self::Colors(Box::new(Mixer::new(&darks)), order);
         }
+        if darks == [[0; 3], [FULL; 3]] {
+            return Self::Two([order[0], order[1]]);
+        }
         let mut upper = 1;
         let between = |darkness: u16| {
             upper += usize::from(upper + 1 < darks.len() && darkness > darks[upper][0]);
@@ -44,13 +49,18 @@ impl Choice {
 
     /// The darknesses of a pixel: that of its luma, or of red, green and blue.
     pub(super) fn channels(&self) -> usize {
-        if matches!(self, Self::Greys(_)) { 1 } else { 3 }
+        if matches!(self, Self::Colors(..)) { 3 } else { 1 }
     }
 
     /// `darkness` has a row for each channel.
     pub(super) fn apply(&mut self, darkness: &[u16], thresholds: &[u16], numbers: &mut [u8]) {
         let (width, pixels) = (numbers.len(), numbers.iter_mut().zip(thresholds));
         match self {
+            &mut Self::Two([white, black]) => {
+                for ((number, &threshold), &darkness) in pixels.zip(darkness) {
+                    *number = if FULL - darkness > threshold { white } else { black };
+                }
+            }
             Self::Greys(table) => {
                 for ((number, &threshold), &darkness) in pixels.zip(darkness) {
                     let Between { share, lighter, darker } = table[usize::from(darkness)];
