@@ -29,14 +29,22 @@ impl std::fmt::Display for Usage {
 impl std::error::Error for Usage {}
 
 /// Has glibc give large buffers back when they are freed. Left alone it raises this limit as it
-/// goes, and the holes in its heap make a long run grow by a third. A `frugal` run gives back more.
+/// goes, and the holes in its heap make a long run grow by a third. A run under a budget gives back
+/// more. One that holds all of its points gives back little, since it soon needs as much again.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code)]
-fn return_large_buffers(frugal: bool) {
+fn return_large_buffers(words: &[OsString]) {
+    let [mapped, trimmed] = match words.get(1).and_then(|word| word.to_str()) {
+        _ if words.iter().any(|word| word.as_encoded_bytes().starts_with(b"--memory")) => {
+            [128 << 10, 1 << 20]
+        }
+        Some("scatter" | "thin") => [16 << 20, 64 << 20],
+        _ => [512 << 10, 4 << 20],
+    };
     // SAFETY: the calls only set numbers in the allocator, and no other thread runs yet.
     unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, if frugal { 128 << 10 } else { 512 << 10 });
-        libc::mallopt(libc::M_TRIM_THRESHOLD, if frugal { 1 << 20 } else { 4 << 20 });
+        libc::mallopt(libc::M_MMAP_THRESHOLD, mapped);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, trimmed);
     }
 }
 
@@ -62,7 +70,7 @@ fn parse(words: &[OsString]) -> Result<args::Command, clap::Error> {
 fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    return_large_buffers(words.iter().any(|word| word.as_encoded_bytes().starts_with(b"--memory")));
+    return_large_buffers(&words);
     signals::tidy_up_when_stopped();
     let command = parse(&words).unwrap_or_else(|error| hints::amend(error, &words).exit());
     let Err(error) = commands::run(command) else { return ExitCode::SUCCESS };

@@ -1,5 +1,8 @@
 //! An order of points in which each run of sixteen is compact.
 
+use fearless_simd::i32x16;
+use fearless_simd::prelude::*;
+
 /// The points of a cluster: one for each SIMD lane.
 pub const LANES: usize = 16;
 
@@ -32,13 +35,13 @@ pub fn cluster<const D: usize>(order: &mut [u32], position: impl Fn(u32) -> [i32
         let axis = (0..D).fold(0, |best, axis| if sides[axis] > sides[best] { axis } else { best });
 
         // A counting sort. The order within a bin is of no account.
-        let bins = part.len().min(2048);
+        let (bins, from, to) = (part.len().min(2048), low[axis], high[axis]);
         let scale = ((bins as f64) / sides[axis] * (1u64 << 32) as f64) as u64;
         starts.clear();
         starts.resize(bins + 1, 0u32);
         keys.clear();
         keys.extend(part.iter().map(|&index| {
-            let along = position(index)[axis].clamp(low[axis], high[axis]).abs_diff(low[axis]);
+            let along = position(index)[axis].max(from).min(to).abs_diff(from);
             let bin = ((u64::from(along) * scale) >> 32) as u16;
             starts[usize::from(bin) + 1] += 1;
             bin
@@ -77,16 +80,21 @@ fn slabs<const D: usize>(sides: [f64; D], clusters: usize, most: usize) -> usize
 
 /// The coordinates of a cluster, axis by axis. Its last point fills any spare lanes.
 #[inline(always)]
-pub(crate) fn coordinates<const D: usize>(points: &[[i32; D]], cluster: usize) -> [Lanes<i32>; D] {
-    let (mut axes, rest) = ([[0; LANES]; D], &points[cluster * LANES..]);
-    let places = match rest.first_chunk() {
+pub(crate) fn coordinates<S: Simd, const D: usize>(
+    isa: S,
+    points: &[[i32; D]],
+    cluster: usize,
+) -> [i32x16<S>; D] {
+    let places = match points[cluster * LANES..].first_chunk() {
         Some(places) => places,
         None => &each(points.len(), cluster, |index| points[index]),
     };
-    for (axis, values) in axes.iter_mut().enumerate() {
-        for lane in 0..LANES {
-            values[lane] = places[lane][axis];
-        }
+    let mut axes = [i32x16::from_slice(isa, &places.as_flattened()[..LANES]); D];
+    if let [x, y] = &mut axes[..] {
+        (*x, *y) = x.deinterleave(i32x16::from_slice(isa, &places.as_flattened()[LANES..]));
+    }
+    for axis in 0..if D == 2 { 0 } else { D } {
+        axes[axis] = i32x16::from_fn(isa, |lane| places[lane][axis]);
     }
     axes
 }

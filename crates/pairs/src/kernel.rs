@@ -89,7 +89,12 @@ pub trait Sealed: Sized {
     /// What the offsets of the targets are multiplied by, unless they are taken as they are.
     fn stretches<S: Isa>(words: &[i32x16<S>; 3]) -> Option<i32x16<S>>;
 
-    fn weights<S: Isa>(words: &[i32x16<S>; 3], offsets: &[Halves<S>]) -> Halves<S>;
+    /// They are 0 where `listed` is.
+    fn weights<S: Isa>(
+        words: &[i32x16<S>; 3],
+        offsets: &[Halves<S>],
+        listed: Halves<S>,
+    ) -> Halves<S>;
 
     fn forces<S: Isa>(words: &[i32x16<S>; 3], sums: i32x16<S>) -> i32x16<S>;
 }
@@ -137,12 +142,16 @@ impl Sealed for Power8 {
     }
 
     #[inline(always)]
-    fn weights<S: Isa>(&[_, word, _]: &[i32x16<S>; 3], offsets: &[Halves<S>]) -> Halves<S> {
+    fn weights<S: Isa>(
+        &[_, word, _]: &[i32x16<S>; 3],
+        offsets: &[Halves<S>],
+        listed: Halves<S>,
+    ) -> Halves<S> {
         let mut rest = lows(word, word).cast_unsigned();
         for &offset in offsets {
             rest = rest.saturating_sub(S::times(offset, offset).cast_unsigned());
         }
-        let mut weights = rest.cast_signed() * highs(word, word);
+        let mut weights = rest.cast_signed() * S::plus_or_minus(highs(word, word), listed);
         for _ in 0..3 {
             weights = S::times(weights, weights);
         }
@@ -173,7 +182,11 @@ impl Sealed for Power16 {
     }
 
     #[inline(always)]
-    fn weights<S: Isa>(words: &[i32x16<S>; 3], offsets: &[Halves<S>]) -> Halves<S> {
+    fn weights<S: Isa>(
+        words: &[i32x16<S>; 3],
+        offsets: &[Halves<S>],
+        listed: Halves<S>,
+    ) -> Halves<S> {
         let ([ceiling, factor, fraction], x, y) =
             (*words, offsets[0].bitcast(), offsets[1].bitcast());
         let [first, second] = [lows(x, y), highs(x, y)];
@@ -182,8 +195,9 @@ impl Sealed for Power16 {
             second.pairwise_dot_product(second).cast_unsigned().min(ceiling.cast_unsigned());
         let coarse =
             highs(first.cast_signed() * factor, second.cast_signed() * factor).cast_unsigned();
-        let mut weights =
-            !coarse.saturating_add(S::high(coarse, lows(fraction, fraction).cast_unsigned()));
+        let spent =
+            coarse.saturating_add(S::high(coarse, lows(fraction, fraction).cast_unsigned()));
+        let mut weights = listed.simd_eq(0).select(spent & 0, !spent);
         for _ in 0..4 {
             weights = S::high(weights, weights);
         }

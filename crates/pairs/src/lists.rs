@@ -44,7 +44,7 @@ impl Lists {
             for cluster in 0..targets.len().div_ceil(LANES) {
                 let radii = each(targets.len(), cluster, &squared_radius);
                 let reach = Reach::new(isa, (targets, cluster), radii);
-                let found = tree.within(isa, reach.bounds(), scratch);
+                let found = tree.within(isa, reach.bounds, scratch);
                 if sources.len() <= end + found.len() {
                     sources.resize(end + found.len() + 1024, 0);
                     masks.resize(sources.len(), 0);
@@ -53,7 +53,7 @@ impl Lists {
                     (&mut sources[end..][..=found.len()], &mut masks[end..][..=found.len()]);
                 let mut kept = 0;
                 for &source in found {
-                    let mask = reach.near(tree.source(source));
+                    let mask = reach.near(tree.source(source), true);
                     (sources[kept], masks[kept]) = (source, mask);
                     kept += usize::from(mask != 0);
                 }
@@ -62,18 +62,6 @@ impl Lists {
                 ends.push(end);
             }
         });
-    }
-
-    /// [`fill`](Self::fill), and then [`restrict`](Self::restrict).
-    pub fn fill_where<const D: usize>(
-        &mut self,
-        targets: &[[i32; D]],
-        squared_radius: impl Fn(usize) -> u64,
-        tree: &Tree<D>,
-        admits: impl Fn(usize, usize) -> u16,
-    ) {
-        self.fill(targets, squared_radius, tree);
-        self.restrict(admits);
     }
 
     /// Keeps the pairs for which `admits(cluster, source)` has the target's bit.
@@ -125,7 +113,7 @@ impl Lists {
                 for entry in 0..sources.len() {
                     let (source, mask) = (sources[entry] as usize, masks[entry] & wanted);
                     let own = u16::from(source / LANES == cluster) << (source % LANES);
-                    let near = reach.near(positions[source]) & mask & !own;
+                    let near = reach.near(positions[source], false) & mask & !own;
                     each_bit(near, |lane| visit(cluster * LANES + lane, source));
                 }
             }

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i16x32, i32x16};
 
 use crate::clusters::{LANES, Lanes, coordinates};
-use crate::vectors::Isa;
+use crate::vectors::{Isa, lows};
 
 /// Squared radii are compared exactly up to this many bits. Longer ones lose their low bits, and
 /// so do the offsets, which lets a source pass that is up to one part in 5,000 too far.
@@ -19,58 +19,68 @@ pub(crate) struct Reach<S: Isa, const D: usize> {
     /// The bits that each target's offsets lose, if any do.
     shifts: Option<i32x16<S>>,
     squares: i32x16<S>,
-    /// A bit for each lane that holds a target.
-    lanes: u16,
+    /// The corners of a box that holds all that is near.
+    pub(crate) bounds: [[i32; D]; 2],
+    /// Whether the radii are exact and that box fits 16 bits, which is the usual and quick case.
+    is_small: bool,
 }
 
 impl<S: Isa, const D: usize> Reach<S, D> {
     /// The `radii` are squared.
     #[inline(always)]
     pub(crate) fn new(isa: S, (targets, cluster): (&[[i32; D]], usize), radii: Lanes<u64>) -> Self {
-        let axes = coordinates(targets, cluster);
-        let (mut own, mut shifts, mut squares) =
-            ([i32x16::splat(isa, 0); D], [0; LANES], [0; LANES]);
-        for axis in 0..D {
-            own[axis] = axes[axis].simd_into(isa);
-        }
+        let own = coordinates(isa, targets, cluster);
+        let (mut shifts, mut squares) = ([0; LANES], radii.map(|radius| radius as i32));
         let is_exact = radii.into_iter().fold(0, |all, radius| all | radius) >> EXACT_BITS == 0;
-        for lane in 0..LANES {
-            if !is_exact {
-                shifts[lane] = (64 - (radii[lane] >> EXACT_BITS).leading_zeros() as i32 + 1) / 2;
-            }
+        for lane in 0..if is_exact { 0 } else { LANES } {
+            shifts[lane] = (64 - (radii[lane] >> EXACT_BITS).leading_zeros() as i32 + 1) / 2;
             squares[lane] = (radii[lane] >> (2 * shifts[lane])) as i32;
         }
-        Self {
-            own,
-            shifts: if is_exact { None } else { Some(shifts.simd_into(isa)) },
-            squares: squares.simd_into(isa),
-            lanes: u16::MAX >> ((cluster + 1) * LANES).saturating_sub(targets.len()),
+        let [shifts, squares]: [i32x16<S>; 2] = [shifts.simd_into(isa), squares.simd_into(isa)];
+        let radii = squares.to_float::<f32x16<S>>().sqrt().to_int::<i32x16<S>>() + 2;
+        let radii = if is_exact { radii } else { radii << shifts };
+        let (mut bounds, mut is_small) = ([[0i32; D]; 2], is_exact);
+        for axis in 0..D {
+            bounds[0][axis] = (own[axis] - radii).reduce_min();
+            bounds[1][axis] = (own[axis] + radii).reduce_max();
+            is_small &= bounds[1][axis].abs_diff(bounds[0][axis]) <= 0xFFFF;
         }
+        // Nothing is near a spare lane.
+        let count = (targets.len() - cluster * LANES).min(LANES) as i32;
+        let is_spare = i32x16::from_fn(isa, |lane| lane as i32).simd_ge(count);
+        let squares = is_spare.select(i32x16::splat(isa, -1), squares);
+        Self { own, shifts: (!is_exact).then_some(shifts), squares, bounds, is_small }
     }
 
-    /// The corners of a box that holds all that is near.
+    /// A bit for each target that `source` is near to. It may be known to lie `inside` the bounds.
     #[inline(always)]
-    pub(crate) fn bounds(&self) -> [[i32; D]; 2] {
-        let radii = self.squares.to_float::<f32x16<S>>().sqrt().to_int::<i32x16<S>>() + 2;
-        let radii = if let Some(shifts) = self.shifts { radii << shifts } else { radii };
-        let mut corners = [[0; D]; 2];
-        for axis in 0..D {
-            corners[0][axis] = (self.own[axis] - radii).reduce_min();
-            corners[1][axis] = (self.own[axis] + radii).reduce_max();
+    pub(crate) fn near(&self, source: [i32; D], inside: bool) -> u16 {
+        let (isa, mut spare, mut signs) = (self.squares.simd, self.squares, self.squares & 0);
+        if self.is_small {
+            // Two axes share a word, and their offsets saturate.
+            for pair in 0..D.div_ceil(2) {
+                let (mut own, mut word) = ([signs & 0; 2], 0);
+                for axis in 2 * pair..D.min(2 * pair + 2) {
+                    let middle = self.bounds[0][axis].wrapping_add(0x8000);
+                    let along = source[axis].wrapping_sub(middle);
+                    let along = if inside { along } else { along.clamp(-0x8000, 0x7FFF) };
+                    own[axis % 2] = self.own[axis] - middle;
+                    word |= (along & 0xFFFF) << (16 * (axis % 2));
+                }
+                let offsets = lows(own[0], own[1])
+                    .saturating_sub(i32x16::splat(isa, word).bitcast::<i16x32<S>>());
+                spare -= offsets.pairwise_dot_product(offsets);
+                signs |= spare;
+            }
+        } else {
+            for axis in 0..D {
+                let offset = (self.own[axis] - source[axis]).abs();
+                let offset = if let Some(shifts) = self.shifts { offset >> shifts } else { offset };
+                let offset: i16x32<S> = offset.min(FAR).bitcast();
+                spare -= offset.pairwise_dot_product(offset);
+            }
+            signs = spare;
         }
-        corners
-    }
-
-    /// A bit for each target that `source` is near to.
-    #[inline(always)]
-    pub(crate) fn near(&self, source: [i32; D]) -> u16 {
-        let mut spare = self.squares;
-        for axis in 0..D {
-            let offset = (self.own[axis] - source[axis]).abs();
-            let offset = if let Some(shifts) = self.shifts { offset >> shifts } else { offset };
-            let offset: i16x32<S> = offset.min(FAR).bitcast();
-            spare -= offset.pairwise_dot_product(offset);
-        }
-        !(spare.simd_lt(0).to_bitmask() as u16) & self.lanes
+        !(signs.simd_lt(0).to_bitmask() as u16)
     }
 }

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use crate::clusters::{LANES, Lanes, coordinates, each};
 use crate::kernel::{Kernel, Kernels, Power8};
 use crate::lists::Lists;
-use crate::vectors::{Halves, Isa, highs, lows, with_isa};
+use crate::vectors::{Halves, Isa, both, highs, lows, with_isa};
 
 impl Lists {
     /// Calls `take(cluster, forces)` for each cluster, with `Σ w·d` along each axis for each of its
@@ -80,13 +80,7 @@ impl Lists {
         [targets, sources]: [&[[i32; D]]; 2],
         weights: Option<&[i16]>,
     ) -> [i32x16<S>; D] {
-        let ((isa, axes), entries) =
-            ((words[0].simd, coordinates(targets, cluster)), self.of(cluster));
-        let mut own = [words[0]; D];
-        for axis in 0..D {
-            own[axis] = axes[axis].simd_into(isa);
-        }
-        let of = (own, words, entries, sources);
+        let of = (coordinates(words[0].simd, targets, cluster), words, self.of(cluster), sources);
         match (K::stretches(words), weights) {
             (None, None) => sum::<S, D, K, MASS>(of, None, None),
             (None, Some(weights)) => sum::<S, D, K, MASS>(of, None, Some(weights)),
@@ -119,7 +113,8 @@ fn sum<S: Isa, const D: usize, K: Kernel, const MASS: bool>(
     weights: Option<&[i16]>,
 ) -> [i32x16<S>; D] {
     let isa = words[0].simd;
-    let (zero, bits) = (Halves::splat(isa, 0), i32x16::from_slice(isa, &BITS));
+    let (zero, bits) =
+        (Halves::splat(isa, 0), i32x16::from_slice(isa, &BITS).bitcast::<Halves<S>>());
     for own in &mut own {
         *own = match stretches {
             Some(stretches) => *own * stretches + (1 << 15),
@@ -132,20 +127,17 @@ fn sum<S: Isa, const D: usize, K: Kernel, const MASS: bool>(
         let ([a, b], [first, second]) = (entries[index], masks[index]);
         let (a, b, mut offsets) = (a as usize, b as usize, [zero; D]);
         for axis in 0..D {
-            let (a, b) =
-                (i32x16::splat(isa, sources[a][axis]), i32x16::splat(isa, sources[b][axis]));
+            let (a, b) = (sources[a][axis], sources[b][axis]);
             offsets[axis] = match stretches {
-                Some(stretches) => highs(own[axis] - a * stretches, own[axis] - b * stretches),
-                None => own[axis].bitcast::<Halves<S>>() - lows(a, b),
+                Some(by) => highs(own[axis] - by * a, own[axis] - by * b),
+                None => own[axis].bitcast::<Halves<S>>() - both(isa, a, b),
             };
         }
-        let mut weighed = K::weights(words, &offsets);
+        let listed = bits & both(isa, first.into(), second.into());
+        let mut weighed = K::weights(words, &offsets, listed);
         if let Some(weights) = weights {
-            let [a, b] = [i32::from(weights[a]), i32::from(weights[b])];
-            weighed = S::times(weighed, i32x16::splat(isa, a & 0xFFFF | b << 16).bitcast());
+            weighed = S::times(weighed, both(isa, weights[a].into(), weights[b].into()));
         }
-        let listed: Halves<S> = (bits & (i32::from(first) | i32::from(second) << 16)).bitcast();
-        weighed = listed.simd_eq(0).select(zero, weighed);
         for axis in 0..if MASS { 1 } else { D } {
             let factors = if MASS { Halves::splat(isa, 1) } else { offsets[axis] };
             sums[axis] += factors.pairwise_dot_product(weighed);

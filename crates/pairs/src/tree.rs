@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i32x16, mask32x16, u32x16};
 
 use crate::clusters::{LANES, Lanes, coordinates};
-use crate::vectors::{Isa, Vectors};
+use crate::vectors::{Isa, Vectors, with_isa};
 
 /// Sixteen places, axis by axis.
 type Places<const D: usize> = [Lanes<i32>; D];
@@ -30,24 +30,23 @@ impl<const D: usize> Tree<D> {
         leaves.clear();
         leaves.reserve_exact(count.div_ceil(LANES));
         levels.clear();
-        Vectors::widest().run(
-            #[inline(always)]
-            || {
-                let mut nodes = Vec::new();
-                for index in 0..count.div_ceil(LANES) {
-                    let leaf = coordinates(sources, index);
-                    enclose(&mut nodes, index, [&leaf; 2]);
-                    leaves.push(leaf);
+        with_isa!(Vectors::widest(), |isa| {
+            let mut nodes = Vec::new();
+            for index in 0..count.div_ceil(LANES) {
+                let leaf = leaves.push_mut([[0; LANES]; D]);
+                for (axis, values) in coordinates(isa, sources, index).into_iter().enumerate() {
+                    leaf[axis] = values.into();
                 }
-                while nodes.len() > 1 {
-                    let children = levels.push_mut(std::mem::take(&mut nodes));
-                    for (index, [low, high]) in children.iter().enumerate() {
-                        enclose(&mut nodes, index, [low, high]);
-                    }
+                enclose(isa, &mut nodes, index, [&*leaf; 2]);
+            }
+            while nodes.len() > 1 {
+                let children = levels.push_mut(std::mem::take(&mut nodes));
+                for (index, [low, high]) in children.iter().enumerate() {
+                    enclose(isa, &mut nodes, index, [low, high]);
                 }
-                levels.push(nodes);
-            },
-        );
+            }
+            levels.push(nodes);
+        });
     }
 
     #[inline(always)]
@@ -88,10 +87,13 @@ impl<const D: usize> Tree<D> {
                     meets &= i32x16::from_slice(isa, &low[axis]).simd_le(corners[1][axis])
                         & i32x16::from_slice(isa, &high[axis]).simd_ge(corners[0][axis]);
                 }
-                (lanes + node * LANES as u32)
-                    .compress(meets)
-                    .store_slice(&mut found[count..][..LANES]);
-                count += meets.to_bitmask().count_ones() as usize;
+                // AVX2 would branch on a whole mask.
+                let (indices, meets) =
+                    ((lanes + node * LANES as u32).split(), isa.split_mask32x16(meets));
+                for (indices, meets) in [(indices.0, meets.0), (indices.1, meets.1)] {
+                    indices.compress(meets).store_slice(&mut found[count..][..LANES / 2]);
+                    count += meets.to_bitmask().count_ones() as usize;
+                }
             }
         }
         while count > 0 && found[count - 1] as usize >= self.count {
@@ -104,16 +106,18 @@ impl<const D: usize> Tree<D> {
 /// Gives the next `child` a lane of `nodes`, for the box around all that it holds. A spare lane has
 /// a box that meets nothing.
 #[inline(always)]
-fn enclose<const D: usize>(nodes: &mut Vec<Node<D>>, child: usize, [low, high]: [&Places<D>; 2]) {
+fn enclose<const D: usize>(
+    isa: impl Isa,
+    nodes: &mut Vec<Node<D>>,
+    child: usize,
+    [low, high]: [&Places<D>; 2],
+) {
     if child.is_multiple_of(LANES) {
         nodes.push([[[i32::MAX; LANES]; D], [[i32::MIN; LANES]; D]]);
     }
     for axis in 0..D {
-        let (mut least, mut most) = (i32::MAX, i32::MIN);
-        for lane in 0..LANES {
-            (least, most) = (least.min(low[axis][lane]), most.max(high[axis][lane]));
-        }
         let [lows, highs] = &mut nodes[child / LANES];
-        (lows[axis][child % LANES], highs[axis][child % LANES]) = (least, most);
+        lows[axis][child % LANES] = i32x16::from_slice(isa, &low[axis]).reduce_min();
+        highs[axis][child % LANES] = i32x16::from_slice(isa, &high[axis]).reduce_max();
     }
 }

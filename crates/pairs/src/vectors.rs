@@ -1,4 +1,4 @@
-//! The instruction sets, and the two products that `fearless_simd` lacks.
+//! The instruction sets, and the products that `fearless_simd` lacks.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, i16x32, i32x16, u16x32};
@@ -162,6 +162,12 @@ pub(crate) fn highs<S: Simd>(a: i32x16<S>, b: i32x16<S>) -> Halves<S> {
     ((a.cast_unsigned() >> 16).cast_signed() | b & !0xFFFF).bitcast()
 }
 
+/// The low halves of two numbers, in every word.
+#[inline(always)]
+pub(crate) fn both<S: Simd>(isa: S, a: i32, b: i32) -> Halves<S> {
+    i32x16::splat(isa, a & 0xFFFF | b << 16).bitcast()
+}
+
 /// An instruction set's token.
 #[allow(unreachable_pub, reason = "a sealed trait names it")]
 pub trait Isa: Simd {
@@ -170,6 +176,12 @@ pub trait Isa: Simd {
     fn times(a: Halves<Self>, b: Halves<Self>) -> Halves<Self> {
         let product = |a: i16, b: i16| ((i32::from(a) * i32::from(b) + (1 << 14)) >> 15) as i16;
         Halves::from_fn(a.simd, |lane| product(a[lane], b[lane]))
+    }
+
+    /// `a` with either sign, or 0 where `b` is 0.
+    #[inline(always)]
+    fn plus_or_minus(a: Halves<Self>, b: Halves<Self>) -> Halves<Self> {
+        b.simd_eq(0).select(b & 0, a)
     }
 
     /// The high halves of unsigned products.
@@ -189,9 +201,10 @@ mod x86 {
     /// The compiler would widen a chain of the high product's intrinsic to 32 bits, which is three
     /// times as slow.
     macro_rules! isa {
-        ($token:ident, $vector:ty, $feature:literal, $times:ident, $class:ident, $high:literal) => {
+        ($token:ident, $vector:ty, $feature:literal, $times:ident, $class:ident, $high:literal $(, $sign:ident)?) => {
             impl Isa for fearless_simd::$token {
                 by_parts!(times, i16x32, $vector, $feature, |a, b| $times(a, b));
+                $(by_parts!(plus_or_minus, i16x32, $vector, $feature, |a, b| $sign(a, b));)?
                 by_parts!(high, u16x32, $vector, $feature, |a, b| {
                     let mut product = a;
                     // SAFETY: the feature has the instruction, which touches only its operands.
@@ -205,6 +218,14 @@ mod x86 {
         };
     }
     isa!(Avx512, __m512i, "avx512bw", _mm512_mulhrs_epi16, zmm_reg, "vpmulhuw {0}, {0}, {1}");
-    isa!(Avx2, __m256i, "avx2", _mm256_mulhrs_epi16, ymm_reg, "vpmulhuw {0}, {0}, {1}");
-    isa!(Sse4_2, __m128i, "ssse3", _mm_mulhrs_epi16, xmm_reg, "pmulhuw {0}, {1}");
+    isa!(
+        Avx2,
+        __m256i,
+        "avx2",
+        _mm256_mulhrs_epi16,
+        ymm_reg,
+        "vpmulhuw {0}, {0}, {1}",
+        _mm256_sign_epi16
+    );
+    isa!(Sse4_2, __m128i, "ssse3", _mm_mulhrs_epi16, xmm_reg, "pmulhuw {0}, {1}", _mm_sign_epi16);
 }

@@ -120,25 +120,30 @@ impl<const D: usize> Lumps<D> {
 
     /// Runs `job` for each number below `jobs`, on many threads.
     pub fn in_parallel(&mut self, jobs: usize, job: impl Fn(usize, &mut Self) + Sync) {
-        for first in (0..jobs).step_by(WAVE) {
-            let run = |index| {
-                let mut own = Self { lumps: Vec::new(), fresh: 0, ..*self };
-                job(index, &mut own);
-                own.merge_from(own.fresh);
-                own
-            };
-            let wave: Vec<Self> =
-                (first..jobs.min(first + WAVE)).into_par_iter().map(run).collect();
-            for own in wave {
-                self.is_full |= own.is_full;
-                self.lumps.extend(own.lumps);
-            }
-            self.fresh = self.lumps.len();
-            self.check_room();
+        let (empty, mut done) = (Self { lumps: Vec::new(), fresh: 0, ..*self }, Vec::new());
+        let run = |index| {
+            let mut own = Self { lumps: Vec::new(), ..empty };
+            job(index, &mut own);
+            own.merge_from(own.fresh);
+            own
+        };
+        // One thread takes in the last wave while the others begin the next.
+        for first in (0..jobs + WAVE).step_by(WAVE) {
+            let wave = || (first..jobs.min(first + WAVE)).into_par_iter().map(run).collect();
+            ((), done) = rayon::join(|| self.take_in(done), wave);
             if self.is_full {
                 return;
             }
         }
+    }
+
+    fn take_in(&mut self, wave: Vec<Self>) {
+        for own in wave {
+            self.is_full |= own.is_full;
+            self.lumps.extend(own.lumps);
+        }
+        self.fresh = self.lumps.len();
+        self.check_room();
     }
 
     /// The lumps along the Z-order curve, unless they are too many.
@@ -158,17 +163,11 @@ impl<const D: usize> Lumps<D> {
 
     fn merge_from(&mut self, first: usize) {
         let lumps = &mut self.lumps[first..];
-        // No two that differ compare equal, so the result does not depend on how the library sorts.
-        let order = |a: &Lump<D>, b: &Lump<D>| {
-            let rest = |lump: &Lump<D>| {
-                (lump.at, lump.mass.to_bits(), lump.piece, lump.level, lump.is_weighted)
-            };
-            a.key.cmp(&b.key).then_with(|| rest(a).cmp(&rest(b)))
-        };
+        // A stable sort has one result, however the library goes about it.
         if lumps.len() > 4 * BATCH {
-            lumps.par_sort_unstable_by(order);
+            lumps.par_sort_by_key(|lump| lump.key);
         } else {
-            lumps.sort_unstable_by(order);
+            lumps.sort_by_key(|lump| lump.key);
         }
         // Keys repeat, but only between cubes that are very far apart.
         let widest = greater(self.side * self.frame.scale * f64::from(2 << COARSEST), 2.0);
