@@ -29,7 +29,7 @@ const EMPTY: i16 = i16::MAX;
 #[derive(Default)]
 pub(crate) struct Dense {
     ranks: Vec<i16>,
-    thresholds: Vec<i16>,
+    thresholds: Vec<u16>,
     held: Vec<i16>,
     /// For each chunk of the planes, a bit for each occupied site.
     occupied: Vec<u32>,
@@ -52,8 +52,8 @@ pub(crate) struct Dense {
 struct Link {
     later: usize,
     earlier: usize,
-    threshold: i16,
-    weight: i16,
+    threshold: u16,
+    weight: u16,
 }
 
 impl Dense {
@@ -148,7 +148,12 @@ impl Dense {
             #[inline(always)]
             |index, chunk| thresholds[index] = chunk,
         );
-        into_rows(thresholds.as_flattened(), |it| it, (starts, layout.width), &mut self.thresholds);
+        into_rows(
+            thresholds.as_flattened(),
+            |it: i16| it as u16,
+            (starts, layout.width),
+            &mut self.thresholds,
+        );
         let field = problem.chain().random(Stream::Rank);
         let ranks = self.draws.strip(isa, (problem, layout), &field, strip).as_flattened();
         into_rows(ranks, |it| it as i16 ^ i16::MIN, (starts, layout.width), &mut self.ranks);
@@ -190,7 +195,12 @@ impl Dense {
                 other.flatten().map(order).filter(|other| round || other.0 == own.0)
             {
                 let (earlier, later) = (own.min(other).3, own.max(other).3);
-                links.push(Link { later, earlier, threshold: self.thresholds[later], weight });
+                links.push(Link {
+                    later,
+                    earlier,
+                    threshold: self.thresholds[later],
+                    weight: weight as u16,
+                });
             }
         }
         self.links = links;
@@ -215,7 +225,7 @@ impl Dense {
             let is_occupied = |link: &&Link| {
                 self.occupied[link.earlier / LANES] >> (link.earlier % LANES) & 1 != 0
             };
-            let lowered = |threshold: i16, link: &Link| (threshold - link.weight).max(0);
+            let lowered = |threshold: u16, link: &Link| threshold.saturating_sub(link.weight);
             let Link { later, threshold, .. } = links[0];
             let threshold = links.iter().filter(is_occupied).fold(threshold, lowered);
             if std::mem::replace(&mut self.thresholds[later], threshold) != threshold {
@@ -274,8 +284,7 @@ impl Dense {
     /// Decides the chunk at `site` again, and returns a bit for each site that changed.
     #[inline(always)]
     fn sweep(&mut self, isa: impl Isa, site: usize) -> u32 {
-        let (own, mut spare) =
-            (*chunk(&self.ranks, site), chunk(&self.thresholds, site).map(|it| it as u16));
+        let (own, mut spare) = (*chunk(&self.ranks, site), *chunk(&self.thresholds, site));
         for &(offsets, weight) in &self.quartets {
             let mut counts = [0u16; LANES];
             for offset in offsets {
@@ -302,11 +311,11 @@ fn stencil<'a>(problem: &Problem<'a>) -> impl Iterator<Item = ((i64, i64), i16)>
 
 /// Copies the rows of a strip to where they start in `plane`.
 #[inline(always)]
-fn into_rows<T: Copy>(
+fn into_rows<T: Copy, U>(
     strip: &[T],
-    convert: impl Fn(T) -> i16,
+    convert: impl Fn(T) -> U,
     (starts, width): ([Option<usize>; STRIP], usize),
-    plane: &mut [i16],
+    plane: &mut [U],
 ) {
     let columns = &strip.as_chunks::<STRIP>().0[..width];
     if let [Some(a), Some(b), Some(c), Some(d)] = starts

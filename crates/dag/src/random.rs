@@ -61,6 +61,7 @@ impl RandomField {
     }
 
     /// Its Philox key.
+    #[inline]
     pub fn key(&self) -> [u32; 2] {
         self.key
     }

@@ -80,20 +80,19 @@ impl Points {
             #[inline(always)]
             |_, point| {
                 let (x, y) = (from.left + i64::from(point.x), from.top + i64::from(point.y));
-                let place = grid
-                    .locate(&extent.sites, x, y)
-                    .filter(|_| extent.matters(Rect::new(x, y, 1, 1)));
-                place.map(|(x, y)| (point.x, point.y) = (x as u16, y as u16)).is_some()
+                let (column, row) = grid.locate(&extent.sites, x, y)?;
+                let moved = Point { x: column as u16, y: row as u16, ..point };
+                extent.matters(Rect::new(x, y, 1, 1)).then_some(moved)
             },
         );
     }
 
-    /// Keeps the points, and their shifts, that `keep` takes, given each one's index.
-    pub(crate) fn retain(&mut self, mut keep: impl FnMut(usize, &mut Point) -> bool) {
+    /// Keeps what `keep` makes of each point, given its index, and the shifts of those.
+    pub(crate) fn retain(&mut self, mut keep: impl FnMut(usize, Point) -> Option<Point>) {
         let mut kept = 0;
         for index in 0..self.sites.len() {
-            if keep(index, &mut self.sites[index]) {
-                self.sites[kept] = self.sites[index];
+            if let Some(point) = keep(index, self.sites[index]) {
+                self.sites[kept] = point;
                 if let Some(&shift) = self.shifts.get(index) {
                     self.shifts[kept] = shift;
                 }

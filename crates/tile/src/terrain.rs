@@ -42,9 +42,11 @@ impl Catchment {
     }
 
     /// Whether any of `sites` may belong to it.
+    #[inline]
     pub fn touches(&self, sites: Rect) -> bool {
         let blocks = sites.coarsened(BLOCK_SHIFT).intersection(&self.blocks);
-        blocks.sites().any(|(x, y)| self.inside[self.blocks.index(x, y)])
+        let row = |y| &self.inside[self.blocks.index(blocks.left, y)..][..blocks.width()];
+        !blocks.is_empty() && (blocks.top..blocks.bottom).any(|y| row(y).contains(&true))
     }
 
     fn add(&mut self, blocks: Rect) {

@@ -32,8 +32,9 @@ macro_rules! philox_rounds {
     };
     ([$($round:literal)*] $state:ident, $key:expr, $splat:ident, $mul:ident, $shift:ident, $xor:ident) => {{
         let factors = [$splat(PHILOX_FACTORS[0] as i32), $splat(PHILOX_FACTORS[1] as i32)];
+        let first_key = $key;
         $(
-            let key = |word: usize| $key[word].wrapping_add(PHILOX_KEY_STEPS[word].wrapping_mul($round));
+            let key = |word: usize| first_key[word].wrapping_add(PHILOX_KEY_STEPS[word].wrapping_mul($round));
             for [a, b, c, d] in &mut $state {
                 let (first, second) = ($mul(*a, factors[0]), $mul(*c, factors[1]));
                 *a = $xor($shift::<32>(second), $xor(*b, $splat(key(0) as i32)));

@@ -105,13 +105,13 @@ fn opening(is_best: bool) -> Preset {
 
 /// The short opening, on the quicker kernel.
 fn brisk() -> Preset {
-    let short = Schedule { steps: 14, rate: 0.97, momentum: 0.58, width: 0.885, radius: 2.35 };
+    let short = Schedule { steps: 14, rate: 0.97, momentum: 0.58, width: 0.885, radius: 2.25 };
     short.preset()?.with_opening(0.79)?.with_power(8)
 }
 
 fn many(classes: usize, is_brisk: bool) -> Preset {
     let preset = if is_brisk {
-        let schedule = Schedule { steps: 24, rate: 0.99, momentum: 0.6, width: 0.86, radius: 2.3 };
+        let schedule = Schedule { steps: 24, rate: 0.99, momentum: 0.6, width: 0.86, radius: 2.25 };
         schedule.preset()?.with_power(8)?
     } else {
         Schedule { steps: 24, rate: 1.07, momentum: 0.58, width: 0.83, radius: 2.25 }.preset()?

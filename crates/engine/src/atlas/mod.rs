@@ -21,7 +21,7 @@ use ahead::{overlap, read_ahead, without};
 const LAST_ATTEMPT: u32 = 3;
 
 /// A walk's regions double in size until they are this many halos wide.
-const HALOS_PER_REGION: usize = 6;
+const HALOS_PER_REGION: usize = 8;
 
 /// Reading ahead keeps a window to this many points, were it all as dense as can be.
 const MOST_POINTS: f64 = 600_000.0;

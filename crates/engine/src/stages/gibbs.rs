@@ -58,8 +58,12 @@ impl Gibbs {
             varies: recipe.varying().is_some(),
             is_backed: recipe.relaxation.is_some(),
             is_alone: recipe.relaxation.is_none() && overhang == 0,
-            largest_window: (machine.bytes.filter(|_| recipe.varying().is_some()))
-                .map_or(LARGEST_WINDOW, |bytes| LARGEST_WINDOW.min(bytes / BYTES_PER_SITE)),
+            largest_window: match (recipe.varying(), machine.bytes) {
+                (Some(_), Some(bytes)) => LARGEST_WINDOW.min(bytes / BYTES_PER_SITE),
+                // Dense sweeps go through a window band by band, and take less memory.
+                (None, None) if recipe.classes() == 1 => 3 * LARGEST_WINDOW / 2,
+                _ => LARGEST_WINDOW,
+            },
         })
     }
 

@@ -120,13 +120,13 @@ impl Stage for Relax {
         let (relaxer, relaxation) = (&self.relaxer, self.relaxer.settings());
         let finest = relaxer.reaches()[0] as f64 / relaxer.reach_in_spacings();
         // Each part of the force has a list of six bytes for each point near a cluster of sixteen, and
-        // perhaps kernels and a patch of the target. A point's own state takes 75 bytes.
+        // perhaps kernels and a patch of the target. A point's own state takes 83 bytes.
         let part = |widening: f64| {
             let radius = relaxation.radius() * widening;
             let list = 0.4 * (16.0 + 16.0 * radius + PI * radius * radius);
             list + if self.varies { 100.0 } else { 0.0 }
         };
-        let mut bytes = 75.0 + part(1.0);
+        let mut bytes = 83.0 + part(1.0);
         bytes += if self.classes > 1 { 24.0 + part(1.0) } else { 0.0 };
         bytes += if relaxation.wide_weight() > 0.0 { 8.0 + part(relaxer.widening()) } else { 0.0 };
         let tones = if self.varies { 2.0 + 2.0 * self.classes as f64 } else { 0.0 };

@@ -95,7 +95,7 @@ impl Stage for Space {
         };
         let signing = Signing { reaches: [self.reach(); 2], attempt, window };
         signing.sign(outcomes.iter().map(|outcome| outcome.moved), points, signature)?;
-        points.retain(|index, _| outcomes[index].is_kept);
+        points.retain(|index, point| outcomes[index].is_kept.then_some(point));
         Ok(())
     }
 }

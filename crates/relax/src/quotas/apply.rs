@@ -87,10 +87,11 @@ impl Balance {
                 born.extend_from_slice(&editor.points);
             }
         }
-        dead.sort_unstable();
+        // Each cell's seated points are a run, which a stable sort makes use of.
+        dead.sort();
         let mut dead = dead.iter().peekable();
         points.retain(|point| dead.next_if_eq(&point).is_none());
-        born.sort_unstable();
+        born.sort();
         // Few are born, so the others move up in long runs.
         let mut end = points.len();
         points.extend(&born);

@@ -5,6 +5,7 @@
 //! widest gap. Only the cell's own points and target are read.
 
 use bluegibbs_model::{Density, Error, Point, Rect};
+use bluegibbs_pairs::Vectors;
 
 use super::cell::Cell;
 use super::seating::{Seating, one_to_a_site};
@@ -58,8 +59,7 @@ impl Editor {
         target: Option<(&dyn Density, Rect)>,
     ) -> Result<(), Error> {
         self.class = class as u8;
-        self.own.clone_from(&self.points);
-        keep(&mut self.own, |point| point.class == class as u8);
+        self.own = filtered(&self.points, |point| point.class == class as u8);
         let [xs, ys] = &mut self.coordinates;
         xs.clear();
         ys.clear();
@@ -230,9 +230,7 @@ impl Editor {
         let taps: Vec<f32> = (1..=reach)
             .map(|bins| libm::exp(-((bins * bins) as f64) / (width * width)) as f32)
             .collect();
-        lines.clone_from(&values);
         spread(&mut lines, &values, &taps, 1);
-        values.clone_from(&lines);
         spread(&mut values, &lines, &taps, padded.width());
         self.bins = [values, lines];
         surplus
@@ -302,31 +300,38 @@ impl Editor {
     }
 }
 
-/// `retain` without a branch, since about every other point goes.
-fn keep(points: &mut Vec<Point>, wanted: impl Fn(&Point) -> bool) {
-    let mut kept = 0;
-    for index in 0..points.len() {
-        let point = points[index];
-        points[kept] = point;
-        kept += usize::from(wanted(&point));
+/// The `wanted` points, picked without a branch.
+fn filtered(points: &[Point], wanted: impl Fn(&Point) -> bool) -> Vec<Point> {
+    let (mut picked, mut kept) = (points.to_vec(), 0);
+    for point in points {
+        picked[kept] = *point;
+        kept += usize::from(wanted(point));
     }
-    points.truncate(kept);
+    picked.truncate(kept);
+    picked
 }
 
 fn within(points: &[Point], rect: Rect) -> Vec<Point> {
     let size = [rect.width(), rect.height()].map(|side| side as u64);
     let from = |coordinate: u16, first: i64| (i64::from(coordinate) - first) as u64;
-    let mut inside = Vec::with_capacity(96);
-    // Points lie nearly row by row, so only this test is easy to foresee.
-    inside.extend(points.iter().filter(|point| from(point.y, rect.top) < size[1]));
-    keep(&mut inside, |point| from(point.x, rect.left) < size[0]);
-    inside
+    filtered(points, |point| {
+        (from(point.x, rect.left) < size[0]) & (from(point.y, rect.top) < size[1])
+    })
 }
 
-/// Adds to `sums` the `values` that lie 1, 2, 3… `step`s to either side, times the taps.
-fn spread(sums: &mut [f32], values: &[f32], taps: &[f32], step: usize) {
-    for (&tap, offset) in taps.iter().zip((step..values.len()).step_by(step)) {
-        sums.iter_mut().zip(&values[offset..]).for_each(|(sum, value)| *sum += tap * value);
-        sums[offset..].iter_mut().zip(values).for_each(|(sum, value)| *sum += tap * value);
-    }
+/// Makes `all` the `values` plus those that lie 1, 2, 3… `step`s to either side, times the taps.
+fn spread(all: &mut Vec<f32>, values: &[f32], taps: &[f32], step: usize) {
+    values.clone_into(all);
+    Vectors::at_most(256).run(
+        #[inline(always)]
+        || {
+            for (&tap, offset) in taps.iter().zip((step..values.len()).step_by(step)) {
+                let (later, earlier) = (&values[offset..], &values[..values.len() - offset]);
+                for (first, values) in [(0, later), (offset, earlier)] {
+                    let sums = &mut all[first..][..values.len()];
+                    (0..values.len()).for_each(|bin| sums[bin] += tap * values[bin]);
+                }
+            }
+        },
+    );
 }

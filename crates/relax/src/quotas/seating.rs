@@ -50,18 +50,20 @@ impl<'a, M: Fn(Rect) -> u64> Seating<'a, M> {
         }
         if count == 1 || rect.area() == 1 {
             let share = |axis| 0.5 + FREEDOM * self.dither(rect, axis);
-            let x = self.quantile(rect, 0, share(0));
-            let y = self.quantile(Rect { left: x, right: x + 1, ..rect }, 1, share(1));
+            let x = self.quantile((rect, mass), 0, share(0));
+            let column = Rect { left: x, right: x + 1, ..rect };
+            let y = self.quantile((column, (self.mass)(column)), 1, share(1));
             return seated.push(Point { x: x as u16, y: y as u16, class: self.class });
         }
         // The cut goes across the ink's longer side, so that a line is cut along its length.
-        let spread = |axis| self.quantile(rect, axis, 0.9) - self.quantile(rect, axis, 0.1);
-        let axis = usize::from((spread(1), rect.height()) > (spread(0), rect.width()));
+        let across = self.quantile((rect, mass), 0, 0.9) - self.quantile((rect, mass), 0, 0.1);
+        let down = self.quantile((rect, mass), 1, 0.9) - self.quantile((rect, mass), 1, 0.1);
+        let axis = usize::from((down, rect.height()) > (across, rect.width()));
         let (start, end) = span(rect, axis);
         let half = (count + u64::from(self.dither(rect, 0) > 0.0)) / 2;
         let wanted = half as f64 / count as f64;
         let share = |cut| (self.mass)(halves(rect, axis, cut)[0]) as f64 / mass as f64;
-        let site = self.quantile(rect, axis, wanted);
+        let site = self.quantile((rect, mass), axis, wanted);
         let cut = site + i64::from(share(site + 1) - wanted < wanted - share(site));
         let cut = cut.clamp(start + 1, end - 1);
         let first = (count as f64 * share(cut) + 0.5 + self.dither(rect, 1)) as u64;
@@ -70,15 +72,15 @@ impl<'a, M: Fn(Rect) -> u64> Seating<'a, M> {
         }
     }
 
-    /// The column or row in which the mass of `rect` passes `share` of the whole.
+    /// The column or row in which the `mass` of `rect` passes `share` of the whole.
     #[inline(always)]
-    fn quantile(&self, rect: Rect, axis: usize, share: f64) -> i64 {
-        let wanted = ((self.mass)(rect) as f64 * share) as u64;
+    fn quantile(&self, (rect, mass): (Rect, u64), axis: usize, share: f64) -> i64 {
+        let wanted = (mass as f64 * share) as u64;
         let (mut low, mut high) = span(rect, axis);
         while high - low > 1 {
             let middle = low + (high - low) / 2;
             let is_past = (self.mass)(halves(rect, axis, middle)[0]) > wanted;
-            (low, high) = if is_past { (low, middle) } else { (middle, high) };
+            (low, high) = std::hint::select_unpredictable(is_past, (low, middle), (middle, high));
         }
         low
     }

@@ -51,9 +51,9 @@ impl Block {
         }
     }
 
-    /// Adds the shifts to the histories, and returns the positions.
+    /// Adds the shifts to the histories, and writes as many positions as `out` has room for.
     #[inline(always)]
-    pub(super) fn publish(&mut self, bits: u32) -> Lanes<[i32; 2]> {
+    pub(super) fn publish(&mut self, bits: u32, out: &mut [[i32; 2]]) {
         let mut positions = [[0; 2]; LANES];
         for (lane, position) in positions.iter_mut().enumerate() {
             let (x, y) = (rounded(self.shifts[0][lane]), rounded(self.shifts[1][lane]));
@@ -62,7 +62,10 @@ impl Block {
             let [first, second] = &mut self.histories;
             [first[lane], second[lane]] = stir([first[lane], second[lane]], x, y);
         }
-        positions
+        match out.first_chunk_mut() {
+            Some(out) => *out = positions,
+            None => out.copy_from_slice(&positions[..out.len()]),
+        }
     }
 
     /// What has become of a point of `blocks`, but for its reach.

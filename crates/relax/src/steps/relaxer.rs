@@ -141,12 +141,13 @@ impl Relaxer {
         }
         let spacings: Vec<f64> =
             densities.iter().map(|&density| 1.0 / libm::sqrt(density)).collect();
-        // Offsets between neighbours must fit 16 bits, however they roam.
+        // Offsets between neighbours must fit 16 bits, however they roam. The eighth power lets them
+        // wrap, as long as they stay beyond its support.
         let span = (relaxation.radius + 4.0 * relaxation.roam)
             .max(2.0 * relaxation.radius + 2.0)
             .max(8.0 * relaxation.width)
             * spacings.iter().copied().fold(0.0, f64::max);
-        let bits = ((32000.0 / span) as u32).ilog2();
+        let bits = ((if relaxation.power == 8 { 48000.0 } else { 32000.0 } / span) as u32).ilog2();
         let straying = relaxation.roam * if adaptive.is_some() { SPARSER_NEIGHBOURS } else { 1.0 };
         let common = Common {
             relaxation: &relaxation,

@@ -31,8 +31,9 @@ pub struct Workspace {
     /// The different limits, and the index of each block's.
     limits: (Vec<Limits>, Vec<u32>),
     ghosts: Vec<Ghost>,
-    /// Those of the points, and then of the ghosts.
+    /// Those of the points, and then of the ghosts; and the same after this step.
     positions: Vec<[i32; 2]>,
+    next: Vec<[i32; 2]>,
     terms: Vec<Term>,
     tree: Tree<2>,
     /// Where the density varies, each point's spacing.
@@ -222,7 +223,11 @@ impl Workspace {
         cluster(&mut order, |ghost| ghosts[ghost as usize].site);
         self.ghosts = order.into_iter().map(|ghost| ghosts[ghost as usize]).collect();
         refill(&mut self.positions, points.len() + ghosts.len(), [0; 2]);
-        self.publish(relaxer);
+        refill(&mut self.next, self.positions.len(), [0; 2]);
+        for (block, positions) in blocks.iter_mut().zip(self.positions.chunks_mut(LANES)) {
+            block.publish(relaxer.bits, positions);
+        }
+        self.move_ghosts(relaxer.bits);
 
         let Self { points, ghosts, positions, terms, blocks, .. } = self;
         for term in terms {
@@ -237,25 +242,6 @@ impl Workspace {
         }
     }
 
-    /// Shows every point where the others now are.
-    fn publish(&mut self, relaxer: &Relaxer) {
-        let (Self { points, blocks, positions, .. }, bits) = (&mut *self, relaxer.bits);
-        let (whole, rest) = positions[..points.len()].as_chunks_mut();
-        relaxer.vectors.run(
-            #[inline(always)]
-            || {
-                for (index, positions) in whole.iter_mut().enumerate() {
-                    Vectors::prefetch(blocks, index + 2 * AHEAD);
-                    *positions = blocks[index].publish(bits);
-                }
-            },
-        );
-        if let Some(last) = blocks.get_mut(whole.len()) {
-            rest.copy_from_slice(&last.publish(bits)[..rest.len()]);
-        }
-        self.move_ghosts(bits);
-    }
-
     fn move_ghosts(&mut self, bits: u32) {
         for (position, ghost) in self.positions[self.points.len()..].iter_mut().zip(&self.ghosts) {
             *position =
@@ -267,7 +253,9 @@ impl Workspace {
         let (is_even, mut strayings) = (relaxer.adaptive.is_none(), Vec::new());
         let (mut kernels, mut squeeze) = (Vec::new(), 0);
         for pace in relaxer.paces() {
-            let Self { points, blocks, limits, ghosts, positions, terms, tree, patches, .. } = self;
+            let Self {
+                points, blocks, limits, ghosts, positions, next, terms, tree, patches, ..
+            } = self;
             if pace.listing.is_some() && may_stray {
                 let shifts = (0..positions.len())
                     .map(|it| Block::moved(blocks, source(points, ghosts, it)).shift);
@@ -313,9 +301,11 @@ impl Workspace {
                         }
                     }
                     blocks[index].advance(pushes, pace.momentum, &limits.0[own]);
+                    blocks[index].publish(relaxer.bits, &mut next[index * LANES..]);
                 },
             );
-            self.publish(relaxer);
+            std::mem::swap(positions, next);
+            self.move_ghosts(relaxer.bits);
         }
     }
 
