@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i32x16};
+use fearless_simd::{f32x16, i32x16, u16x32};
 
 use crate::clusters::{LANES, Lanes, each};
 use crate::vectors::{Halves, Isa, highs, lows};
@@ -197,7 +197,7 @@ impl Sealed for Power16 {
             highs(first.cast_signed() * factor, second.cast_signed() * factor).cast_unsigned();
         let spent =
             coarse.saturating_add(S::high(coarse, lows(fraction, fraction).cast_unsigned()));
-        let mut weights = listed.simd_eq(0).select(spent & 0, !spent);
+        let mut weights = listed.simd_eq(0).select(u16x32::splat(spent.simd, 0), !spent);
         for _ in 0..4 {
             weights = S::high(weights, weights);
         }

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i16x32, i32x16};
 
 use crate::clusters::{LANES, Lanes, coordinates};
-use crate::vectors::{Isa, lows};
+use crate::vectors::{Isa, both, lows};
 
 /// Squared radii are compared exactly up to this many bits. Longer ones lose their low bits, and
 /// so do the offsets, which lets a source pass that is up to one part in 5,000 too far.
@@ -55,20 +55,20 @@ impl<S: Isa, const D: usize> Reach<S, D> {
     /// A bit for each target that `source` is near to. It may be known to lie `inside` the bounds.
     #[inline(always)]
     pub(crate) fn near(&self, source: [i32; D], inside: bool) -> u16 {
-        let (isa, mut spare, mut signs) = (self.squares.simd, self.squares, self.squares & 0);
+        let (isa, zero) = (self.squares.simd, i32x16::splat(self.squares.simd, 0));
+        let (mut spare, mut signs) = (self.squares, zero);
         if self.is_small {
             // Two axes share a word, and their offsets saturate.
             for pair in 0..D.div_ceil(2) {
-                let (mut own, mut word) = ([signs & 0; 2], 0);
+                let (mut own, mut halves) = ([zero; 2], [0; 2]);
                 for axis in 2 * pair..D.min(2 * pair + 2) {
                     let middle = self.bounds[0][axis].wrapping_add(0x8000);
                     let along = source[axis].wrapping_sub(middle);
                     let along = if inside { along } else { along.clamp(-0x8000, 0x7FFF) };
                     own[axis % 2] = self.own[axis] - middle;
-                    word |= (along & 0xFFFF) << (16 * (axis % 2));
+                    halves[axis % 2] = along;
                 }
-                let offsets = lows(own[0], own[1])
-                    .saturating_sub(i32x16::splat(isa, word).bitcast::<i16x32<S>>());
+                let offsets = lows(own[0], own[1]).saturating_sub(both(isa, halves[0], halves[1]));
                 spare -= offsets.pairwise_dot_product(offsets);
                 signs |= spare;
             }

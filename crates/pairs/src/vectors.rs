@@ -181,7 +181,7 @@ pub trait Isa: Simd {
     /// `a` with either sign, or 0 where `b` is 0.
     #[inline(always)]
     fn plus_or_minus(a: Halves<Self>, b: Halves<Self>) -> Halves<Self> {
-        b.simd_eq(0).select(b & 0, a)
+        b.simd_eq(0).select(Halves::splat(a.simd, 0), a)
     }
 
     /// The high halves of unsigned products.

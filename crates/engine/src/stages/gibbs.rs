@@ -60,7 +60,7 @@ impl Gibbs {
             is_alone: recipe.relaxation.is_none() && overhang == 0,
             largest_window: match (recipe.varying(), machine.bytes) {
                 (Some(_), Some(bytes)) => LARGEST_WINDOW.min(bytes / BYTES_PER_SITE),
-                // Dense sweeps go through a window band by band, and take less memory.
+                // One class on even ground takes the least memory for a site.
                 (None, None) if recipe.classes() == 1 => 3 * LARGEST_WINDOW / 2,
                 _ => LARGEST_WINDOW,
             },
