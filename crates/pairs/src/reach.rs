@@ -56,7 +56,8 @@ impl<S: Isa, const D: usize> Reach<S, D> {
     #[inline(always)]
     pub(crate) fn near(&self, source: [i32; D], inside: bool) -> u16 {
         let (isa, zero) = (self.squares.simd, i32x16::splat(self.squares.simd, 0));
-        let (mut spare, mut signs) = (self.squares, zero);
+        // A spare lane is negative from the start, and must stay so where `spare` wraps.
+        let (mut spare, mut signs) = (self.squares, self.squares);
         if self.is_small {
             // Two axes share a word, and their offsets saturate.
             for pair in 0..D.div_ceil(2) {

@@ -137,3 +137,16 @@ fn clusters_are_compact_however_the_density_varies() {
     order.sort_unstable();
     assert!(order.into_iter().eq(0..points.len() as u32));
 }
+
+#[test]
+fn a_spare_lane_lists_nothing_however_wide_its_cluster_is() {
+    // The last target fills the spare lanes, and its offsets from the first saturate.
+    let (points, mut tree) = ([[40_000, 40_000], [0, 0]], Tree::default());
+    tree.fill(&points);
+    for bits in [0, 128, 256, 512] {
+        let (mut lists, mut found) = (Lists::new(Vectors::at_most(bits)), Vec::new());
+        lists.fill(&points, |_| 10_000, &tree);
+        lists.pairs(|target, source| found.push((target, source)));
+        assert_eq!(found, [(0, 0), (1, 1)], "{bits} bits");
+    }
+}
