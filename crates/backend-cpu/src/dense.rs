@@ -16,6 +16,22 @@ use crate::thresholds::Thresholds;
 /// The farthest that a stencil may reach, and the rows of padding above and below.
 const REACH: usize = 3;
 
+/// The offsets of a quarter of the widest stencil.
+const QUARTER: [(isize, isize); 12] = [
+    (1, 0),
+    (1, 1),
+    (2, 0),
+    (2, 1),
+    (1, 2),
+    (2, 2),
+    (3, 0),
+    (3, 1),
+    (1, 3),
+    (3, 2),
+    (2, 3),
+    (3, 3),
+];
+
 /// Weights are cut off here, which no threshold may exceed, so that four of them fit 16 bits.
 pub(crate) const HEAVIEST: i16 = i16::MAX / 2;
 
@@ -40,8 +56,8 @@ pub(crate) struct Dense {
     words: usize,
     /// The offsets that come before a site, and their weights.
     before: Vec<((i64, i64), i16)>,
-    /// Each quarter of the stencil's offsets in the planes, and their weight.
-    quartets: Vec<([isize; 4], u16)>,
+    /// The weight of each of [`QUARTER`], which its three turns share.
+    weights: [u16; QUARTER.len()],
     links: Vec<Link>,
     draws: Strips,
     fresh: Thresholds,
@@ -117,13 +133,8 @@ impl Dense {
         refill(&mut self.held, sites, EMPTY);
         refill(&mut self.occupied, sites / LANES, 0);
         refill(&mut self.stale, (layout.height + 2 * REACH) * self.words, 0);
-        let stride = self.stride as isize;
-        self.quartets.clear();
-        for ((x, y), weight) in stencil(problem).filter(|&((x, y), _)| x > 0 && y >= 0) {
-            let turned = [(x, y), (-y, x), (-x, -y), (y, -x)];
-            self.quartets
-                .push((turned.map(|(x, y)| y as isize * stride + x as isize), weight as u16));
-        }
+        let weight = |(x, y)| stencil(problem).find(|it| it.0 == (x as i64, y as i64));
+        self.weights = QUARTER.map(|offset| weight(offset).map_or(0, |it| it.1 as u16));
         self.before = stencil(problem).filter(|&((x, y), _)| (y, x) < (0, 0)).collect();
         self.links.clear();
         self.draws.reset(layout);
@@ -159,15 +170,24 @@ impl Dense {
         into_rows(ranks, |it| it as i16 ^ i16::MIN, (starts, layout.width), &mut self.ranks);
 
         for y in rows.into_iter().flatten() {
+            self.stale[(y + REACH) * self.words..][1..self.words - 1].fill(u64::MAX);
             for x in (0..layout.width).step_by(LANES) {
-                self.make_stale(self.site(x, y));
-                let (site, mut tied) = (self.site(x, y), [0i16; LANES]);
-                let own = chunk(&self.ranks, site);
-                // The last two of a quartet lie before the site.
-                for &offset in self.quartets.iter().flat_map(|(offsets, _)| &offsets[2..]) {
-                    let other = chunk(&self.ranks, site.wrapping_add_signed(offset));
-                    tied = lanes(|lane| tied[lane] | -i16::from(own[lane] == other[lane]));
-                }
+                let (ranks, mut tied) =
+                    (Around::new(&self.ranks, self.site(x, y), self.stride), [0i16; LANES]);
+                each_quartet(
+                    &self.weights,
+                    #[inline(always)]
+                    |turns, _| {
+                        // The last two lie before the site.
+                        let (own, first, second) =
+                            (ranks.at((0, 0)), ranks.at(turns[2]), ranks.at(turns[3]));
+                        tied = lanes(|it| {
+                            tied[it]
+                                | -i16::from(own[it] == first[it])
+                                | -i16::from(own[it] == second[it])
+                        });
+                    },
+                );
                 let mut tied =
                     isa.below(&tied, 0) & u32::MAX >> (x + LANES).saturating_sub(layout.width);
                 while tied != 0 {
@@ -247,8 +267,8 @@ impl Dense {
     #[inline(always)]
     fn settle(&mut self, isa: impl Isa, rows: usize) {
         let (words, chunks) = (self.words, self.stride / LANES - 1);
-        let reach = self.quartets.iter().map(|(offsets, _)| offsets[1] as usize).max();
-        let reach = reach.map_or(0, |below| below.div_ceil(self.stride).min(REACH));
+        let weighed = QUARTER.iter().zip(self.weights).filter(|it| it.1 > 0);
+        let reach = weighed.map(|(&(x, _), _)| x as usize).fold(0, usize::max);
         let mut first = 0;
         while first < rows {
             for y in std::mem::replace(&mut first, rows)..rows {
@@ -285,19 +305,61 @@ impl Dense {
     #[inline(always)]
     fn sweep(&mut self, isa: impl Isa, site: usize) -> u32 {
         let (own, mut spare) = (*chunk(&self.ranks, site), *chunk(&self.thresholds, site));
-        for &(offsets, weight) in &self.quartets {
-            let mut counts = [0u16; LANES];
-            for offset in offsets {
-                let other = chunk(&self.held, site.wrapping_add_signed(offset));
-                counts = lanes(|lane| counts[lane] + u16::from(other[lane] < own[lane]));
-            }
-            spare = lanes(|lane| spare[lane].saturating_sub(counts[lane].wrapping_mul(weight)));
-        }
+        let held = Around::new(&self.held, site, self.stride);
+        each_quartet(
+            &self.weights,
+            #[inline(always)]
+            |turns, weight| {
+                let mut counts = [0u16; LANES];
+                for offset in turns {
+                    let other = held.at(offset);
+                    counts = lanes(|lane| counts[lane] + u16::from(other[lane] < own[lane]));
+                }
+                spare = lanes(|lane| spare[lane].saturating_sub(counts[lane].wrapping_mul(weight)));
+            },
+        );
         *chunk_mut(&mut self.held, site) =
             lanes(|lane| if spare[lane] > 0 { own[lane] } else { EMPTY });
         let occupied = !isa.below(&lanes(|lane| spare[lane] as i16), 1);
         std::mem::replace(&mut self.occupied[site / LANES], occupied) ^ occupied
     }
+}
+
+/// The rows of a plane around one chunk.
+struct Around<'a>([&'a [i16; LANES + 2 * REACH]; 2 * REACH + 1]);
+
+impl<'a> Around<'a> {
+    #[inline(always)]
+    fn new(plane: &'a [i16], site: usize, stride: usize) -> Self {
+        // Narrow numbers cannot overflow, which spares half the checks.
+        let (first, stride) =
+            ((site - REACH * stride - REACH) as u32 as usize, stride as u32 as usize);
+        let row = |y: usize| {
+            plane[first + y * stride..first + y * stride + LANES + 2 * REACH]
+                .try_into()
+                .expect("it is that long")
+        };
+        Self([row(0), row(1), row(2), row(3), row(4), row(5), row(6)])
+    }
+
+    #[inline(always)]
+    fn at(&self, (x, y): (isize, isize)) -> &'a [i16; LANES] {
+        chunk(self.0[REACH.wrapping_add_signed(y)], REACH.wrapping_add_signed(x))
+    }
+}
+
+/// Visits the four turns of each offset that has a weight. Written out, the offsets are constants.
+#[inline(always)]
+fn each_quartet(weights: &[u16; QUARTER.len()], mut visit: impl FnMut([(isize, isize); 4], u16)) {
+    macro_rules! each {
+        ($($index:literal)*) => {$(
+            if weights[$index] > 0 {
+                let (x, y) = QUARTER[$index];
+                visit([(x, y), (-y, x), (-x, -y), (y, -x)], weights[$index]);
+            }
+        )*};
+    }
+    each!(0 1 2 3 4 5 6 7 8 9 10 11);
 }
 
 /// The offsets that have a weight.

@@ -75,7 +75,8 @@ impl<M: Word, const N: usize, const WATCHED: bool> Flips<'_, M, N, WATCHED> {
             self.footprint.visit::<N>(isa, on, source, &mut stamp);
             stamp.peak
         } else {
-            let mut stamp = Stamp::new(isa, values, states, self.peak, ());
+            // Points only arrive, which the compiler can make use of.
+            let mut stamp = Stamp::new(isa, values, [0, states[1].max(1)], self.peak, ());
             self.footprint.visit::<N>(isa, on, source, &mut stamp);
             stamp.peak
         };

@@ -21,7 +21,7 @@ pub(crate) struct Margins<M> {
     /// For each chunk, a line for each class.
     pub(crate) values: Vec<Line<M>>,
     pub(crate) ranks: Vec<Line<u16>>,
-    /// The thresholds that are in the values, and the source of new ones.
+    /// The thresholds that are in the values, if another layer follows, and the source of new ones.
     thresholds: Vec<Line<i16>>,
     fresh: Thresholds,
     /// The largest values so far; an overflow leaves `FULL` here.
@@ -36,7 +36,8 @@ impl<M: Word> Margins<M> {
         let (layout, fields) = (Layout::new(problem), problem.fields());
         self.classes = fields.classes();
         refill(&mut self.values, layout.chunks() * self.classes, Line([M::ZERO; LANES]));
-        refill(&mut self.thresholds, layout.chunks() * self.classes, Line::default());
+        let kept = if problem.chain().depth() > 1 { self.values.len() } else { 0 };
+        refill(&mut self.thresholds, kept, Line::default());
         make_room(&mut self.ranks, layout.chunks());
         self.peak = [M::ZERO; LANES];
         self.ground.reset(problem, layout);
@@ -146,7 +147,8 @@ impl<M: Word> Margins<M> {
         for class in 0..classes {
             let fresh = self.fresh.strip(isa, (problem, layout), strip, class);
             let own = strip * lines + class..(strip + 1) * lines;
-            let (values, thresholds) = (&mut self.values[own.clone()], &mut self.thresholds[own]);
+            let thresholds = self.thresholds.get_mut(own.clone()).unwrap_or_default();
+            let values = &mut self.values[own];
             let peak = &mut self.peak;
             isa.apart(
                 #[inline(always)]
@@ -159,7 +161,9 @@ impl<M: Word> Margins<M> {
                             let line = column * classes;
                             isa.prefetch(values, line + lines);
                             isa.prefetch(thresholds, line + lines);
-                            let was = std::mem::replace(&mut thresholds[line].0, new);
+                            let was = thresholds
+                                .get_mut(line)
+                                .map_or([0; LANES], |it| std::mem::replace(&mut it.0, new));
                             let change = lanes(|lane| was[lane].wrapping_sub(new[lane]));
                             add(&mut values[line], &change, &mut highest);
                         },

@@ -50,7 +50,9 @@ impl<I: Isa, M: Word, W: Watcher, const N: usize> Visitor<N> for Stamp<'_, I, M,
         let lines = &mut self.values[chunk * self.classes..][..self.classes];
         let gap = lanes(|lane| weights[N - 1][lane].wrapping_sub(weights[0][lane]));
         for (class, gained) in self.changes {
-            add(&mut lines[class], &times(&gap, gained), &mut self.peak);
+            if W::WATCHES || gained != 0 {
+                add(&mut lines[class], &times(&gap, gained), &mut self.peak);
+            }
         }
         let mut choice = Choice::new();
         for line in lines {

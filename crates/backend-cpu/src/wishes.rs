@@ -34,6 +34,8 @@ pub(crate) struct Watch<'a> {
 
 /// Is told what the sites of a chunk want.
 pub(crate) trait Watcher {
+    const WATCHES: bool = false;
+
     #[inline(always)]
     fn one_class(&mut self, _chunk: usize, _points: u32) {}
 
@@ -44,6 +46,8 @@ pub(crate) trait Watcher {
 impl Watcher for () {}
 
 impl Watcher for &mut Watch<'_> {
+    const WATCHES: bool = true;
+
     #[inline(always)]
     fn one_class(&mut self, chunk: usize, points: u32) {
         self.note(chunk, points ^ self.tallies[chunk].occupied);

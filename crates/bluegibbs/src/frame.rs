@@ -12,6 +12,9 @@ use crate::{Boundary, Result};
 /// well inside their sites.
 const FARTHEST_SITE: f64 = (1u64 << 48) as f64;
 
+/// Adding and taking away 1.5·2⁵² rounds to a whole number without a call.
+const MAGIC: f64 = 6_755_399_441_055_744.0;
+
 /// A side of this many sites may have been cut short, and is refused. Only 32-bit targets get there.
 const TOO_LONG: usize = usize::MAX / 2;
 
@@ -282,6 +285,33 @@ impl Frame {
         })
     }
 
+    /// Makes `points` the same for many `marks`. Most lie well inside, and need no choices.
+    pub(crate) fn place_all(&self, marks: &[Mark], points: &mut Vec<Point>) {
+        let &Self { inner: Area { origin, size }, anchor, pitch, unit, rounding, .. } = self;
+        let is_plain = self.inner == self.area
+            && (0..2).all(|axis| (origin[axis].abs() + size[axis]) * rounding < MAGIC / 8.0);
+        let lowest = origin.map(|start| start + 1.0 / rounding);
+        let highest = [0, 1].map(|axis| origin[axis] + size[axis] - 1.0 / rounding);
+        points.extend(marks.iter().map(|&mark| {
+            let along = |axis: usize, site: i64| {
+                let sites =
+                    (site - anchor.0[axis]) as f64 + 0.5 + f64::from(mark.shift[axis]) * unit;
+                ((anchor.1[axis] + sites * pitch[axis]) * rounding + MAGIC - MAGIC) / rounding
+            };
+            Point { position: [along(0, mark.x), along(1, mark.y)], mark }
+        }));
+        points.retain_mut(
+            #[inline(always)]
+            |point| {
+                let is_inside = |axis: usize| {
+                    point.position[axis] > lowest[axis] && point.position[axis] < highest[axis]
+                };
+                is_plain && is_inside(0) && is_inside(1)
+                    || self.place(point.mark).map(|it| *point = it).is_some()
+            },
+        );
+    }
+
     #[inline(always)]
     fn along(&self, axis: usize, site: i64, shift: i16) -> Option<f64> {
         let (start, size) = (self.inner.origin[axis], self.inner.size[axis]);
@@ -311,8 +341,6 @@ impl Frame {
 
     #[inline]
     fn rounded(&self, value: f64) -> f64 {
-        // Adding and taking away 1.5·2⁵² rounds to a whole number without a call.
-        const MAGIC: f64 = 6_755_399_441_055_744.0;
         let scaled = value * self.rounding;
         if scaled.abs() < MAGIC / 4.0 { (scaled + MAGIC - MAGIC) / self.rounding } else { value }
     }

@@ -2,7 +2,7 @@
 
 use bluegibbs_calib::Table;
 use bluegibbs_engine::{Engine, Finisher};
-use bluegibbs_model::{Domain, require};
+use bluegibbs_model::{Domain, make_room, require};
 use bluegibbs_tile::{Job, Mark, Schedule, Sink, TileGrid};
 
 use crate::engine::{Tiled, tiles};
@@ -56,14 +56,29 @@ pub(crate) trait Consumer: Send {
     fn restart(&mut self) -> bool;
 }
 
-impl Consumer for Vec<Point> {
+/// Keeps all points. It takes their room late, when the first tile may have freed as much.
+struct Collected {
+    points: Vec<Point>,
+    expected: usize,
+}
+
+impl Collected {
+    fn new(expected: f64) -> Self {
+        Self { points: Vec::new(), expected: expected as usize }
+    }
+}
+
+impl Consumer for Collected {
     fn take(&mut self, points: &[Point]) -> Result<()> {
-        self.extend_from_slice(points);
+        if self.points.is_empty() {
+            make_room(&mut self.points, self.expected);
+        }
+        self.points.extend_from_slice(points);
         Ok(())
     }
 
     fn restart(&mut self) -> bool {
-        self.clear();
+        self.points.clear();
         true
     }
 }
@@ -146,10 +161,17 @@ impl Run {
     /// All the points, in memory, and the summary.
     pub fn collect(&self) -> Result<(Vec<Point>, Summary)> {
         self.check_room_to_collect()?;
-        let mut points = Vec::new();
-        bluegibbs_model::make_room(&mut points, self.expected as usize);
-        let summary = self.feed(&mut points, Tiled::with_apron)?;
-        Ok((points, summary))
+        let mut all = Collected::new(self.expected);
+        bluegibbs_model::reuse_freed_memory((2 * size_of::<Point>()).saturating_mul(all.expected));
+        let summary = self.feed(&mut all, Tiled::with_apron)?;
+        Ok((all.points, summary))
+    }
+
+    /// Whether it is one tile of modest size, under no limit on memory.
+    #[doc(hidden)]
+    pub fn is_one_small_tile(&self) -> bool {
+        let is_small = self.grid.domain().rect().area() <= 3_000_000;
+        self.grid.count() == 1 && is_small && self.execution.memory.is_none()
     }
 
     /// Fails if the points are too many to be held in memory.
@@ -192,9 +214,9 @@ impl Run {
         if self.execution.order != Order::Progressive {
             return self.accounted(self.relay(consumer, wrap)?);
         }
-        let mut points = Vec::with_capacity((1.01 * self.expected) as usize);
-        let summary = self.accounted(self.relay(&mut points, wrap)?)?;
-        self.hand_on_ranked(&points, consumer).map(|()| summary)
+        let mut all = Collected::new(1.01 * self.expected);
+        let summary = self.accounted(self.relay(&mut all, wrap)?)?;
+        self.hand_on_ranked(&all.points, consumer).map(|()| summary)
     }
 
     /// Runs it to see what it gives. In that summary, only what the last step dropped is given up.
@@ -203,9 +225,9 @@ impl Run {
             let summary = self.relay(&mut Unseen, Tiled::with_apron)?;
             return Ok((self, summary));
         }
-        let mut points = Vec::new();
-        let summary = self.relay(&mut points, Tiled::with_apron)?;
-        self.held = Some((points, summary.clone()));
+        let mut all = Collected::new(self.expected);
+        let summary = self.relay(&mut all, Tiled::with_apron)?;
+        self.held = Some((all.points, summary.clone()));
         Ok((self, summary))
     }
 
@@ -300,13 +322,12 @@ impl Sink<Error> for Relay<'_> {
         self.run.execution.go_on()?;
         self.points.clear();
         let frame = &self.run.frame;
-        for &mark in marks {
-            if let Some(point) = frame.place(mark) {
-                self.points.push(point);
-            }
-        }
+        frame.place_all(marks, &mut self.points);
         self.finisher.apply(&mut self.points)?;
-        self.points.iter().for_each(|point| self.counts[point.class()] += 1);
+        match &mut self.counts[..] {
+            [only] => *only += self.points.len() as u64,
+            counts => self.points.iter().for_each(|point| counts[point.class()] += 1),
+        }
         self.consumer.take(&self.points)
     }
 

@@ -13,6 +13,7 @@ use bluegibbs::{Calibration, Count, Execution, Plan, Settings, Summary};
 use clap::{Args, CommandFactory};
 use serde_json::json;
 
+use crate::allocator::suit;
 use crate::args::{
     CalibrateArgs, Command, Direct, JobArgs, MergeArgs, Optionally, OutputArgs, PlanCommand,
     Planned, ReportArgs, WorkArgs,
@@ -26,13 +27,13 @@ pub(crate) fn run(command: Command) -> Result<()> {
                 [&*input.image].into_iter().chain(options.subject.table()).collect();
             write(&output, &options.style()?, &inputs, report, |outputs, reporter| {
                 let execution = reporter.watch_image(options.execution());
-                options.prepare(&input.open()?, &execution)?.write(outputs)
+                suit(options.prepare(&input.open()?, &execution)?).write(outputs)
             })
         }
         Command::Sample(Direct { options, output, report }) => {
             let table = options.subject.table();
             write(&output, &options.style()?, table.as_slice(), report, |outputs, reporter| {
-                options.prepare(&reporter.watch(options.execution()))?.write(outputs)
+                suit(options.prepare(&reporter.watch(options.execution()))?).write(outputs)
             })
         }
         Command::Merge(MergeArgs { job, output, look, machine, report }) => {

@@ -1,5 +1,6 @@
 //! The `bluegibbs` command.
 
+mod allocator;
 mod analyze;
 mod args;
 mod cluster;
@@ -28,26 +29,6 @@ impl std::fmt::Display for Usage {
 
 impl std::error::Error for Usage {}
 
-/// Has glibc give large buffers back when they are freed. Left alone it raises this limit as it
-/// goes, and the holes in its heap make a long run grow by a third. A run under a budget gives back
-/// more. One that holds all of its points gives back little, since it soon needs as much again.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[allow(unsafe_code)]
-fn return_large_buffers(words: &[OsString]) {
-    let [mapped, trimmed] = match words.get(1).and_then(|word| word.to_str()) {
-        _ if words.iter().any(|word| word.as_encoded_bytes().starts_with(b"--memory")) => {
-            [128 << 10, 1 << 20]
-        }
-        Some("scatter" | "thin") => [16 << 20, 64 << 20],
-        _ => [512 << 10, 4 << 20],
-    };
-    // SAFETY: the calls only set numbers in the allocator, and no other thread runs yet.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, mapped);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, trimmed);
-    }
-}
-
 /// Reads the command line. A worker on a GPU that names no device takes the one for its rank.
 fn parse(words: &[OsString]) -> Result<args::Command, clap::Error> {
     if let Some(grammar) = commands::scatter::grammar_in_space(words) {
@@ -69,8 +50,7 @@ fn parse(words: &[OsString]) -> Result<args::Command, clap::Error> {
 
 fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    return_large_buffers(&words);
+    allocator::tune(&words);
     signals::tidy_up_when_stopped();
     let command = parse(&words).unwrap_or_else(|error| hints::amend(error, &words).exit());
     let Err(error) = commands::run(command) else { return ExitCode::SUCCESS };

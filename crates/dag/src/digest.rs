@@ -9,6 +9,8 @@ pub struct Bins {
     rows: Vec<u16>,
     column_groups: usize,
     row_groups: usize,
+    /// Whether the digest of each bin is wanted. It is empty if none is.
+    wanted: Vec<bool>,
 }
 
 impl Bins {
@@ -18,7 +20,27 @@ impl Bins {
         let (column_groups, row_groups) = (groups(&columns), groups(&rows));
         let valid = column_groups <= columns.len() && row_groups <= rows.len();
         require(valid, "the number of bins", column_groups * row_groups, "at most one per site")?;
-        Ok(Self { columns, rows, column_groups, row_groups })
+        Ok(Self {
+            columns,
+            rows,
+            column_groups,
+            row_groups,
+            wanted: vec![true; column_groups * row_groups],
+        })
+    }
+
+    /// Says for each bin whether its digest is wanted. A solver may leave the others at 0.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_wanted(self, wanted: Vec<bool>) -> Self {
+        Self { wanted: if wanted.contains(&true) { wanted } else { Vec::new() }, ..self }
+    }
+
+    /// The bin [`of`](Self::of) a site, if its digest is wanted.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn wanted_at(&self, column: usize, row: usize) -> Option<usize> {
+        (!self.wanted.is_empty()).then(|| self.of(column, row)).filter(|&bin| self.wanted[bin])
     }
 
     /// The group of each column.

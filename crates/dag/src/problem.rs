@@ -105,7 +105,7 @@ impl<'a> Problem<'a> {
         (layer, iteration): (u32, u32),
         state: u8,
     ) {
-        if let Some(bins) = self.bins {
+        if let Some(bin) = self.bins.and_then(|bins| bins.wanted_at(column, row)) {
             let hash = change_hash(
                 self.columns.world(column),
                 self.rows.world(row),
@@ -113,8 +113,7 @@ impl<'a> Problem<'a> {
                 iteration,
                 state,
             );
-            let digest = &mut digests[bins.of(column, row)];
-            *digest = digest.wrapping_add(hash);
+            digests[bin] = digests[bin].wrapping_add(hash);
         }
     }
 

@@ -118,8 +118,8 @@ impl<E: From<Error> + Send> Job for Tiled<'_, E> {
 
     fn solve(&self, worker: &mut Worker, tile: TileId, number: u32) -> Result<Solved, E> {
         let solved = self.run(worker, &self.attempt(tile, number))?;
-        // A retry leaves buffers that are larger than the next tiles need.
-        if number > 0 {
+        // A retry leaves buffers that are larger than the next tiles need, and a lone tile has no next.
+        if number > 0 || self.grid.count() == 1 {
             worker.release()?;
         }
         Ok(solved)

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use bluegibbs_model::{BLOCK_SHIFT, Cached, Density, Error, Rect, require};
+use bluegibbs_model::{BLOCK_SHIFT, Cached, Density, Error, Point, Rect, require};
 use bluegibbs_relax::Balance;
 use bluegibbs_tile::{Halo, Mark, Marks};
 
-use crate::extents::{Attempt, Extents};
+use crate::extents::{Attempt, Extent, Extents};
 use crate::patches::Patches;
 use crate::signature::Signature;
 use crate::sizing::{cached_sites, is_crowded, patch_bytes};
@@ -99,12 +99,17 @@ impl Plate {
             cache.load(cached_sites(recipe, attempt.own, &extents).unwrap_or_default())?;
         }
         worker.window = extents.working;
-        let crowded = is_crowded(recipe, &extents, self.bytes);
+        // A lone tile will not use a buffer twice, so each stage may as well have the last one's memory.
+        let is_lone = matches!(signature, Signature::Tile(_)) && attempt.grid.count() == 1;
+        let crowded = is_lone || is_crowded(recipe, &extents, self.bytes);
         for (stage, [extent, wanted]) in stages.iter().zip(extents.pairs()) {
             if crowded {
                 worker.release_stages()?;
             }
             stage.run(Task { attempt, extent, wanted }, worker, signature)?;
+        }
+        if is_lone {
+            worker.release_stages()?;
         }
         self.marks(worker, attempt)
     }
@@ -130,34 +135,32 @@ impl Plate {
     }
 
     /// The points whose sites are the tile's own.
-    fn marks(&self, worker: &Worker, attempt: &Attempt) -> Result<Marks> {
-        let Worker { points, tones, .. } = worker;
+    fn marks(&self, Worker { points, tones, .. }: &mut Worker, attempt: &Attempt) -> Result<Marks> {
         let (own, recipe) = (attempt.own, &self.recipe);
+        points.crop(&attempt.grid, &Extent::of(own));
+        let site = |point: &Point| (own.left + i64::from(point.x), own.top + i64::from(point.y));
         // Dots may grow with darkness. On sparse ground it is cheaper to read that site by site.
-        let tones = tones.get().filter(|_| recipe.picture().is_some());
-        let is_dense = recipe.coarseness() == 0;
-        let all = tones.filter(|_| is_dense).map(|tones| self.lightness(tones, own)).transpose()?;
-        let mut failure = Ok(());
-        let marks = points.sites.iter().enumerate().filter_map(
+        let lightnesses: Vec<u8> = match tones.get().filter(|_| recipe.picture().is_some()) {
+            Some(tones) if recipe.coarseness() == 0 => {
+                let all = self.lightness(tones, own)?;
+                points.sites.iter().map(site).map(|(x, y)| all[own.index(x, y)]).collect()
+            }
+            Some(tones) => (points.sites.iter().map(site))
+                .map(|(x, y)| Ok(self.lightness(tones, Rect::new(x, y, 1, 1))?[0]))
+                .collect::<Result<_>>()?,
+            None => Vec::new(),
+        };
+        let (sites, shifts) = (&points.sites[..], &points.shifts[..]);
+        Ok(Marks::of_rows(
+            attempt.core(),
+            sites.len(),
             #[inline(always)]
-            |(index, point)| {
-                let x = points.rect.left + i64::from(point.x);
-                let y = points.rect.top + i64::from(point.y);
-                own.contains(x, y).then_some(())?;
-                let lightness = match (&all, tones) {
-                    (Some(all), _) => all[own.index(x, y)],
-                    (None, Some(tones)) => {
-                        let site = self.lightness(tones, Rect::new(x, y, 1, 1));
-                        site.map_err(|error| failure = Err(error)).ok()?[0]
-                    }
-                    (None, None) => 0,
-                };
-                let shift = points.shifts.get(index).copied().unwrap_or_default();
-                Some(Mark { x, y, shift, class: point.class, lightness })
+            |index| {
+                let ((x, y), class) = (site(&sites[index]), sites[index].class);
+                let shift = shifts.get(index).copied().unwrap_or_default();
+                Mark { x, y, shift, class, lightness: lightnesses.get(index).copied().unwrap_or(0) }
             },
-        );
-        let marks = Marks::new(attempt.core(), marks);
-        failure.map(|()| marks)
+        ))
     }
 
     /// How light each of `sites` is.

@@ -76,13 +76,20 @@ impl Points {
         if from == extent.sites && extent.catchment.is_none() {
             return;
         }
+        let along = |axis, first, end| grid.places(&extent.sites, axis, first..end);
+        let (columns, rows) = (along(0, from.left, from.right), along(1, from.top, from.bottom));
         self.retain(
             #[inline(always)]
             |_, point| {
-                let (x, y) = (from.left + i64::from(point.x), from.top + i64::from(point.y));
-                let (column, row) = grid.locate(&extent.sites, x, y)?;
-                let moved = Point { x: column as u16, y: row as u16, ..point };
-                extent.matters(Rect::new(x, y, 1, 1)).then_some(moved)
+                let (x, y) = (columns[usize::from(point.x)]?, rows[usize::from(point.y)]?);
+                let site = || {
+                    Rect::new(from.left + i64::from(point.x), from.top + i64::from(point.y), 1, 1)
+                };
+                (extent.catchment.is_none() || extent.matters(site())).then_some(Point {
+                    x,
+                    y,
+                    ..point
+                })
             },
         );
     }

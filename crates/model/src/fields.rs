@@ -3,8 +3,8 @@
 use crate::units::{self, FORBIDDEN, MAX_ACTIVITY};
 use crate::{Error, MAX_CLASSES, require};
 
-/// An occupied site of a window. The derived order is row by row.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// An occupied site of a window. The order is row by row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Point {
     /// The row, from the window's top.
     pub y: u16,
@@ -12,6 +12,22 @@ pub struct Point {
     pub x: u16,
     /// The class, from 0.
     pub class: u8,
+}
+
+impl Ord for Point {
+    /// Comparing one number takes no branches.
+    #[inline]
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        let key = |it: &Self| u64::from(it.y) << 24 | u64::from(it.x) << 8 | u64::from(it.class);
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Point {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 /// The activity, scale level and starting density of every site of a window.

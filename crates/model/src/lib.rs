@@ -47,7 +47,7 @@ pub use field_map::{FieldMap, FieldScratch};
 pub use fields::{Fields, Point};
 pub use interaction::{Interaction, MAX_CLASSES};
 pub use kernel::Kernel;
-pub use plane::{make_room, refill};
+pub use plane::{make_room, refill, reuse_freed_memory};
 pub use pyramid::PYRAMID_PERIOD;
 pub use rect::Rect;
 pub use rule::Rule;

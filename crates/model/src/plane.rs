@@ -20,6 +20,15 @@ pub fn make_room<T>(plane: &mut Vec<T>, len: usize) {
     }
 }
 
+/// Lets later buffers take the memory of earlier ones. glibc hands every large buffer back to the
+/// kernel until it has seen one of that size freed, so this frees one of `bytes`, untouched.
+#[doc(hidden)]
+pub fn reuse_freed_memory(bytes: usize) {
+    if cfg!(all(target_os = "linux", target_env = "gnu")) {
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(bytes.min(16 << 20))));
+    }
+}
+
 /// Asks for fresh memory all at once, since a fault for each page would take a quarter of a short
 /// run. A kernel that cannot do so faults as usual. Huge pages are no help where a virtual machine
 /// has handed them back to its host.

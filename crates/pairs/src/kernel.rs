@@ -4,10 +4,11 @@ use std::marker::PhantomData;
 use std::ops::RangeInclusive;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i32x16, u16x32};
+use fearless_simd::{f32x16, i32x16};
 
 use crate::clusters::{LANES, Lanes, each};
-use crate::vectors::{Halves, Isa, highs, lows};
+use crate::halves::{Halves, highs, lows};
+use crate::isa::Isa;
 
 /// A force has this many more fractional bits than a position.
 pub const FORCE_BITS: u32 = 6;
@@ -89,11 +90,11 @@ pub trait Sealed: Sized {
     /// What the offsets of the targets are multiplied by, unless they are taken as they are.
     fn stretches<S: Isa>(words: &[i32x16<S>; 3]) -> Option<i32x16<S>>;
 
-    /// They are 0 where `listed` is.
+    /// They are 0 unless a pair is `listed`: its mask, the first, has its bit, the second.
     fn weights<S: Isa>(
         words: &[i32x16<S>; 3],
         offsets: &[Halves<S>],
-        listed: Halves<S>,
+        listed: [Halves<S>; 2],
     ) -> Halves<S>;
 
     fn forces<S: Isa>(words: &[i32x16<S>; 3], sums: i32x16<S>) -> i32x16<S>;
@@ -145,13 +146,13 @@ impl Sealed for Power8 {
     fn weights<S: Isa>(
         &[_, word, _]: &[i32x16<S>; 3],
         offsets: &[Halves<S>],
-        listed: Halves<S>,
+        [masks, bits]: [Halves<S>; 2],
     ) -> Halves<S> {
         let mut rest = lows(word, word).cast_unsigned();
         for &offset in offsets {
             rest = rest.saturating_sub(S::times(offset, offset).cast_unsigned());
         }
-        let mut weights = rest.cast_signed() * S::plus_or_minus(highs(word, word), listed);
+        let mut weights = rest.cast_signed() * S::plus_or_minus(highs(word, word), masks & bits);
         for _ in 0..3 {
             weights = S::times(weights, weights);
         }
@@ -169,11 +170,9 @@ impl Sealed for Power8 {
 }
 
 impl Sealed for Power16 {
-    /// Squares are cut off at the first word. The second then shifts them into their high halves,
-    /// since not every set can shift each lane by its own count.
     #[inline(always)]
     fn words(self) -> [i32; 3] {
-        [0xFFFF << self.shift, 1 << (16 - self.shift), self.fraction.into()]
+        [self.shift as i32, self.fraction.into(), 0]
     }
 
     #[inline(always)]
@@ -183,21 +182,14 @@ impl Sealed for Power16 {
 
     #[inline(always)]
     fn weights<S: Isa>(
-        words: &[i32x16<S>; 3],
+        &[shift, fraction, _]: &[i32x16<S>; 3],
         offsets: &[Halves<S>],
-        listed: Halves<S>,
+        [masks, bits]: [Halves<S>; 2],
     ) -> Halves<S> {
-        let ([ceiling, factor, fraction], x, y) =
-            (*words, offsets[0].bitcast(), offsets[1].bitcast());
-        let [first, second] = [lows(x, y), highs(x, y)];
-        let first = first.pairwise_dot_product(first).cast_unsigned().min(ceiling.cast_unsigned());
-        let second =
-            second.pairwise_dot_product(second).cast_unsigned().min(ceiling.cast_unsigned());
-        let coarse =
-            highs(first.cast_signed() * factor, second.cast_signed() * factor).cast_unsigned();
-        let spent =
-            coarse.saturating_add(S::high(coarse, lows(fraction, fraction).cast_unsigned()));
-        let mut weights = listed.simd_eq(0).select(u16x32::splat(spent.simd, 0), !spent);
+        let coarse = S::squares(offsets[0], offsets[1], lows(shift, shift)).cast_unsigned();
+        let mut weights = ((masks & bits).simd_eq(bits).to_vector().cast_unsigned())
+            .saturating_sub(coarse)
+            .saturating_sub(S::high(coarse, lows(fraction, fraction).cast_unsigned()));
         for _ in 0..4 {
             weights = S::high(weights, weights);
         }

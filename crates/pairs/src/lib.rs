@@ -1,8 +1,8 @@
 //! Neighbours and pair forces in two or three dimensions.
 //!
 //! *Targets* feel *sources*, which may be the same points. Sixteen consecutive targets are a
-//! *cluster*, and share one list of sources, each with a bit for every target that lists it. A sum
-//! then holds one source against all sixteen at once. Any order of the points gives the same
+//! *cluster*. Each half of it shares one list of sources, each with a bit for every target that lists
+//! it. A sum then holds a source against all eight at once. Any order of the points gives the same
 //! results, and [`cluster`] finds one that gives them quickly.
 //!
 //! ```
@@ -11,7 +11,7 @@
 //! let points = [[0, 0], [3000, 0], [90_000, 0]];
 //! let (mut tree, mut lists) = (Tree::default(), Lists::new(Vectors::widest()));
 //! tree.fill(&points);
-//! lists.fill(&points, |_| 10_000 * 10_000, &tree);
+//! lists.fill([&points, &points], |_| 10_000 * 10_000, &tree, |_cluster, _source| u16::MAX);
 //!
 //! let kernel = Power8::new(10_000.0);
 //! lists.forces([&points, &points], None, |_| kernel, |_cluster, [x, _y]| {
@@ -27,6 +27,9 @@
 #![allow(clippy::needless_range_loop)]
 
 mod clusters;
+mod halves;
+#[allow(unsafe_code)]
+mod isa;
 mod kernel;
 mod lists;
 mod reach;
@@ -37,6 +40,7 @@ mod tree;
 mod vectors;
 
 pub use clusters::{LANES, Lanes, cluster};
+pub use isa::baseline;
 pub use kernel::{FORCE_BITS, Kernel, Kernels, Power8, Power16};
 pub use lists::Lists;
 pub use tree::Tree;

@@ -1,21 +1,26 @@
 //! Who feels whom.
 
-use crate::clusters::{LANES, each};
+use crate::clusters::{HALF, LANES, each};
 use crate::reach::Reach;
 use crate::tree::Tree;
 use crate::vectors::{Vectors, with_isa};
+
+/// This many clusters tell how long the lists of all will be.
+const SAMPLE: usize = 256;
 
 /// The sources that each target listed, by their indices. The lists go on serving while the points
 /// move, and a pair that is not listed has no force however near it comes.
 #[derive(Clone, Debug, Default)]
 pub struct Lists {
     pub(crate) vectors: Vectors,
+    /// The number of targets. The last one fills the spare lanes of its cluster.
+    count: usize,
     /// For each cluster, the end of its entries. It has an even number of them.
     ends: Vec<usize>,
-    sources: Vec<u32>,
-    /// For each entry, a bit for each target that lists it.
-    masks: Vec<u16>,
-    scratch: [Vec<u32>; 2],
+    /// An entry has a source for each half of the cluster, and a bit for each target that lists it.
+    sources: Vec<[u32; 2]>,
+    masks: Vec<[u8; 2]>,
+    scratch: Vec<u32>,
 }
 
 impl Lists {
@@ -29,64 +34,81 @@ impl Lists {
         self.vectors = vectors;
     }
 
-    /// Lists, for each of `targets`, the sources of `tree` within its radius, which includes itself if it
-    /// is one. A radius below 23,000 is exact, and a longer one may be exceeded by 0.02%.
+    /// Lists, for each target, the sources within its radius, which includes itself if it
+    /// is one, and for which `admits(cluster, source)` has its bit. A radius below 23,000 is exact, and
+    /// a longer one may be exceeded by 0.02%. The `tree` must hold the sources.
     pub fn fill<const D: usize>(
         &mut self,
-        targets: &[[i32; D]],
+        [targets, places]: [&[[i32; D]]; 2],
         squared_radius: impl Fn(usize) -> u64,
         tree: &Tree<D>,
+        admits: impl Fn(usize, usize) -> u16,
     ) {
-        let Self { vectors, ends, sources, masks, scratch } = self;
+        let Self { vectors, count, ends, sources, masks, scratch } = self;
         ends.clear();
+        *count = targets.len();
         with_isa!(*vectors, |isa| {
-            let mut end = 0;
             for cluster in 0..targets.len().div_ceil(LANES) {
                 let radii = each(targets.len(), cluster, &squared_radius);
                 let reach = Reach::new(isa, (targets, cluster), radii);
-                let found = tree.within(isa, reach.bounds, scratch);
-                if sources.len() <= end + found.len() {
-                    sources.resize(end + found.len() + 1024, 0);
-                    masks.resize(sources.len(), 0);
+                let (bounds, is_small) = reach.bounds();
+                let (found, end) = (tree.within(isa, bounds, scratch), *ends.last().unwrap_or(&0));
+                sources.truncate(end);
+                masks.truncate(end);
+                if cluster == SAMPLE {
+                    // Growing by halves would copy the lists, and leave holes in the heap.
+                    let likely = end / SAMPLE * targets.len() / LANES / 2 * 3;
+                    sources.reserve(likely);
+                    masks.reserve(likely);
                 }
-                let (sources, masks) =
-                    (&mut sources[end..][..=found.len()], &mut masks[end..][..=found.len()]);
-                let mut kept = 0;
-                for &source in found {
-                    let mask = reach.near(tree.source(source), true);
-                    (sources[kept], masks[kept]) = (source, mask);
-                    kept += usize::from(mask != 0);
-                }
-                (sources[kept], masks[kept]) = (0, 0);
-                end += kept.next_multiple_of(2);
-                ends.push(end);
+                sources.resize(end + found.len() + 1, [0; 2]);
+                masks.resize(sources.len(), [0; 2]);
+                let entries = (&mut sources[end..], &mut masks[end..]);
+                let admits = |source| admits(cluster, source as usize);
+                let kept = if is_small {
+                    keep(
+                        found,
+                        #[inline(always)]
+                        |it| (reach.around(&places[it as usize]), admits(it)),
+                        entries,
+                    )
+                } else {
+                    keep(
+                        found,
+                        #[inline(always)]
+                        |it| (reach.near([places[it as usize]; 2]), admits(it)),
+                        entries,
+                    )
+                };
+                ends.push(end + kept.next_multiple_of(2));
             }
         });
     }
 
-    /// Keeps the pairs for which `admits(cluster, source)` has the target's bit.
-    pub fn restrict(&mut self, admits: impl Fn(usize, usize) -> u16) {
-        let (sources, masks, mut first, mut kept) =
-            (&mut self.sources[..], &mut self.masks[..], 0, 0);
-        for (cluster, end) in self.ends.iter_mut().enumerate() {
-            for entry in std::mem::replace(&mut first, *end)..*end {
-                let mask = masks[entry] & admits(cluster, sources[entry] as usize);
-                (sources[kept], masks[kept]) = (sources[entry], mask);
-                kept += usize::from(mask != 0);
-            }
-            if kept % 2 == 1 {
-                (masks[kept], kept) = (0, kept + 1);
-            }
-            *end = kept;
+    /// The sources that one target lists, in order. `scratch` holds them.
+    #[inline]
+    pub fn of_target<'a>(&self, target: usize, scratch: &'a mut Vec<u32>) -> &'a [u32] {
+        let ((sources, masks), lane, mut count) = (self.of(target / LANES), target % LANES, 0);
+        scratch.resize(scratch.len().max(sources.len()), 0);
+        let listed = &mut scratch[..];
+        for (sources, &masks) in sources.iter().zip(masks) {
+            listed[count] = sources[lane / HALF];
+            count += usize::from(u16::from_le_bytes(masks) >> lane & 1);
         }
+        &listed[..count]
     }
 
     /// Calls `visit(target, source)` for each listed pair, cluster by cluster.
     pub fn pairs(&self, mut visit: impl FnMut(usize, usize)) {
         for cluster in 0..self.ends.len() {
             let (sources, masks) = self.of(cluster);
-            for (&source, &mask) in sources.iter().zip(masks) {
-                each_bit(mask, |lane| visit(cluster * LANES + lane, source as usize));
+            for (&sources, &masks) in sources.iter().zip(masks) {
+                each_pair(
+                    cluster,
+                    sources,
+                    u16::from_le_bytes(masks) & self.lanes(cluster),
+                    &mut visit,
+                );
             }
         }
     }
@@ -100,53 +122,72 @@ impl Lists {
         mut visit: impl FnMut(usize, usize),
     ) {
         with_isa!(self.vectors, |isa| {
+            let mut hits = Vec::new();
             for cluster in 0..self.ends.len() {
                 let (radii, mut wanted) = (each(targets.len(), cluster, &squared_radius), 0);
                 for lane in 0..LANES {
                     wanted |= u16::from(radii[lane] > 0) << lane;
                 }
+                wanted &= self.lanes(cluster);
                 if wanted == 0 {
                     continue;
                 }
                 let reach = Reach::new(isa, (targets, cluster), radii);
-                let (sources, masks) = self.of(cluster);
-                for entry in 0..sources.len() {
-                    let (source, mask) = (sources[entry] as usize, masks[entry] & wanted);
-                    let own = u16::from(source / LANES == cluster) << (source % LANES);
-                    let near = reach.near(positions[source], false) & mask & !own;
-                    each_bit(near, |lane| visit(cluster * LANES + lane, source));
+                let ((sources, masks), mut count) = (self.of(cluster), 0);
+                hits.resize(hits.len().max(sources.len()), ([0; 2], 0));
+                for (&[a, b], &masks) in sources.iter().zip(masks) {
+                    let near = reach.near([positions[a as usize], positions[b as usize]]);
+                    let own = |it: u32| u16::from(it as usize / LANES == cluster) << (it % 16);
+                    let near = u16::from_le_bytes(near) & !(own(a) & 0xFF | own(b) & 0xFF00);
+                    hits[count] = ([a, b], near & u16::from_le_bytes(masks) & wanted);
+                    count += usize::from(hits[count].1 != 0);
+                }
+                for &(sources, mask) in &hits[..count] {
+                    each_pair(cluster, sources, mask, &mut visit);
                 }
             }
         });
     }
 
-    /// Hints at what the clusters after this one will read. A large window does not fit the cache.
+    /// A bit for each lane of a cluster that has a target.
     #[inline(always)]
-    pub(crate) fn look_ahead<const D: usize>(&self, cluster: usize, positions: &[[i32; D]]) {
-        if let Some(&[first, second, third, fourth]) = self.ends.get(cluster + 1..cluster + 5) {
-            for entry in (third..fourth).step_by(LANES) {
-                Vectors::prefetch(&self.sources, entry);
-                Vectors::prefetch(&self.masks, entry);
-            }
-            for entry in (first..second).step_by(4) {
-                Vectors::prefetch(positions, self.sources[entry] as usize);
-            }
-        }
+    fn lanes(&self, cluster: usize) -> u16 {
+        u16::MAX >> ((cluster + 1) * LANES).saturating_sub(self.count)
     }
 
     /// The entries of a cluster.
     #[inline(always)]
-    pub(crate) fn of(&self, cluster: usize) -> (&[u32], &[u16]) {
+    pub(crate) fn of(&self, cluster: usize) -> (&[[u32; 2]], &[[u8; 2]]) {
         let entries =
             cluster.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[cluster];
         (&self.sources[entries.clone()], &self.masks[entries])
     }
 }
 
+/// Enters each of `found` for the halves that have a bit in both its masks. Returns the most entries.
 #[inline(always)]
-fn each_bit(mut mask: u16, mut visit: impl FnMut(usize)) {
+fn keep(
+    found: &[u32],
+    masks_of: impl Fn(u32) -> ([u8; 2], u16),
+    (sources, masks): (&mut [[u32; 2]], &mut [[u8; 2]]),
+) -> usize {
+    let (masks, mut kept) = (&mut masks[..sources.len()], [0; 2]);
+    for &source in found {
+        let (near, admitted) = masks_of(source);
+        for half in 0..2 {
+            let mask = near[half] & admitted.to_le_bytes()[half];
+            (sources[kept[half]][half], masks[kept[half]][half]) = (source, mask);
+            kept[half] += usize::from(mask != 0);
+        }
+    }
+    kept[0].max(kept[1])
+}
+
+#[inline(always)]
+fn each_pair(cluster: usize, of: [u32; 2], mut mask: u16, visit: &mut impl FnMut(usize, usize)) {
     while mask != 0 {
-        visit(mask.trailing_zeros() as usize);
+        let lane = mask.trailing_zeros() as usize;
+        visit(cluster * LANES + lane, of[lane / HALF] as usize);
         mask &= mask - 1;
     }
 }

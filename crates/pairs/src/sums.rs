@@ -4,9 +4,11 @@ use fearless_simd::i32x16;
 use fearless_simd::prelude::*;
 
 use crate::clusters::{LANES, Lanes, coordinates, each};
+use crate::halves::{Halves, by_halves, highs, lows, side_by_side};
+use crate::isa::Isa;
 use crate::kernel::{Kernel, Kernels, Power8};
 use crate::lists::Lists;
-use crate::vectors::{Halves, Isa, both, highs, lows, with_isa};
+use crate::vectors::with_isa;
 
 impl Lists {
     /// Calls `take(cluster, forces)` for each cluster, with `Σ w·d` along each axis for each of its
@@ -41,7 +43,6 @@ impl Lists {
     ) {
         with_isa!(self.vectors, |isa| {
             for cluster in 0..positions[0].len().div_ceil(LANES) {
-                self.look_ahead(cluster, positions[1]);
                 let words = kernels(cluster).words(isa);
                 let sums = self.sum::<_, D, K, false>(&words, cluster, positions, weights);
                 let mut forces = [[0; LANES]; D];
@@ -94,7 +95,7 @@ impl Lists {
 
 /// A cluster's positions, kernels and entries, and the positions of the sources.
 type Cluster<'a, S, const D: usize> =
-    ([i32x16<S>; D], &'a [i32x16<S>; 3], (&'a [u32], &'a [u16]), &'a [[i32; D]]);
+    ([i32x16<S>; D], &'a [i32x16<S>; 3], (&'a [[u32; 2]], &'a [[u8; 2]]), &'a [[i32; D]]);
 
 /// The bit of each lane, in both halves of its word.
 const BITS: Lanes<i32> = {
@@ -122,21 +123,30 @@ fn sum<S: Isa, const D: usize, K: Kernel, const MASS: bool>(
         };
     }
     let mut sums = [i32x16::splat(isa, 0); D];
-    let (entries, masks) = (entries.as_chunks().0, masks[..entries.len()].as_chunks().0);
-    for index in 0..entries.len() {
-        let ([a, b], [first, second]) = (entries[index], masks[index]);
-        let (a, b, mut offsets) = (a as usize, b as usize, [zero; D]);
+    let masks = masks[..entries.len()].as_flattened().as_chunks().0;
+    for (&[[a, c], [b, d]], &masks) in entries.as_chunks().0.iter().zip(masks) {
+        // The first half of the cluster meets `a` and `b`, and the second `c` and `d`.
+        let ([a, b, c, d], mut offsets) =
+            ([a as usize, b as usize, c as usize, d as usize], [zero; D]);
+        let places = [[&sources[a], &sources[c]], [&sources[b], &sources[d]]];
         for axis in 0..D {
-            let (a, b) = (sources[a][axis], sources[b][axis]);
             offsets[axis] = match stretches {
-                Some(by) => highs(own[axis] - by * a, own[axis] - by * b),
-                None => own[axis].bitcast::<Halves<S>>() - both(isa, a, b),
+                Some(by) => {
+                    let first = by_halves(isa, places[0][0][axis], places[0][1][axis]);
+                    let second = by_halves(isa, places[1][0][axis], places[1][1][axis]);
+                    highs(own[axis] - by * first, own[axis] - by * second)
+                }
+                None => own[axis].bitcast::<Halves<S>>() - side_by_side(isa, places, axis),
             };
         }
-        let listed = bits & both(isa, first.into(), second.into());
-        let mut weighed = K::weights(words, &offsets, listed);
+        let masks = S::whole(i32x16::splat(isa, i32::from_le_bytes(masks)).bitcast());
+        let mut weighed = K::weights(words, &offsets, [masks, bits]);
         if let Some(weights) = weights {
-            weighed = S::times(weighed, both(isa, weights[a].into(), weights[b].into()));
+            let first = by_halves(isa, weights[a].into(), weights[c].into());
+            weighed = S::times(
+                weighed,
+                lows(first, by_halves(isa, weights[b].into(), weights[d].into())),
+            );
         }
         for axis in 0..if MASS { 1 } else { D } {
             let factors = if MASS { Halves::splat(isa, 1) } else { offsets[axis] };

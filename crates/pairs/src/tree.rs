@@ -1,16 +1,34 @@
 //! Finds the sources in a box.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x16, mask32x16, u32x16};
+use fearless_simd::{i32x16, mask32x16, u32x8};
 
-use crate::clusters::{LANES, Lanes, coordinates};
-use crate::vectors::{Isa, Vectors, with_isa};
+use crate::clusters::{HALF, LANES, Lanes, coordinates};
+use crate::halves::negatives;
+use crate::isa::Isa;
+use crate::vectors::{Vectors, with_isa};
 
 /// Sixteen places, axis by axis.
 type Places<const D: usize> = [Lanes<i32>; D];
 
-/// The low and the high corners of sixteen boxes.
-type Node<const D: usize> = [Places<D>; 2];
+/// The boxes of sixteen children.
+#[derive(Clone, Debug)]
+struct Node<const D: usize> {
+    corners: [Places<D>; 2],
+    /// The number of the first child. Leaves come before all nodes.
+    first: u32,
+}
+
+/// The places of the clear bits of each byte.
+static CLEAR_BITS: [[u32; HALF]; 256] = {
+    let (mut table, mut index) = ([[0; HALF]; 256], 0);
+    while index < 256 * HALF {
+        let (byte, bit) = (index / HALF, index % HALF);
+        table[byte][(!byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
+        index += 1;
+    }
+    table
+};
 
 /// Sources, in boxes of sixteen, and those again. It is quick where they are in the order that
 /// [`cluster`](crate::cluster) gives, and can serve any number of [`Lists`](crate::Lists).
@@ -18,83 +36,73 @@ type Node<const D: usize> = [Places<D>; 2];
 pub struct Tree<const D: usize> {
     count: usize,
     leaves: Vec<Places<D>>,
-    /// From the boxes of the leaves upwards.
-    levels: Vec<Vec<Node<D>>>,
+    /// Level by level, up to the root.
+    nodes: Vec<Node<D>>,
 }
 
 impl<const D: usize> Tree<D> {
     /// Holds these `sources` from now on.
     pub fn fill(&mut self, sources: &[[i32; D]]) {
-        let Self { count, leaves, levels } = self;
+        let Self { count, leaves, nodes } = self;
         *count = sources.len();
         leaves.clear();
         leaves.reserve_exact(count.div_ceil(LANES));
-        levels.clear();
+        nodes.clear();
         with_isa!(Vectors::widest(), |isa| {
-            let mut nodes = Vec::new();
             for index in 0..count.div_ceil(LANES) {
                 let leaf = leaves.push_mut([[0; LANES]; D]);
                 for (axis, values) in coordinates(isa, sources, index).into_iter().enumerate() {
                     leaf[axis] = values.into();
                 }
-                enclose(isa, &mut nodes, index, [&*leaf; 2]);
+                enclose(isa, nodes, (0, index), [&*leaf; 2]);
             }
-            while nodes.len() > 1 {
-                let children = levels.push_mut(std::mem::take(&mut nodes));
-                for (index, [low, high]) in children.iter().enumerate() {
-                    enclose(isa, &mut nodes, index, [low, high]);
+            let mut level = 0..nodes.len();
+            while level.len() > 1 {
+                for index in level.clone() {
+                    let [low, high] = &nodes[index].corners.clone();
+                    enclose(
+                        isa,
+                        nodes,
+                        (leaves.len() + level.start, index - level.start),
+                        [low, high],
+                    );
                 }
+                level = level.end..nodes.len();
             }
-            levels.push(nodes);
         });
     }
 
+    /// The indices of the sources between two `corners`, in order. `queue` holds them.
     #[inline(always)]
-    pub(crate) fn source(&self, index: u32) -> [i32; D] {
-        let (leaf, mut source) = (&self.leaves[index as usize / LANES], [0; D]);
-        for axis in 0..D {
-            source[axis] = leaf[axis][index as usize % LANES];
-        }
-        source
-    }
-
-    /// The indices of the sources between two `corners`, in order. `scratch` holds them.
-    #[inline(always)]
-    pub(crate) fn within<'a, S: Isa>(
+    pub(crate) fn within<'a>(
         &self,
-        isa: S,
+        isa: impl Isa,
         corners: [[i32; D]; 2],
-        [found, open]: &'a mut [Vec<u32>; 2],
+        queue: &'a mut Vec<u32>,
     ) -> &'a [u32] {
-        let (mut count, lanes) = (self.count.min(1), u32x16::from_fn(isa, |lane| lane as u32));
-        found.resize(found.len().max(1), 0);
-        found[0] = 0;
-        for depth in 0..=self.levels.len() {
-            std::mem::swap(found, open);
-            if found.len() < count * LANES {
-                found.resize(count * LANES, 0);
-            }
-            let level = self.levels.get(self.levels.len().wrapping_sub(depth + 1));
-            let (level, leaves, found) =
-                (level.map(|it| &it[..]), &self.leaves[..], &mut found[..]);
-            for &node in &open[..std::mem::take(&mut count)] {
-                let [low, high] = match level {
-                    Some(level) => [&level[node as usize][0], &level[node as usize][1]],
-                    None => [&leaves[node as usize]; 2],
-                };
-                let mut meets = mask32x16::splat(isa, true);
-                for axis in 0..D {
-                    meets &= i32x16::from_slice(isa, &low[axis]).simd_le(corners[1][axis])
-                        & i32x16::from_slice(isa, &high[axis]).simd_ge(corners[0][axis]);
-                }
-                // AVX2 would branch on a whole mask.
-                let (indices, meets) =
-                    ((lanes + node * LANES as u32).split(), isa.split_mask32x16(meets));
-                for (indices, meets) in [(indices.0, meets.0), (indices.1, meets.1)] {
-                    indices.compress(meets).store_slice(&mut found[count..][..LANES / 2]);
-                    count += meets.to_bitmask().count_ones() as usize;
-                }
-            }
+        let (leaves, nodes) = (&self.leaves[..], &self.nodes[..]);
+        let Some(root) = nodes.len().checked_sub(1) else { return &[] };
+        queue.resize(queue.len().max(1), 0);
+        queue[0] = (leaves.len() + root) as u32;
+        let (mut next, mut end) = (0, 1);
+        while next < end
+            && let Some(node) = nodes.get((queue[next] as usize).wrapping_sub(leaves.len()))
+        {
+            let room = room(queue, end, LANES);
+            end += meeting(isa, (&node.corners[0], &node.corners[1], node.first), corners, room);
+            next += 1;
+        }
+        let (first, mut count) = (end, 0);
+        room(queue, first, (first - next) * LANES);
+        let (open, found) = queue.split_at_mut(first);
+        for &index in &open[next..] {
+            let leaf = &leaves[index as usize];
+            count += meeting(
+                isa,
+                (leaf, leaf, index * LANES as u32),
+                corners,
+                &mut found[count..count + LANES],
+            );
         }
         while count > 0 && found[count - 1] as usize >= self.count {
             count -= 1;
@@ -103,20 +111,51 @@ impl<const D: usize> Tree<D> {
     }
 }
 
-/// Gives the next `child` a lane of `nodes`, for the box around all that it holds. A spare lane has
-/// a box that meets nothing.
+#[inline(always)]
+fn room(queue: &mut Vec<u32>, first: usize, count: usize) -> &mut [u32] {
+    if queue.len() < first + count {
+        queue.resize(2 * (first + count), 0);
+    }
+    &mut queue[first..first + count]
+}
+
+/// Writes the numbers of those of sixteen boxes that meet another, and returns how many do.
+#[inline(always)]
+fn meeting<const D: usize>(
+    isa: impl Isa,
+    (low, high, first): (&Places<D>, &Places<D>, u32),
+    corners: [[i32; D]; 2],
+    out: &mut [u32],
+) -> usize {
+    let (mut misses, mut count) = (mask32x16::splat(isa, false), 0);
+    for axis in 0..D {
+        misses |= i32x16::from_slice(isa, &low[axis]).simd_gt(corners[1][axis])
+            | i32x16::from_slice(isa, &high[axis]).simd_lt(corners[0][axis]);
+    }
+    let misses = negatives(misses.to_vector());
+    for half in 0..2 {
+        let lanes = u32x8::from_slice(isa, &CLEAR_BITS[usize::from(misses[half])]);
+        (lanes + first + (half * HALF) as u32).store_slice(&mut out[count..count + HALF]);
+        count += HALF - misses[half].count_ones() as usize;
+    }
+    count
+}
+
+/// Gives the next `child` of a level that starts at `first` a lane of `nodes`, for the box around all
+/// that it holds. A spare lane has a box that meets nothing.
 #[inline(always)]
 fn enclose<const D: usize>(
     isa: impl Isa,
     nodes: &mut Vec<Node<D>>,
-    child: usize,
+    (first, child): (usize, usize),
     [low, high]: [&Places<D>; 2],
 ) {
     if child.is_multiple_of(LANES) {
-        nodes.push([[[i32::MAX; LANES]; D], [[i32::MIN; LANES]; D]]);
+        let corners = [[[i32::MAX; LANES]; D], [[i32::MIN; LANES]; D]];
+        nodes.push(Node { corners, first: (first + child) as u32 });
     }
+    let [lows, highs] = &mut nodes.last_mut().expect("one was just pushed").corners;
     for axis in 0..D {
-        let [lows, highs] = &mut nodes[child / LANES];
         lows[axis][child % LANES] = i32x16::from_slice(isa, &low[axis]).reduce_min();
         highs[axis][child % LANES] = i32x16::from_slice(isa, &high[axis]).reduce_max();
     }

@@ -56,9 +56,14 @@ fn check<const D: usize, K: Kernel + reference::Definition>(
     tree.fill(&sources);
     for bits in [0, 128, 256, 512] {
         let (mut lists, mut found) = (Lists::new(Vectors::at_most(bits)), vec![vec![]; counts[0]]);
-        lists.fill(&targets, square, &tree);
+        lists.fill([&targets, &sources], square, &tree, |_, _| u16::MAX);
         lists.pairs(|target, source| found[target].push(source));
         assert_eq!(found, listed, "seed {seed}, {bits} bits");
+
+        let of_target = |target| {
+            Vec::from_iter(lists.of_target(target, &mut vec![]).iter().map(|&it| it as usize))
+        };
+        assert!((0..counts[0]).map(of_target).eq(listed.clone()), "seed {seed}, {bits} bits");
 
         found.iter_mut().for_each(Vec::clear);
         lists.pairs_within([&targets, &moved], square, |target, source| found[target].push(source));
@@ -145,7 +150,7 @@ fn a_spare_lane_lists_nothing_however_wide_its_cluster_is() {
     tree.fill(&points);
     for bits in [0, 128, 256, 512] {
         let (mut lists, mut found) = (Lists::new(Vectors::at_most(bits)), Vec::new());
-        lists.fill(&points, |_| 10_000, &tree);
+        lists.fill([&points, &points], |_| 10_000, &tree, |_, _| u16::MAX);
         lists.pairs(|target, source| found.push((target, source)));
         assert_eq!(found, [(0, 0), (1, 1)], "{bits} bits");
     }

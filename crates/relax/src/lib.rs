@@ -32,6 +32,7 @@
 //! # Ok::<(), bluegibbs_model::Error>(())
 //! ```
 
+mod filter;
 mod moved;
 mod quotas;
 mod scramble;

@@ -41,14 +41,12 @@ impl Pairs {
         };
         least_grades.resize(places.len().next_multiple_of(LANES), 0);
         let (least, mut lists) = (least_grades.as_chunks::<LANES>().0, Lists::new(vectors));
-        lists.fill(&places, |target| squares[target], tree);
-        if let Some(grades) = grades {
-            lists.restrict(|cluster, source| {
-                let admits =
-                    |lane: usize| u16::from(grades[source] >= least[cluster][lane]) << lane;
-                (0..LANES).fold(0, |mask, lane| mask | admits(lane))
-            });
-        }
+        let admits = |cluster: usize, source: usize| {
+            let Some(grades) = grades else { return u16::MAX };
+            let admits = |lane: usize| u16::from(grades[source] >= least[cluster][lane]) << lane;
+            (0..LANES).fold(0, |mask, lane| mask | admits(lane))
+        };
+        lists.fill([&places, sources], |target| squares[target], tree, admits);
         Self::Clustered(lists)
     }
 

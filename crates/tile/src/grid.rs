@@ -152,6 +152,20 @@ impl TileGrid {
         ((column as usize) < rect.width() && (row as usize) < rect.height())
             .then_some((column as usize, row as usize))
     }
+
+    /// The same for some columns, or on axis 1 rows, where `rect` is no larger than a window.
+    #[doc(hidden)]
+    pub fn places(
+        &self,
+        rect: &Rect,
+        axis: usize,
+        at: impl Iterator<Item = i64>,
+    ) -> Vec<Option<u16>> {
+        let (cuts, first, size) =
+            [(self.across, rect.left, rect.width()), (self.down, rect.top, rect.height())][axis];
+        at.map(|at| u16::try_from(cuts.offset(first, at)).ok().filter(|&it| usize::from(it) < size))
+            .collect()
+    }
 }
 
 /// The cuts along one axis.

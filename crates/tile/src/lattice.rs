@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bluegibbs_dag::{Backend, Bins, Chain, Problem, Solution, Solver};
 use bluegibbs_model::{
-    Boundary, Density, Domain, FieldMap, FieldScratch, Fields, Rect, Window, require,
+    Boundary, Density, Domain, FieldMap, FieldScratch, Fields, Point, Rect, Window, require,
 };
 
 use crate::{
@@ -49,6 +49,12 @@ impl LatticeWorker {
     pub fn release(&mut self) -> Result<(), Error> {
         (self.solution, self.scratch, self.fields) = Default::default();
         Ok(self.solver.release()?)
+    }
+
+    /// The points of the last solve, in the coordinates of its window.
+    #[doc(hidden)]
+    pub fn points(&self) -> &[Point] {
+        self.solution.points()
     }
 
     /// The points of the last solve, which covered `window`, row by row of that window.

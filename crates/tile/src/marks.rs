@@ -40,43 +40,29 @@ impl Marks {
     ///
     /// If a mark lies 65536 sites or more from the core's left edge. No tile is that wide.
     pub fn new(core: Rect, marks: impl IntoIterator<Item = Mark>) -> Self {
-        let (mut kept, mut late) = (Self::default(), Vec::new());
-        marks.into_iter().for_each(
-            #[inline(always)]
-            |mark| {
-                if core.contains(mark.x, mark.y) && !kept.push(core, mark) {
-                    late.push(mark);
-                }
-            },
-        );
-        if !late.is_empty() {
-            let mut all: Vec<Mark> = kept.rows(core, core.top..core.bottom).chain(late).collect();
-            all.sort_by_key(|mark| mark.y);
-            return Self::new(core, all);
-        }
-        kept.columns.shrink_to_fit();
-        kept.shifts.shrink_to_fit();
-        kept.classes.shrink_to_fit();
-        kept.lightnesses.shrink_to_fit();
-        kept
+        let mut marks = Vec::from_iter(marks.into_iter().filter(|it| core.contains(it.x, it.y)));
+        marks.sort_by_key(|mark| mark.y);
+        Self::of_rows(core, marks.len(), |index| marks[index])
     }
 
-    /// Adds a mark, unless a later row has begun.
-    #[inline(always)]
-    fn push(&mut self, core: Rect, mark: Mark) -> bool {
-        let (index, row) = (self.columns.len(), (mark.y - core.top) as usize);
-        if row + 1 != self.row_ends.len() {
-            if row < self.row_ends.len() {
-                return false;
-            }
-            self.row_ends.resize(row + 1, index as u32);
+    /// The same for `count` marks that all lie in `core`, row by row.
+    #[doc(hidden)]
+    pub fn of_rows(core: Rect, count: usize, mark: impl Fn(usize) -> Mark) -> Self {
+        let rows = count.checked_sub(1).map_or(0, |last| mark(last).y + 1 - core.top);
+        let (mut row_ends, mut columns) = (vec![0; rows as usize], vec![0; count]);
+        for (column, index) in columns.iter_mut().zip(0..) {
+            let Mark { x, y, .. } = mark(index);
+            *column = u16::try_from(x - core.left).expect("no tile is that wide");
+            row_ends[(y - core.top) as usize] = index as u32 + 1;
         }
-        self.row_ends[row] += 1;
-        self.columns.push(u16::try_from(mark.x - core.left).expect("no tile is that wide"));
-        put(&mut self.shifts, index, mark.shift);
-        put(&mut self.classes, index, mark.class);
-        put(&mut self.lightnesses, index, mark.lightness);
-        true
+        (1..row_ends.len()).for_each(|row| row_ends[row] = row_ends[row].max(row_ends[row - 1]));
+        Self {
+            row_ends,
+            columns,
+            shifts: trimmed(count, |index| mark(index).shift),
+            classes: trimmed(count, |index| mark(index).class),
+            lightnesses: trimmed(count, |index| mark(index).lightness),
+        }
     }
 
     /// How many there are.
@@ -141,14 +127,11 @@ impl Marks {
     }
 }
 
+/// The first `count` values, without the zeros at their end.
 #[inline(always)]
-fn put<T: Copy + Default + PartialEq>(column: &mut Vec<T>, index: usize, value: T) {
-    if value != T::default() {
-        if column.len() < index {
-            column.resize(index, T::default());
-        }
-        column.push(value);
-    }
+fn trimmed<T: Default + PartialEq>(count: usize, value: impl Fn(usize) -> T) -> Vec<T> {
+    let last = (0..count).rfind(|&index| value(index) != T::default());
+    (0..last.map_or(0, |last| last + 1)).map(value).collect()
 }
 
 #[cfg(test)]

@@ -45,14 +45,20 @@ impl Seams {
         }
         let (column_groups, columns) = strips(&grid.across, tile.column, window.columns(), &ladder);
         let (row_groups, rows) = strips(&grid.down, tile.row, window.rows(), &ladder);
-        Ok(Self {
-            grid: *grid,
-            tile,
-            ladder,
-            bins: Bins::new(column_groups, row_groups)?,
-            columns,
-            rows,
-        })
+        // Nobody reads the middle of a core, or the far part of a halo.
+        let is_shared = |strip: &Strip, own| {
+            strip.viewers.iter().any(|viewer| viewer.0 != own) || strip.owner != Some(own)
+        };
+        let is_seen = |strip: &Strip| strip.owner.is_some() && !strip.viewers.is_empty();
+        let wanted = rows.iter().flat_map(|row| {
+            columns.iter().map(move |column| {
+                is_seen(row)
+                    && is_seen(column)
+                    && (is_shared(row, tile.row) || is_shared(column, tile.column))
+            })
+        });
+        let bins = Bins::new(column_groups, row_groups)?.with_wanted(wanted.collect());
+        Ok(Self { grid: *grid, tile, ladder, bins, columns, rows })
     }
 
     /// About the sites that `core` hashes if it reads `reads`, since that distance is rounded up

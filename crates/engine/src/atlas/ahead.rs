@@ -7,11 +7,11 @@
 use bluegibbs_model::Rect;
 
 /// The first and one past the last site along an axis.
-fn span(rect: Rect, axis: usize) -> [i64; 2] {
+pub(super) fn span(rect: Rect, axis: usize) -> [i64; 2] {
     [[rect.left, rect.right], [rect.top, rect.bottom]][axis]
 }
 
-fn with_span(rect: Rect, axis: usize, [first, end]: [i64; 2]) -> Rect {
+pub(super) fn with_span(rect: Rect, axis: usize, [first, end]: [i64; 2]) -> Rect {
     match axis {
         0 => Rect { left: first, right: end, ..rect },
         _ => Rect { top: first, bottom: end, ..rect },
@@ -39,9 +39,9 @@ pub(super) fn without(rect: Rect, hole: Rect) -> impl Iterator<Item = Rect> {
     parts.into_iter().filter(|part| !part.is_empty())
 }
 
-/// `missing`, grown to at most `side` sites a side without entering more of the `known` ground.
+/// `missing`, grown to at most these `sides` without entering more of the `known` ground.
 /// It grows away from what it touches, and elsewhere only alongside what is known.
-pub(super) fn read_ahead(missing: Rect, known: &[Rect], side: i64) -> Rect {
+pub(super) fn read_ahead(missing: Rect, known: &[Rect], sides: [i64; 2]) -> Rect {
     let explored = known.iter().fold(missing, |hull, rect| hull.hull(rect));
     (0..2).fold(missing, |rect, axis| {
         let ([first, end], [lowest, highest]) = (span(rect, axis), span(explored, axis));
@@ -49,7 +49,7 @@ pub(super) fn read_ahead(missing: Rect, known: &[Rect], side: i64) -> Rect {
             let edge = with_span(missing, axis, [line, line + 1]);
             known.iter().any(|&other| overlap(other, edge))
         });
-        let spare = (side - (end - first)).max(0);
+        let spare = (sides[axis] - (end - first)).max(0);
         let mut room = [
             if is_known_after { spare } else { first - lowest },
             if is_known_before { spare } else { highest - end },
@@ -75,13 +75,13 @@ mod tests {
     #[test]
     fn a_walk_is_followed_and_a_lone_query_is_not() {
         let query = Rect::new(0, 0, 4, 4);
-        assert_eq!(read_ahead(query, &[], 20), query);
+        assert_eq!(read_ahead(query, &[], [20; 2]), query);
         // A step to the left, and then the first step of a second row.
-        assert_eq!(read_ahead(query, &[Rect::new(4, 0, 4, 4)], 20), Rect::new(-16, 0, 20, 4));
-        assert_eq!(read_ahead(query, &[Rect::new(0, -4, 90, 4)], 20), Rect::new(0, 0, 20, 20));
+        assert_eq!(read_ahead(query, &[Rect::new(4, 0, 4, 4)], [20; 2]), Rect::new(-16, 0, 20, 4));
+        assert_eq!(read_ahead(query, &[Rect::new(0, -4, 90, 4)], [20; 2]), Rect::new(0, 0, 20, 20));
         // A gap is filled, and no more.
         let walls = [Rect::new(-9, 0, 9, 4), Rect::new(7, 0, 9, 4)];
-        assert_eq!(read_ahead(query, &walls, 20), Rect::new(0, 0, 7, 4));
+        assert_eq!(read_ahead(query, &walls, [20; 2]), Rect::new(0, 0, 7, 4));
     }
 
     #[test]

@@ -15,7 +15,7 @@ pub use shelf::Shelf;
 use crate::extents::Attempt;
 use crate::signature::{SQUARE_SHIFT, Signature, Squares};
 use crate::{Engine, Result, Worker};
-use ahead::{overlap, read_ahead, without};
+use ahead::{overlap, read_ahead, span, with_span, without};
 
 /// Where two regions disagree, each is solved up to this attempt.
 const LAST_ATTEMPT: u32 = 3;
@@ -135,11 +135,21 @@ impl Atlas {
     /// A checked region that holds `missing`.
     fn explore(&self, missing: Rect) -> Result<Arc<Region>> {
         let touching = self.regions.all(|region| overlap(region.core, missing.grown(1)));
-        let side = touching.iter().map(|region| self.side_after(region)).fold(0, usize::max) as i64;
-        let near = self.regions.all(|region| overlap(region.core, missing.grown(side)));
+        // Along each axis, speculation grows with the regions that the walk has come through.
+        let sides = [0, 1].map(|axis| {
+            let [first, end] = span(missing, axis);
+            let is_behind = |it: &&Arc<Region>| {
+                overlap(it.core, with_span(missing, axis, [first - 1, end + 1]))
+            };
+            let side = |region: &Arc<Region>| self.side_after(region, axis) as i64;
+            let behind = touching.iter().filter(is_behind).map(side).max();
+            behind.or(touching.iter().map(side).max()).unwrap_or(0)
+        });
+        let near = self.regions.all(|it| overlap(it.core, missing.grown(sides[0].max(sides[1]))));
         let known: Vec<Rect> =
             near.iter().map(|region| region.core.coarsened(SQUARE_SHIFT)).collect();
-        let ahead = read_ahead(missing.coarsened(SQUARE_SHIFT), &known, side >> SQUARE_SHIFT);
+        let ahead =
+            read_ahead(missing.coarsened(SQUARE_SHIFT), &known, sides.map(|it| it >> SQUARE_SHIFT));
         // A density that fails on ground which nobody asked for must not fail the query.
         let attempt = |core| catch_unwind(AssertUnwindSafe(|| self.solve(core, 0))).ok()?.ok();
         let ahead = Some(ahead.refined(SQUARE_SHIFT)).filter(|&core| core != missing);
@@ -147,7 +157,7 @@ impl Atlas {
     }
 
     /// The side of the region that a walk takes after this one.
-    fn side_after(&self, region: &Region) -> usize {
+    fn side_after(&self, region: &Region, axis: usize) -> usize {
         let densest = self.engine.recipe.densest();
         let least_halo = self.engine.demand(densest).halo;
         let affordable = (MOST_POINTS / densest).sqrt() - 2.0 * least_halo;
@@ -155,7 +165,7 @@ impl Atlas {
         let bytes_per_site = region.bytes() as f64 / region.core.area() as f64;
         let storable = (self.capacity as f64 / 6.0 / bytes_per_site).sqrt();
         let worthwhile = HALOS_PER_REGION * region.halo.max(least_halo as usize);
-        let doubled = 2 * (region.core.width().max(region.core.height()) + region.halo);
+        let doubled = 2 * ([region.core.width(), region.core.height()][axis] + region.halo);
         doubled.min(worthwhile).min(affordable.min(storable) as usize)
     }
 

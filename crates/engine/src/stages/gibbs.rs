@@ -1,9 +1,12 @@
 //! The Gibbs sample on the lattice.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use bluegibbs_model::{Boundary, Coarse, Domain, FieldMap, Point, Rect, Scales, Window, require};
-use bluegibbs_tile::{Lattice, Mark, Receipt, Seams, Spread, TileGrid};
+use bluegibbs_model::{
+    Axis, Boundary, Coarse, Domain, FieldMap, Point, Rect, Scales, Window, make_room, require,
+};
+use bluegibbs_tile::{Lattice, Receipt, Seams, Spread, TileGrid};
 
 use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
@@ -162,6 +165,7 @@ impl Stage for Gibbs {
         let (Worker { lattice, tones, points, .. }, level) = (worker, self.coarseness);
         let (area, cached) = (self.coarse(wanted.sites), tones.get().filter(|_| level == 0));
         points.clear(wanted.sites);
+        let mut is_sorted = true;
         for (index, (piece, window)) in self.pieces(wanted, whole, attempt)?.iter().enumerate() {
             let (tile, also_read) = ((&attempt.grid, attempt.tile), self.coarse(wanted.unsigned));
             match &mut *signature {
@@ -188,19 +192,34 @@ impl Stage for Gibbs {
                     ));
                 }
             }
-            for Mark { x, y, class, .. } in lattice.marks(window) {
-                if let Some((x, y)) = attempt.grid.locate(&area, x, y)
-                    && piece.contains(area.left + x as i64, area.top + y as i64)
-                {
-                    points.sites.push(Point {
-                        x: (x << level) as u16,
-                        y: (y << level) as u16,
-                        class,
-                    });
+            let along = |axis, of: Axis, first: i64, own: Range<i64>| {
+                let mut places =
+                    attempt.grid.places(&area, axis, (0..of.size()).map(|it| of.world(it)));
+                for place in &mut places {
+                    *place = place
+                        .filter(|&it| own.contains(&(first + i64::from(it))))
+                        .map(|it| it << level);
                 }
+                places
+            };
+            let columns = along(0, window.columns(), area.left, piece.left..piece.right);
+            let rows = along(1, window.rows(), area.top, piece.top..piece.bottom);
+            is_sorted &=
+                index == 0 && [&columns, &rows].iter().all(|it| it.iter().flatten().is_sorted());
+            if index == 0 {
+                make_room(&mut points.sites, lattice.points().len() / 32 * 33);
             }
+            points.sites.extend(lattice.points().iter().filter_map(|point| {
+                Some(Point {
+                    x: columns[usize::from(point.x)]?,
+                    y: rows[usize::from(point.y)]?,
+                    ..*point
+                })
+            }));
         }
-        points.sites.sort();
+        if !is_sorted {
+            points.sites.sort();
+        }
         Ok(())
     }
 }

@@ -78,7 +78,12 @@ impl Relax {
         let short = if fades { nearest as f64 / farthest as f64 } else { 1.0 };
         let width = relaxation.width() * 1f64.midpoint(relaxation.opening());
         let usual = width * (1.2 * steps * (wide + (1.0 - wide) * short) + 6.5) + band;
-        Spread::new(usual.min(cone), (1.2 * usual + 6.0).min(cone))
+        let mut tail = 0.2 * usual + 6.0;
+        // The eighth power has a shorter one, unless the schedule is long.
+        if relaxation.power() == 8 && !self.varies {
+            tail = tail.min((0.4 * width * steps).max(4.5));
+        }
+        Spread::new(usual.min(cone), (usual + tail).min(cone))
     }
 
     fn is_endless(&self) -> bool {

@@ -30,40 +30,34 @@ impl Signing<'_> {
         match signature {
             Signature::Tile(signed) => {
                 let seams = Seams::new(&attempt.grid, attempt.tile, window, nearest, farthest)?;
-                let (digests, reads) = self.hash(seams.bins(), false, moves, points);
+                let (digests, reads) = self.hash(seams.bins(), moves, points);
                 seams.sign(0, &digests, reads, signed.push_mut(Receipt::default()))?;
             }
             Signature::Region(signed) => {
                 let (digests, reads) =
-                    self.hash(&Squares::bins(window, SQUARE_SHIFT)?, true, moves, points);
+                    self.hash(&Squares::bins(window, SQUARE_SHIFT)?, moves, points);
                 signed.push(Squares::new(window, SQUARE_SHIFT, &digests, [attempt.own, reads]));
             }
         }
         Ok(())
     }
 
-    /// The digest of each bin, and the sites that the core read. Points so deep in the core that no
-    /// other reads them are left out, unless cores `may_overlap`.
+    /// The digest of each bin, and the sites that the core read, as far as other cores own them.
     fn hash(
         &self,
         bins: &Bins,
-        may_overlap: bool,
         moves: impl Iterator<Item = Moved>,
         points: &mut Points,
     ) -> (Vec<u64>, Rect) {
         let (own, columns, rows) = (self.attempt.own, self.window.columns(), self.window.rows());
         let (mut digests, mut reads) = (vec![0u64; bins.count()], own);
-        let inner = own.grown(-(self.reaches[1] as i64));
         points.shifts.clear();
         points.shifts.extend(points.sites.iter().zip(moves).map(|(point, moved)| {
             let (column, row) = (usize::from(point.x), usize::from(point.y));
+            let Some(bin) = bins.wanted_at(column, row) else { return moved.shift };
             let (x, y) = (columns.world(column), rows.world(row));
-            if inner.contains(x, y) && !may_overlap {
-                return moved.shift;
-            }
             let hash = change_hash(x, y ^ moved.history as i64, 0, 0, point.class + 1);
-            let digest = &mut digests[bins.of(column, row)];
-            *digest = digest.wrapping_add(hash);
+            digests[bin] = digests[bin].wrapping_add(hash);
             if own.contains(x, y) {
                 reads = reads.hull(&Rect::new(x, y, 1, 1).grown(moved.reach.into()));
             }

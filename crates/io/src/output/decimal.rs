@@ -113,6 +113,11 @@ impl Decimal {
 
 #[inline(always)]
 pub(super) fn push_whole(out: &mut Vec<u8>, number: u64) {
+    if let Some(&digits) = usize::try_from(number).ok().and_then(|number| DIGITS.get(number)) {
+        let zeros = ((u32::from_le_bytes(digits) ^ ZEROS) | 1 << 24).trailing_zeros() / 8;
+        out.extend_from_slice(&(u32::from_le_bytes(digits) >> (8 * zeros)).to_le_bytes());
+        return out.truncate(out.len() - zeros as usize);
+    }
     let (high, low) = (number / 100_000_000, (number % 100_000_000) as usize);
     let group = |value: usize| u64::from(u32::from_le_bytes(DIGITS[value]));
     let digits = group(low / 10_000) | group(low % 10_000) << 32;

@@ -5,10 +5,11 @@
 //! widest gap. Only the cell's own points and target are read.
 
 use bluegibbs_model::{Density, Error, Point, Rect};
-use bluegibbs_pairs::Vectors;
 
+use super::bunch::Bunch;
 use super::cell::Cell;
 use super::seating::{Seating, one_to_a_site};
+use crate::filter::filter;
 
 /// Halving stops at a box that should hold this many points.
 pub(super) const BOX_POINTS: f64 = 16.0;
@@ -28,12 +29,10 @@ pub(super) const CLEARANCE: f64 = 0.72;
 #[derive(Default)]
 pub(super) struct Editor {
     pub(super) rect: Rect,
-    pub(super) points: Vec<Point>,
+    pub(super) all: Bunch,
     class: u8,
     /// The points of that class.
-    own: Vec<Point>,
-    /// Their columns and rows, which vectorise.
-    coordinates: [Vec<u16>; 2],
+    own: Bunch,
     /// The target's summed-area table; empty if it is even.
     table: Vec<u64>,
     /// The class and the sites that it is for.
@@ -59,12 +58,7 @@ impl Editor {
         target: Option<(&dyn Density, Rect)>,
     ) -> Result<(), Error> {
         self.class = class as u8;
-        self.own = filtered(&self.points, |point| point.class == class as u8);
-        let [xs, ys] = &mut self.coordinates;
-        xs.clear();
-        ys.clear();
-        xs.extend(self.own.iter().map(|point| point.x));
-        ys.extend(self.own.iter().map(|point| point.y));
+        self.own.fill(self.all.points(), |point| point.class == class as u8);
         if let Some((density, world)) = target.filter(|it| self.tabulated != Some((class, it.1))) {
             self.tabulated = Some((class, world));
             self.table.clear();
@@ -90,31 +84,23 @@ impl Editor {
         let mut seated = Vec::new();
         for (class, &quota) in cell.quotas.iter().enumerate().filter(|&(_, &quota)| quota > 0) {
             self.aim(class, quota, density.map(|density| (density, cell.rect)))?;
+            let (table, within) = (&self.table[..], self.rect);
             let seating = Seating::new(
-                (cell, self.rect),
+                (cell, within),
                 self.class,
                 #[inline(always)]
-                |rect| self.mass(rect),
+                move |rect| mass(table, within, rect),
             );
-            seating.seat(&self.own, &mut seated);
+            seating.seat(self.own.points(), &mut seated);
         }
         one_to_a_site(&mut seated);
-        self.points = seated;
+        self.all.fill(&seated, |_| true);
         Ok(())
     }
 
     #[inline(always)]
     fn mass(&self, rect: Rect) -> u64 {
-        if self.table.is_empty() {
-            return ((rect.right - rect.left) * (rect.bottom - rect.top)) as u64;
-        }
-        let at = |x: i64, y: i64| {
-            self.table[(y - self.rect.top) as usize
-                * (self.rect.right - self.rect.left + 1) as usize
-                + (x - self.rect.left) as usize]
-        };
-        (at(rect.right, rect.bottom) - at(rect.left, rect.bottom))
-            - (at(rect.right, rect.top) - at(rect.left, rect.top))
+        mass(&self.table, self.rect, rect)
     }
 
     fn expected(&self, rect: Rect) -> f64 {
@@ -126,16 +112,9 @@ impl Editor {
         let surplus = self.smooth_surplus(around, CROWD_WIDTH);
         let crowding =
             |point: &Point| self.bins[0][self.bin(&surplus, point.x.into(), point.y.into())];
-        let chosen =
-            *within(&self.own, around).iter().max_by(|a, b| crowding(a).total_cmp(&crowding(b)))?;
-        let index = |points: &[Point]| points.iter().position(|&point| point == chosen);
-        let (among_all, among_own) = (index(&self.points)?, index(&self.own)?);
-        self.points.swap_remove(among_all);
-        self.own.swap_remove(among_own);
-        for coordinates in &mut self.coordinates {
-            coordinates.swap_remove(among_own);
-        }
-        Some(chosen)
+        let crowdings = self.own.within(around).map(|point| (crowding(&point), point));
+        let (_, chosen) = crowdings.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        self.all.remove(chosen).and(self.own.remove(chosen))
     }
 
     pub(super) fn add(&mut self) -> Option<Point> {
@@ -145,16 +124,14 @@ impl Editor {
             .or_else(|| self.widest_gap(self.rect))
             .or_else(|| self.any_site())?;
         let point = Point { x: x as u16, y: y as u16, class: self.class };
-        self.points.push(point);
+        self.all.push(point);
         self.own.push(point);
-        self.coordinates[0].push(point.x);
-        self.coordinates[1].push(point.y);
         Some(point)
     }
 
     /// The box where `sign` times the surplus is largest.
     fn narrow_down(&self, sign: f64) -> Rect {
-        let (mut rect, mut held) = (self.rect, self.own.len());
+        let (mut rect, mut held) = (self.rect, self.own.points().len());
         while self.expected(rect) > BOX_POINTS && rect.area() > 1 {
             let (x, y) = ((rect.left + rect.right) / 2, (rect.top + rect.bottom) / 2);
             let wide = rect.width() >= rect.height();
@@ -163,21 +140,12 @@ impl Editor {
             } else {
                 [Rect { bottom: y, ..rect }, Rect { top: y, ..rect }]
             };
-            let first = self.count(halves[0]);
+            let first = self.own.count(halves[0]);
             let counts = [first, held - first];
             let [a, b] = [0, 1].map(|i| sign * (counts[i] as f64 - self.expected(halves[i])));
             (rect, held) = (halves[usize::from(b > a)], counts[usize::from(b > a)]);
         }
         rect
-    }
-
-    /// The points of the class in `rect`.
-    fn count(&self, rect: Rect) -> usize {
-        let ([xs, ys], [left, top]) = (&self.coordinates, [rect.left as u16, rect.top as u16]);
-        let [width, height] = [rect.width() as u16, rect.height() as u16];
-        let inside =
-            |(x, y): (&u16, &u16)| (x.wrapping_sub(left) < width) & (y.wrapping_sub(top) < height);
-        xs.iter().zip(ys).map(|point| u32::from(inside(point))).sum::<u32>() as usize
     }
 
     fn bin(&self, surplus: &Surplus, x: i64, y: i64) -> usize {
@@ -210,53 +178,73 @@ impl Editor {
         let padded = Rect { right: rect.right + reach as i64, ..rect };
         let surplus = Surplus { padded, side, spacing };
 
-        let [mut values, mut lines] = std::mem::take(&mut self.bins);
+        // As many empty rows come first as the blur reaches, and as many bins again.
+        let ([mut values, mut lines], stride) = (std::mem::take(&mut self.bins), padded.width());
+        let (first, weight) = (reach * stride + reach, -self.points_per_mass as f32);
         values.clear();
-        values.resize(padded.area(), 0.0);
-        let weight = -self.points_per_mass as f32;
-        for (row, y) in values.chunks_mut(padded.width()).zip(rect.top..) {
+        values.resize(first + padded.area(), 0.0);
+        for (row, y) in values[first..].chunks_mut(stride).zip(rect.top..) {
             let mut sites = self.sites_of(side, (rect.left, y));
-            for value in &mut row[..rect.width()] {
-                *value = self.mass(sites) as i64 as f32 * weight;
-                (sites.left, sites.right) = (sites.right, self.rect.right.min(sites.right + side));
+            // On even ground all bins of a row but the last are alike.
+            let alike = if self.table.is_empty() { rect.width() - 1 } else { 0 };
+            row[..alike].fill(self.mass(sites) as i64 as f32 * weight);
+            sites.left += alike as i64 * side;
+            for value in &mut row[alike..rect.width()] {
+                sites.right = self.rect.right.min(sites.left + side);
+                (*value, sites.left) = (self.mass(sites) as i64 as f32 * weight, sites.right);
             }
         }
         let covered = self
             .sites_of(side, (rect.left, rect.top))
             .hull(&self.sites_of(side, (rect.right - 1, rect.bottom - 1)));
-        for point in &within(&self.own, covered) {
-            values[self.bin(&surplus, point.x.into(), point.y.into())] += 1.0;
+        self.own.within(covered).for_each(|point| {
+            values[first + self.bin(&surplus, point.x.into(), point.y.into())] += 1.0;
+        });
+        let mut taps = Vec::with_capacity(2 * reach + 1);
+        taps.push((reach, 1.0));
+        for bins in 1..=reach {
+            let tap = libm::exp(-((bins * bins) as f64) / (width * width)) as f32;
+            taps.extend([(reach + bins, tap), (reach - bins, tap)]);
         }
-        let taps: Vec<f32> = (1..=reach)
-            .map(|bins| libm::exp(-((bins * bins) as f64) / (width * width)) as f32)
-            .collect();
-        spread(&mut lines, &values, &taps, 1);
-        spread(&mut values, &lines, &taps, padded.width());
+        filter(&mut lines, reach * stride + padded.area(), &mut values, &taps);
+        taps.iter_mut().for_each(|tap| tap.0 *= stride);
+        filter(&mut values, padded.area(), &mut lines, &taps);
         self.bins = [values, lines];
         surplus
     }
 
     fn widest_gap(&mut self, around: Rect) -> Option<(i64, i64)> {
-        let surplus = self.smooth_surplus(around, GAP_WIDTH);
-        let clear = self.rect.grown(-((CLEARANCE * surplus.spacing - 0.5) as i64));
-        let mut gaps: Vec<(f32, Rect)> = Vec::new();
+        let Surplus { padded, side, spacing } = self.smooth_surplus(around, GAP_WIDTH);
+        let clear = self.rect.grown(-((CLEARANCE * spacing - 0.5) as i64));
         let inner = around.shifted(-self.rect.left, -self.rect.top);
-        let [left, top] = [inner.left, inner.top].map(|edge| edge / surplus.side);
-        let [right, bottom] = [inner.right, inner.bottom].map(|edge| (edge - 1) / surplus.side + 1);
-        for bin in (Rect { left, top, right, bottom }).sites() {
-            let value = self.bins[0][surplus.padded.index(bin.0, bin.1)];
-            let sites = self.sites_of(surplus.side, bin).intersection(&around);
-            if !sites.is_empty() && self.mass(sites) > 0 {
-                gaps.push((
-                    value + if sites.intersection(&clear) == sites { 0.0 } else { 0.5 },
-                    sites,
-                ));
+        let span = |bin: i64, start: i64, [first, end]: [i64; 2]| {
+            [(start + bin * side).max(first), (start + (bin + 1) * side).min(end)]
+        };
+        let (mut gaps, mut values) =
+            (Vec::with_capacity(padded.area()), Vec::with_capacity(padded.area()));
+        for y in inner.top / side..(inner.bottom - 1) / side + 1 {
+            let [top, bottom] = span(y, self.rect.top, [around.top, around.bottom]);
+            for x in inner.left / side..(inner.right - 1) / side + 1 {
+                let [left, right] = span(x, self.rect.left, [around.left, around.right]);
+                let is_clear = (left >= clear.left)
+                    & (right <= clear.right)
+                    & (top >= clear.top)
+                    & (bottom <= clear.bottom);
+                if self.mass(Rect { left, top, right, bottom }) > 0 {
+                    gaps.push([left, top, right, bottom].map(|edge| edge as u16));
+                    values
+                        .push(self.bins[0][padded.index(x, y)] + if is_clear { 0.0 } else { 0.5 });
+                }
             }
         }
         loop {
-            let best = (0..gaps.len()).min_by(|&a, &b| gaps[a].0.total_cmp(&gaps[b].0))?;
-            let sites = gaps.swap_remove(best).1.grown(surplus.side).intersection(&self.rect);
-            if let Some(site) = self.loneliest_site(sites, surplus.spacing) {
+            let least =
+                values.iter().fold(f32::MAX, |least, &it| if it < least { it } else { least });
+            let best = values.iter().position(|&value| value == least)?;
+            values.swap_remove(best);
+            let [left, top, right, bottom] = gaps.swap_remove(best).map(i64::from);
+            let sites = Rect { left, top, right, bottom }.grown(side).intersection(&self.rect);
+            if let Some(site) = self.loneliest_site(sites, spacing) {
                 return Some(site);
             }
         }
@@ -269,7 +257,9 @@ impl Editor {
     /// Of the free sites that are at least half as dark as the darkest, the one farthest from any
     /// point of any class and from the cell's edge.
     fn loneliest_site(&self, sites: Rect, spacing: f64) -> Option<(i64, i64)> {
-        let near = within(&self.points, sites.grown(spacing as i64 + 1));
+        let near = Vec::from_iter(
+            self.all.within(sites.grown(spacing as i64 + 1).intersection(&self.rect)),
+        );
         let room = |(x, y): (i64, i64)| {
             let edge = (x - self.rect.left + 1)
                 .min(self.rect.right - x)
@@ -291,47 +281,22 @@ impl Editor {
     /// The last resort: the darkest free site, and of those the nearest to the darkest of all.
     fn any_site(&self) -> Option<(i64, i64)> {
         let darkest = self.rect.sites().max_by_key(|&site| self.tone(site))?;
-        let free = self.rect.sites().filter(|&site| {
-            self.points.iter().all(|point| (point.x.into(), point.y.into()) != site)
-        });
+        let free =
+            self.rect.sites().filter(|&site| self.all.count(Rect::new(site.0, site.1, 1, 1)) == 0);
         free.max_by_key(|&site| {
             (self.tone(site), -(site.0 - darkest.0).pow(2) - (site.1 - darkest.1).pow(2))
         })
     }
 }
 
-/// The `wanted` points, picked without a branch.
-fn filtered(points: &[Point], wanted: impl Fn(&Point) -> bool) -> Vec<Point> {
-    let (mut picked, mut kept) = (points.to_vec(), 0);
-    for point in points {
-        picked[kept] = *point;
-        kept += usize::from(wanted(point));
+/// The target's sum over `rect`, from its summed-area `table` of a `cell`.
+#[inline(always)]
+fn mass(table: &[u64], cell: Rect, rect: Rect) -> u64 {
+    if table.is_empty() {
+        return ((rect.right - rect.left) * (rect.bottom - rect.top)) as u64;
     }
-    picked.truncate(kept);
-    picked
-}
-
-fn within(points: &[Point], rect: Rect) -> Vec<Point> {
-    let size = [rect.width(), rect.height()].map(|side| side as u64);
-    let from = |coordinate: u16, first: i64| (i64::from(coordinate) - first) as u64;
-    filtered(points, |point| {
-        (from(point.x, rect.left) < size[0]) & (from(point.y, rect.top) < size[1])
-    })
-}
-
-/// Makes `all` the `values` plus those that lie 1, 2, 3… `step`s to either side, times the taps.
-fn spread(all: &mut Vec<f32>, values: &[f32], taps: &[f32], step: usize) {
-    values.clone_into(all);
-    Vectors::at_most(256).run(
-        #[inline(always)]
-        || {
-            for (&tap, offset) in taps.iter().zip((step..values.len()).step_by(step)) {
-                let (later, earlier) = (&values[offset..], &values[..values.len() - offset]);
-                for (first, values) in [(0, later), (offset, earlier)] {
-                    let sums = &mut all[first..][..values.len()];
-                    (0..values.len()).for_each(|bin| sums[bin] += tap * values[bin]);
-                }
-            }
-        },
-    );
+    let stride = cell.right - cell.left + 1;
+    let at = |x: i64, y: i64| table[(y * stride + x - (cell.top * stride + cell.left)) as usize];
+    let first = at(rect.left, rect.top);
+    (at(rect.right, rect.bottom) + first) - (at(rect.left, rect.bottom) + at(rect.right, rect.top))
 }

@@ -2,6 +2,7 @@
 
 mod apply;
 mod balance;
+mod bunch;
 mod cell;
 mod editor;
 pub(crate) mod reference;

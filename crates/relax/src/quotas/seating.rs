@@ -33,56 +33,68 @@ impl<'a, M: Fn(Rect) -> u64> Seating<'a, M> {
     pub(super) fn seat(&self, sample: &[Point], seated: &mut Vec<Point>) {
         let quota = self.cell.quotas[usize::from(self.class)];
         if (sample.len() as f64) < FULL_ENOUGH * quota as f64 {
-            return self.stratify(self.rect, quota, seated);
+            return self.stratify((self.rect, (self.mass)(self.rect)), quota, seated);
         }
         for point in sample {
             let side = 1 << self.cell.coarseness;
             let square = Rect::new(point.x.into(), point.y.into(), side, side);
-            self.stratify(square.intersection(&self.rect), 1, seated);
+            let square = square.intersection(&self.rect);
+            self.stratify((square, (self.mass)(square)), 1, seated);
         }
     }
 
-    /// Spreads `count` points over `rect` by mass, with at most one on a site.
-    fn stratify(&self, rect: Rect, count: u64, seated: &mut Vec<Point>) {
-        let mass = (self.mass)(rect);
+    /// Spreads `count` points over `rect` by its `mass`, with at most one on a site.
+    fn stratify(&self, (rect, mass): (Rect, u64), count: u64, seated: &mut Vec<Point>) {
         if count == 0 || mass == 0 {
             return;
         }
         if count == 1 || rect.area() == 1 {
             let share = |axis| 0.5 + FREEDOM * self.dither(rect, axis);
-            let x = self.quantile((rect, mass), 0, share(0));
+            let [x] = self.quantiles((rect, mass), 0, [share(0)]);
             let column = Rect { left: x, right: x + 1, ..rect };
-            let y = self.quantile((column, (self.mass)(column)), 1, share(1));
+            let [y] = self.quantiles((column, (self.mass)(column)), 1, [share(1)]);
             return seated.push(Point { x: x as u16, y: y as u16, class: self.class });
         }
-        // The cut goes across the ink's longer side, so that a line is cut along its length.
-        let across = self.quantile((rect, mass), 0, 0.9) - self.quantile((rect, mass), 0, 0.1);
-        let down = self.quantile((rect, mass), 1, 0.9) - self.quantile((rect, mass), 1, 0.1);
-        let axis = usize::from((down, rect.height()) > (across, rect.width()));
-        let (start, end) = span(rect, axis);
         let half = (count + u64::from(self.dither(rect, 0) > 0.0)) / 2;
         let wanted = half as f64 / count as f64;
-        let share = |cut| (self.mass)(halves(rect, axis, cut)[0]) as f64 / mass as f64;
-        let site = self.quantile((rect, mass), axis, wanted);
-        let cut = site + i64::from(share(site + 1) - wanted < wanted - share(site));
-        let cut = cut.clamp(start + 1, end - 1);
-        let first = (count as f64 * share(cut) + 0.5 + self.dither(rect, 1)) as u64;
-        for (half, count) in halves(rect, axis, cut).into_iter().zip([first, count - first]) {
-            self.stratify(half, count, seated);
-        }
+        let [left, x, right] = self.quantiles((rect, mass), 0, [0.1, wanted, 0.9]);
+        let [top, y, bottom] = self.quantiles((rect, mass), 1, [0.1, wanted, 0.9]);
+        // The cut goes across the ink's longer side, so that a line is cut along its length.
+        let axis = usize::from((bottom - top, rect.height()) > (right - left, rect.width()));
+        let ((start, end), site) = (span(rect, axis), [x, y][axis]);
+        let masses = [site, site + 1].map(
+            #[inline(always)]
+            |cut| (self.mass)(halves(rect, axis, cut)[0]),
+        );
+        let [before, after] = masses.map(|part| part as i64 as f64 / mass as f64);
+        let cut = (site + i64::from(after - wanted < wanted - before)).clamp(start + 1, end - 1);
+        let (part, [first, second]) = (masses[(cut - site) as usize], halves(rect, axis, cut));
+        let share = if cut == site { before } else { after };
+        let earlier = (count as f64 * share + 0.5 + self.dither(rect, 1)) as u64;
+        self.stratify((first, part), earlier, seated);
+        self.stratify((second, mass - part), count - earlier, seated);
     }
 
-    /// The column or row in which the `mass` of `rect` passes `share` of the whole.
+    /// The columns or rows in which the `mass` of `rect` passes these `shares` of the whole. The
+    /// searches run side by side, since each step of one waits for the last.
     #[inline(always)]
-    fn quantile(&self, (rect, mass): (Rect, u64), axis: usize, share: f64) -> i64 {
-        let wanted = (mass as f64 * share) as u64;
-        let (mut low, mut high) = span(rect, axis);
-        while high - low > 1 {
-            let middle = low + (high - low) / 2;
-            let is_past = (self.mass)(halves(rect, axis, middle)[0]) > wanted;
-            (low, high) = std::hint::select_unpredictable(is_past, (low, middle), (middle, high));
+    fn quantiles<const N: usize>(
+        &self,
+        (rect, mass): (Rect, u64),
+        axis: usize,
+        shares: [f64; N],
+    ) -> [i64; N] {
+        let (wanted, (start, end)) =
+            (shares.map(|share| (mass as i64 as f64 * share) as i64 as u64), span(rect, axis));
+        let (mut found, mut open) = ([start; N], end - start);
+        while open > 1 {
+            for (low, wanted) in found.iter_mut().zip(wanted) {
+                let is_past = (self.mass)(halves(rect, axis, *low + open / 2)[0]) > wanted;
+                *low = std::hint::select_unpredictable(is_past, *low, *low + open / 2);
+            }
+            open -= open / 2;
         }
-        low
+        found
     }
 
     /// A number within ±0.48 that belongs to this part of the cell.

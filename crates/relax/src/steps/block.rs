@@ -64,8 +64,15 @@ impl Block {
         }
         match out.first_chunk_mut() {
             Some(out) => *out = positions,
-            None => out.copy_from_slice(&positions[..out.len()]),
+            None => out.iter_mut().zip(positions).for_each(|(out, position)| *out = position),
         }
+    }
+
+    /// How far each point is from its site, along the axis where that is most.
+    pub(super) fn strayings(&self) -> Lanes<u16> {
+        let far =
+            |axis: usize, lane: usize| (rounded(self.shifts[axis][lane]) as i16).unsigned_abs();
+        std::array::from_fn(|lane| far(0, lane).max(far(1, lane)))
     }
 
     /// What has become of a point of `blocks`, but for its reach.

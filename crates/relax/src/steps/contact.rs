@@ -26,17 +26,16 @@ impl Contact {
         (lists, positions): (&Lists, &[[i32; 2]]),
     ) -> Vec<Self> {
         let within = |spacings: f64, takes_part: &[bool]| {
-            let square = |choice| {
-                let near = spacings * relaxer.spacing(choice) / relaxer.unit();
-                ((near * near) as u64).saturating_sub(1)
+            let (per_site, mut contacts) = (f64::from(1u32 << relaxer.bits), Vec::new());
+            let square = |point: usize| {
+                let choice = choices.get(point).copied().unwrap_or(Choice::exactly(0));
+                let near = spacings * relaxer.spacing(choice) * per_site;
+                ((near * near) as i64 - 1).max(0) as u64
             };
-            let (even, mut contacts) = (square(Choice::exactly(0)), Vec::new());
             lists.pairs_within(
                 [&positions[..points.len()], positions],
                 #[inline(always)]
-                |point| {
-                    u64::from(takes_part[point]) * choices.get(point).map_or(even, |&it| square(it))
-                },
+                |point| if takes_part[point] { square(point) } else { 0 },
                 |point, other| contacts.extend(Self::new(points, ghosts, point, other)),
             );
             contacts.sort_unstable_by_key(|contact| (contact.point, contact.other));

@@ -1,5 +1,7 @@
 //! What a domain's edges do to points: images beyond them, and limits near them.
 
+use std::ops::Range;
+
 use bluegibbs_model::{Axis, Window};
 
 /// A point `d` spacings from a wall may change that distance by this times `d²`. Left free, the
@@ -34,13 +36,12 @@ impl Ends {
         ]
     }
 
-    /// Whether a coordinate is its only image within `reach` of the domain.
-    #[inline]
-    pub(super) fn is_far(self, at: i64, reach: i64) -> bool {
+    /// The coordinates that are their only image within `reach` of the domain.
+    pub(super) fn far(self, reach: i64) -> Range<i64> {
         match self {
-            Self::Open => true,
-            Self::Wrapped(axis) => (reach..axis.size() as i64 - reach).contains(&at),
-            Self::Walls { first, end } => (first + reach..end - reach).contains(&at),
+            Self::Open => i64::MIN..i64::MAX,
+            Self::Wrapped(axis) => reach..axis.size() as i64 - reach,
+            Self::Walls { first, end } => first + reach..end - reach,
         }
     }
 
@@ -52,7 +53,7 @@ impl Ends {
             Self::Wrapped(axis) => {
                 images.extend(axis.images(at, reach).map(|image| (image, false)))
             }
-            Self::Walls { first, end } if !self.is_far(at, reach) => {
+            Self::Walls { first, end } if !self.far(reach).contains(&at) => {
                 let period = 2 * (end - first);
                 let laps = reach / period + 1;
                 for lap in -laps..=laps {

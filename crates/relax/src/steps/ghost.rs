@@ -18,11 +18,10 @@ impl Ghost {
     /// Those within `reach` of the domain.
     pub(super) fn all(ends: [Ends; 2], points: &[Point], reach: usize) -> Vec<Self> {
         let (mut ghosts, mut columns, mut rows) = (Vec::new(), Vec::new(), Vec::new());
-        for (point, source) in
-            points.iter().zip(0..).filter(|_| !matches!(ends, [Ends::Open, Ends::Open]))
-        {
+        let [across, down] = ends.map(|ends| ends.far(reach as i64));
+        for (point, source) in points.iter().zip(0..) {
             let own = (i64::from(point.x), i64::from(point.y));
-            if ends[0].is_far(own.0, reach as i64) && ends[1].is_far(own.1, reach as i64) {
+            if across.contains(&own.0) && down.contains(&own.1) {
                 continue;
             }
             ends[0].images(own.0, reach as i64, &mut columns);

@@ -31,7 +31,13 @@ impl Group {
         self.members.clear();
         self.count = count;
         if let Some(belongs) = belongs {
-            self.members.extend((0..positions.len() as u32).filter(|&it| belongs(it as usize)));
+            self.members.resize(positions.len(), 0);
+            let kept = (0..positions.len()).fold(0, |kept, index| {
+                self.members[kept] = index as u32;
+                kept + usize::from(belongs(index))
+            });
+            self.members.truncate(kept);
+            self.members.shrink_to_fit();
             self.count = self.members.partition_point(|&member| (member as usize) < count);
             cluster(&mut self.members[..self.count], |member| positions[member as usize]);
         }
@@ -63,26 +69,30 @@ impl Group {
             &[only] => &grades[usize::from(only)],
             _ => &grades[usize::from(indices[self.member(index)])],
         };
+        let lanes = |cluster: usize| cluster * LANES..self.count.min((cluster + 1) * LANES);
+        let strictest: Vec<u32> = (0..self.count.min(strayings.len()).div_ceil(LANES))
+            .map(|cluster| lanes(cluster).map(|it| grade(it).straying).fold(u32::MAX, u32::min))
+            .collect();
+        let (targets, strictest) = ([&sources[..self.count], sources], &strictest[..]);
         tree.fill(sources);
-        lists.fill(
-            &sources[..self.count],
-            #[inline(always)]
-            |target| grade(target).squared_radius(share),
-            tree,
-        );
-        if !strayings.is_empty() {
-            let lanes = |cluster: usize| cluster * LANES..self.count.min((cluster + 1) * LANES);
-            let strictest: Vec<u32> = (0..self.count.div_ceil(LANES))
-                .map(|cluster| lanes(cluster).map(|it| grade(it).straying).fold(u32::MAX, u32::min))
-                .collect();
-            lists.restrict(|cluster, source| {
-                let straying = u32::from(strayings[self.member(source)]);
-                if straying <= strictest[cluster] {
-                    return u16::MAX;
-                }
-                let admits = |target| u16::from(straying <= grade(target).straying);
-                lanes(cluster).rev().fold(0, |mask, target| mask << 1 | admits(target))
-            });
+        let radius = |target| grade(target).squared_radius(share);
+        if strayings.is_empty() {
+            lists.fill(targets, radius, tree, |_, _| u16::MAX);
+        } else {
+            lists.fill(
+                targets,
+                radius,
+                tree,
+                #[inline(always)]
+                |cluster, source| {
+                    let straying = u32::from(strayings[self.member(source)]);
+                    if straying <= strictest[cluster] {
+                        return u16::MAX;
+                    }
+                    let admits = |target| u16::from(straying <= grade(target).straying);
+                    lanes(cluster).rev().fold(0, |mask, target| mask << 1 | admits(target))
+                },
+            );
         }
         self.lists = lists;
     }

@@ -20,8 +20,7 @@ const PATCH_SHIFT: u32 = 5;
 pub(super) struct Patches {
     values: Vec<i16>,
     fine: Pyramid,
-    line: Vec<f32>,
-    sums: Vec<f32>,
+    scratch: [Vec<f32>; 2],
 }
 
 /// A point that needs a probe.
@@ -90,7 +89,7 @@ impl Patches {
                 texels,
                 &grade.taps,
                 pull.gain(grade),
-                [&mut self.line, &mut self.sums],
+                &mut self.scratch,
                 &mut self.values,
             );
         }

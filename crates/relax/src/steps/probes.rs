@@ -1,12 +1,11 @@
 //! Where the points of a block read the blurred target.
 
-use bluegibbs_pairs::{LANES, Lanes, Vectors};
+use bluegibbs_pairs::{LANES, Lanes, Vectors, baseline};
+use fearless_simd::prelude::*;
+use fearless_simd::{i16x8, i32x4, u64x2};
 
 use super::pull::NOMINAL;
 use super::spline::{PHASE_BITS, SLOPE, SPLINE_BITS, TEXEL_BITS, VALUE, spline};
-
-/// Four 16-bit values for each point: the first two, and the last two.
-type Fours = [Lanes<i32>; 2];
 
 /// Each point's place in its patch. Spare lanes read the first texels, to no effect.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,10 +19,6 @@ pub(super) struct Probes {
     /// The force of a unit gradient.
     pub(super) pulls: Lanes<i32>,
 }
-
-/// What the shifted points of a block read: four rows of texels, and for each axis the weights of
-/// the spline's value and of its slope.
-struct Reading([Fours; 8]);
 
 impl Probes {
     /// For each shifted point, its first texel and its phase along each axis.
@@ -45,27 +40,38 @@ impl Probes {
         (firsts, phases)
     }
 
+    /// For each shifted point, the spline's slope across with the first of the weights `down`, and its
+    /// value across with the second.
     #[inline(always)]
-    fn read(&self, values: &[i16], shifts: &[Lanes<i32>; 2]) -> Reading {
-        let ((firsts, phases), mut words) = (self.places(shifts), [[0u64; LANES]; 8]);
-        for lane in 0..LANES {
-            let (first, stride) = (firsts[lane] as usize, self.strides[lane] as usize);
-            let texels = &values[first..first + 3 * stride + 4];
-            for row in 0..4 {
-                words[row][lane] = word(&texels[row * stride..row * stride + 4]);
+    fn read(&self, values: &[i16], shifts: &[Lanes<i32>; 2], down: [usize; 2]) -> [Lanes<i32>; 2] {
+        let ((firsts, phases), isa) = (self.places(shifts), baseline());
+        let mut sums = [[0; LANES]; 2];
+        for first_lane in (0..LANES).step_by(4) {
+            let mut parts = [i32x4::splat(isa, 0); 4];
+            for (part, lane) in parts.iter_mut().zip(first_lane..) {
+                let (first, stride) = (firsts[lane] as usize, self.strides[lane] as usize);
+                let row = |y: usize| &values[first + y * stride..first + y * stride + 4];
+                let (upper, lower) = (two(isa, row(0), row(1)), two(isa, row(2), row(3)));
+                let (across, mut lines) = (spline(phases[0][lane]), [*part; 2]);
+                for kind in [VALUE, SLOPE] {
+                    let weights = two(isa, &across[kind], &across[kind]);
+                    lines[kind] = halved(
+                        upper.pairwise_dot_product(weights),
+                        lower.pairwise_dot_product(weights),
+                    ) >> SPLINE_BITS;
+                }
+                let weights = spline(phases[1][lane]);
+                *part = lines[SLOPE].saturating_narrow(lines[VALUE]).pairwise_dot_product(two(
+                    isa,
+                    &weights[down[0]],
+                    &weights[down[1]],
+                ));
             }
-            for axis in 0..2 {
-                let [value, slope] = spline(phases[axis][lane]);
-                (words[4 + 2 * axis][lane], words[5 + 2 * axis][lane]) = (word(value), word(slope));
-            }
+            let (a, b) = (halved(parts[0], parts[1]), halved(parts[2], parts[3]));
+            a.unzip_low(b).store_slice(&mut sums[0][first_lane..][..4]);
+            a.unzip_high(b).store_slice(&mut sums[1][first_lane..][..4]);
         }
-        let mut reading = Reading([[[0; LANES]; 2]; 8]);
-        for (index, four) in reading.0.iter_mut().enumerate() {
-            for (lane, &word) in words[index].iter().enumerate() {
-                (four[0][lane], four[1][lane]) = (word as i32, (word >> 32) as i32);
-            }
-        }
-        reading
+        sums
     }
 
     /// Hints that the shifted points will soon read their texels.
@@ -81,15 +87,14 @@ impl Probes {
     /// The blurred target at each point's site, over the nominal density of its grade.
     #[inline(always)]
     pub(super) fn fullness(&self, values: &[i16]) -> Lanes<f64> {
-        let sums = self.read(values, &[[0; LANES]; 2]).weigh([VALUE; 2]);
+        let sums = self.read(values, &[[0; LANES]; 2], [VALUE; 2])[1];
         sums.map(|sum| f64::from(sum) / (f64::from(NOMINAL) * f64::from(1 << SPLINE_BITS)))
     }
 
     /// The pull on each shifted point, in units of a shift.
     #[inline(always)]
     pub(super) fn pulls(&self, values: &[i16], shifts: &[Lanes<i32>; 2]) -> [Lanes<i32>; 2] {
-        let reading = self.read(values, shifts);
-        let mut forces = [reading.weigh([SLOPE, VALUE]), reading.weigh([VALUE, SLOPE])];
+        let mut forces = self.read(values, shifts, [VALUE, SLOPE]);
         for forces in &mut forces {
             for (lane, force) in forces.iter_mut().enumerate() {
                 let product = i64::from(*force) * i64::from(self.pulls[lane]);
@@ -100,29 +105,15 @@ impl Probes {
     }
 }
 
-/// The first four of some values.
+/// The first four of each, side by side.
 #[inline(always)]
-fn word(values: &[i16]) -> u64 {
-    let part = |index: usize| u64::from(values[index] as u16) << (16 * index);
-    part(0) | part(1) | part(2) | part(3)
+fn two<S: Simd>(isa: S, a: &[i16], b: &[i16]) -> i16x8<S> {
+    let word = |of: &[i16]| (0..4).fold(0, |word, it| word | u64::from(of[it] as u16) << (16 * it));
+    u64x2::from_slice(isa, &[word(a), word(b)]).bitcast()
 }
 
-impl Reading {
-    /// The separable weighted sum of each point's texels.
-    #[inline(always)]
-    fn weigh(&self, [across, down]: [usize; 2]) -> Lanes<i32> {
-        let part = |four: &Fours, index: usize, lane: usize| {
-            four[index / 2][lane] << (16 - 16 * (index % 2)) >> 16
-        };
-        let (across, down, mut sums) = (&self.0[4 + across], &self.0[6 + down], [0i32; LANES]);
-        for (y, row) in self.0[..4].iter().enumerate() {
-            for (lane, sum) in sums.iter_mut().enumerate() {
-                let term = |x| part(row, x, lane) * part(across, x, lane);
-                let line =
-                    (term(0).wrapping_add(term(1))).wrapping_add(term(2).wrapping_add(term(3)));
-                *sum = sum.wrapping_add((line >> SPLINE_BITS).wrapping_mul(part(down, y, lane)));
-            }
-        }
-        sums
-    }
+/// The sums of neighbouring lanes.
+#[inline(always)]
+fn halved<S: Simd>(a: i32x4<S>, b: i32x4<S>) -> i32x4<S> {
+    a.unzip_low(b) + a.unzip_high(b)
 }

@@ -4,10 +4,10 @@
 //! kernel, so the two cancel where the points match the target.
 
 use bluegibbs_model::{Grid, Rect};
-use bluegibbs_pairs::Vectors;
 
 use super::grade::Grade;
 use super::levels::Levels;
+use crate::filter::filter;
 
 /// How the nominal density of a grade is stored.
 pub(super) const NOMINAL: f32 = 2048.0;
@@ -42,36 +42,18 @@ pub(super) fn blur(
     texels: Rect,
     taps: &[f32],
     gain: f32,
-    [line, sums]: [&mut Vec<f32>; 2],
+    [values, sums]: &mut [Vec<f32>; 2],
     out: &mut Vec<i16>,
 ) {
     let read = texels.grown(taps.len() as i64 / 2);
-    line.resize(read.width(), 0.0);
-    sums.resize(texels.width(), 0.0);
-    Vectors::at_most(256).run(
-        #[inline(always)]
-        || {
-            for y in read.top..read.top + texels.height() as i64 {
-                filter(line, taps, |tap| source.row(y + tap as i64, read.left..read.right));
-                filter(sums, taps, |tap| &line[tap..]);
-                let first = out.len();
-                out.resize(first + sums.len(), 0);
-                for (index, value) in out[first..].iter_mut().enumerate() {
-                    // Adding 1.5·2²³ leaves the rounded value in the low bits, and vectorises.
-                    let stored = (sums[index] * gain).clamp(-FULLEST, FULLEST) + 12_582_912.0;
-                    *value = stored.to_bits() as i16;
-                }
-            }
-        },
-    );
-}
-
-/// Sums each tap times its `values`, from the first on.
-#[inline(always)]
-fn filter<'a>(sums: &mut [f32], taps: &[f32], values: impl Fn(usize) -> &'a [f32]) {
-    sums.fill(0.0);
-    for (index, tap) in taps.iter().enumerate() {
-        let values = &values(index)[..sums.len()];
-        sums.iter_mut().enumerate().for_each(|(texel, sum)| *sum += tap * values[texel]);
-    }
+    let (stride, count) = (read.width(), read.width() * texels.height());
+    let spaced = |step| Vec::from_iter((0..).step_by(step).zip(taps.iter().copied()));
+    values.clear();
+    (read.top..read.bottom).for_each(|y| values.extend(source.row(y, read.left..read.right)));
+    filter(sums, count, values, &spaced(stride));
+    filter(values, count, sums, &spaced(1));
+    // Adding 1.5·2²³ leaves the rounded value in the low bits, and vectorises.
+    let stored =
+        |sum: &f32| ((sum * gain).clamp(-FULLEST, FULLEST) + 12_582_912.0).to_bits() as i16;
+    values.chunks(stride).for_each(|row| out.extend(row[..texels.width()].iter().map(stored)));
 }

@@ -233,7 +233,10 @@ impl Workspace {
         for term in terms {
             term.groups.resize_with(term.force.groups(relaxer.classes).count(), Group::default);
             for (class, group) in term.groups.iter_mut().enumerate() {
-                let belongs = |it| usize::from(points[source(points, ghosts, it)].class) == class;
+                let source = |it: usize| {
+                    it.checked_sub(points.len()).map_or(it, |it| ghosts[it].source as usize)
+                };
+                let belongs = |it| usize::from(points[source(it)].class) == class;
                 let belongs = (term.force == Force::Class).then_some(belongs);
                 group.gather((positions, points.len()), belongs, relaxer.vectors);
             }
@@ -257,10 +260,13 @@ impl Workspace {
                 points, blocks, limits, ghosts, positions, next, terms, tree, patches, ..
             } = self;
             if pace.listing.is_some() && may_stray {
-                let shifts = (0..positions.len())
-                    .map(|it| Block::moved(blocks, source(points, ghosts, it)).shift);
                 strayings.clear();
-                strayings.extend(shifts.map(|[x, y]| x.unsigned_abs().max(y.unsigned_abs())));
+                blocks.iter().for_each(|block| strayings.extend(block.strayings()));
+                strayings.truncate(points.len());
+                ghosts.iter().for_each(|ghost| strayings.push(strayings[ghost.source as usize]));
+                if strayings.iter().all(|&straying| straying == 0) {
+                    strayings.clear();
+                }
             }
             if std::mem::replace(&mut squeeze, pace.squeeze) != pace.squeeze {
                 let all: Vec<K> = relaxer.grades.iter().map(|grade| K::of(grade, pace)).collect();
@@ -343,10 +349,4 @@ impl Workspace {
         let choice = |point: usize| choices.get(point).copied().unwrap_or(Choice::exactly(0));
         Parting(floor).run(&contacts, choice, blocks)
     }
-}
-
-/// The point that an index of a position stands for.
-#[inline(always)]
-fn source(points: &[Point], ghosts: &[Ghost], index: usize) -> usize {
-    index.checked_sub(points.len()).map_or(index, |ghost| ghosts[ghost].source as usize)
 }

@@ -42,14 +42,7 @@ impl<'a> Surroundings<'a> {
         let mut pyramid = Pyramid::default();
         pull.levels.build(grade.level, texels.grown(grade.taps.len() as i64 / 2), &mut pyramid)?;
         let (source, mut values) = (pull.levels.grid(grade.level, &pyramid), Vec::new());
-        blur(
-            source,
-            texels,
-            &grade.taps,
-            pull.gain(grade),
-            [&mut vec![], &mut vec![]],
-            &mut values,
-        );
+        blur(source, texels, &grade.taps, pull.gain(grade), &mut Default::default(), &mut values);
         let corner = texels.refined(grade.level);
         let site = [x - corner.left, y - corner.top];
         Ok(Some(Self { grade, choice, bits: relaxer.bits, site, width: texels.width(), values }))
