@@ -285,7 +285,7 @@ impl Frame {
         })
     }
 
-    /// Makes `points` the same for many `marks`. Most lie well inside, and need no choices.
+    /// Fills an empty `points` with the same for many `marks`. Most lie well inside, and need no choices.
     pub(crate) fn place_all(&self, marks: &[Mark], points: &mut Vec<Point>) {
         let &Self { inner: Area { origin, size }, anchor, pitch, unit, rounding, .. } = self;
         let is_plain = self.inner == self.area
@@ -349,5 +349,29 @@ impl Frame {
     pub(crate) fn top_of(&self, row: i64) -> f64 {
         let sites = (row - self.anchor.0[1]) as f64 - self.rise - 1.0;
         self.unfolded(1, (self.anchor.1[1] + sites * self.pitch[1]).max(self.inner.origin[1]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn many_marks_go_where_each_would() {
+        let (motion, sites) = (Some(Motion { unit: 1.0 / 64.0, roam: 2 }), Rect::new(-3, 5, 9, 7));
+        let shifts = || (-128..=128).step_by(8).map(|shift| [shift, -shift / 2]);
+        let mark = |(x, y)| shifts().map(move |shift| Mark { x, y, shift, ..Mark::default() });
+        let marks = Vec::from_iter(sites.sites().flat_map(mark));
+        for origin in [[-1.5, 2.5], [9e14, 0.0]] {
+            let area = Area::new(origin, [4.5, 3.5]).unwrap();
+            let fitted = |wraps| Frame::fitted(area, sites, wraps, motion);
+            let view = Frame::view(area, 0.5, motion).ok().map(|(view, _)| view);
+            for frame in [fitted([true, false]), fitted([false, true])].into_iter().chain(view) {
+                let mut all = Vec::new();
+                frame.place_all(&marks, &mut all);
+                assert!(all.len() > marks.len() / 2);
+                assert_eq!(all, Vec::from_iter(marks.iter().filter_map(|&it| frame.place(it))));
+            }
+        }
     }
 }

@@ -34,6 +34,8 @@ pub(crate) struct Extent {
     /// The sites that the core depends on through stages that sign nothing. The next receipt down
     /// must cover them.
     pub(crate) unsigned: Rect,
+    /// How far in from their edge a rare difference does no harm, so that halos may overlap there.
+    pub(crate) slack: usize,
 }
 
 impl Attempt {

@@ -54,6 +54,9 @@ const PATCH_BYTES: usize = 12 << 20;
 const SHARED_BYTES: f64 = 20.0 * MIB;
 const EVEN_SIDES: [f64; 2] = [600.0, 1120.0];
 
+/// The side for a lone thread and several classes, whose halos are wider.
+const WIDEST_ALONE: f64 = 1250.0;
+
 /// What a run may use.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
@@ -129,6 +132,14 @@ impl Engine {
             let fit = |length, side| self.fit(length, side, density, budget);
             self.cut(domain, (fit(inner.width(), width), fit(inner.height(), height)))
         };
+        // A band right round a torus has no halo at its ends.
+        let (width, halos) = (inner.width() as f64, 2.0 * self.demand(density).halo);
+        let band = (side + halos).powi(2) / width - halos;
+        let is_cheaper = band > 0.0 && band + halos < band * (1.0 + halos / side).powi(2);
+        let is_even = relaxes && self.recipe.varying().is_none() && budget.bytes.is_none();
+        if is_even && domain.boundary().wraps()[0] && band < side && is_cheaper {
+            return grid([width, band]);
+        }
         if !relaxes || self.recipe.picture().is_none() {
             return grid([side; 2]);
         }
@@ -206,7 +217,8 @@ impl Engine {
             (Some(_), None) => {
                 let [least, most] = EVEN_SIDES;
                 let shared = demand.side_within(SHARED_BYTES).clamp(least, most);
-                (HALOS_PER_SIDE * halo).max(if threads == 1 { most } else { shared })
+                let alone = if classes > 1.0 { WIDEST_ALONE } else { most };
+                (HALOS_PER_SIDE * halo).max(if threads == 1 { alone } else { shared })
             }
             // The lattice alone is fastest while its margins stay in the cache. Its usual halo is
             // half the safe one.

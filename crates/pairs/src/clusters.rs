@@ -36,8 +36,9 @@ pub fn cluster<const D: usize>(order: &mut [u32], position: impl Fn(u32) -> [i32
         let sides: [f64; D] = std::array::from_fn(|i| f64::from(high[i].abs_diff(low[i])) + 1.0);
         let mut axis =
             (0..D).fold(0, |best, axis| if sides[axis] > sides[best] { axis } else { best });
-        // Points often come row by row.
-        if 3.0 * sides[D - 1] > sides[axis] && part.is_sorted_by_key(|&it| position(it)[D - 1]) {
+        // Points often come row by row, which will do if that leaves a few slabs.
+        let is_thick = sides[D - 1] / sides[axis] * clusters as f64 > (1 << (2 * D)) as f64;
+        if is_thick && part.is_sorted_by_key(|&it| position(it)[D - 1]) {
             axis = D - 1;
         } else {
             // A counting sort. The order within a bin is of no account.

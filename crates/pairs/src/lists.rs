@@ -98,6 +98,14 @@ impl Lists {
         &listed[..count]
     }
 
+    /// Hints that those will soon be asked for.
+    #[inline]
+    pub fn prefetch(&self, target: usize) {
+        let (sources, masks) = self.of(target / LANES);
+        (0..4).for_each(|line| Vectors::prefetch(sources, 8 * line));
+        (0..2).for_each(|line| Vectors::prefetch(masks, 32 * line));
+    }
+
     /// Calls `visit(target, source)` for each listed pair, cluster by cluster.
     pub fn pairs(&self, mut visit: impl FnMut(usize, usize)) {
         for cluster in 0..self.ends.len() {

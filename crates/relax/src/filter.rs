@@ -5,7 +5,7 @@ use bluegibbs_pairs::Vectors;
 /// Sums are made this many at a time, in registers.
 const RUN: usize = 64;
 
-/// Fills `sums` with `count` sums of each tap times the value at its offset, in the order of `taps`.
+/// Appends to `sums` as many as `count` sums of each tap times the value at its offset, in the order of `taps`.
 /// Zeros follow the `values`.
 pub(crate) fn filter(
     sums: &mut Vec<f32>,
@@ -15,11 +15,12 @@ pub(crate) fn filter(
 ) {
     let farthest = taps.iter().map(|tap| tap.0).fold(0, usize::max);
     values.resize(values.len().max(count + farthest + RUN), 0.0);
-    sums.resize(count.next_multiple_of(RUN), 0.0);
+    let first = sums.len();
+    sums.resize(first + count.next_multiple_of(RUN), 0.0);
     Vectors::at_most(256).run(
         #[inline(always)]
         || {
-            for (index, out) in sums.as_chunks_mut().0.iter_mut().enumerate() {
+            for (index, out) in sums[first..].as_chunks_mut().0.iter_mut().enumerate() {
                 let mut run = [0.0; RUN];
                 for &(offset, tap) in taps {
                     let values = &values[index * RUN + offset..][..RUN];
@@ -29,5 +30,5 @@ pub(crate) fn filter(
             }
         },
     );
-    sums.truncate(count);
+    sums.truncate(first + count);
 }

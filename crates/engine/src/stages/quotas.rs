@@ -72,7 +72,7 @@ impl Stage for Quotas {
         let (sites, mut cells) = self.whole_cells(attempt.grid.domain(), wanted.sites)?;
         cells.retain(|cell| wanted.matters(cell.rect()));
         let (unsigned, _) = self.whole_cells(attempt.grid.domain(), wanted.unsigned)?;
-        Ok(Extent { sites, catchment: wanted.catchment.clone(), cells, unsigned })
+        Ok(Extent { sites, catchment: wanted.catchment.clone(), cells, unsigned, slack: 0 })
     }
 
     fn run(

@@ -79,11 +79,15 @@ impl Relax {
         let width = relaxation.width() * 1f64.midpoint(relaxation.opening());
         let usual = width * (1.2 * steps * (wide + (1.0 - wide) * short) + 6.5) + band;
         let mut tail = 0.2 * usual + 6.0;
-        // The eighth power has a shorter one, unless the schedule is long.
-        if relaxation.power() == 8 && !self.varies {
+        if self.has_short_tail() {
             tail = tail.min((0.4 * width * steps).max(4.5));
         }
         Spread::new(usual.min(cone), (usual + tail).min(cone))
+    }
+
+    /// Whether differences die out soon after their usual depth, unless the schedule is long.
+    fn has_short_tail(&self) -> bool {
+        self.relaxer.settings().power() == 8 && !self.varies
     }
 
     fn is_endless(&self) -> bool {
@@ -158,7 +162,11 @@ impl Stage for Relax {
                 let terrain = Terrain::new(&**tones, arena, self.classes, *per_tone);
                 catchment.insert(self.catchment(terrain, wanted.sites, hops, is_exposed)?).rect()
             }
-            _ => wanted.sites.grown((hops * self.relaxer.largest_spacing()).ceil() as i64),
+            _ => {
+                let halo = (hops * self.relaxer.largest_spacing()).ceil() as usize;
+                let slack = if self.has_short_tail() { wanted.slack.min(halo / 2) } else { 0 };
+                wanted.sites.grown((halo - slack) as i64)
+            }
         };
         Ok(Extent {
             sites: TileGrid::new(arena, 1, 1)?.window(sites, self.reach())?.rect(),

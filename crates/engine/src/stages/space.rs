@@ -14,10 +14,14 @@ use crate::{Machine, Motion, Recipe, Result, Worker};
 /// The densest part may ask for this many points in a square of the least distance.
 const MOST_CROWDED: f64 = 25.0;
 
+/// With up to this many, few differences from the relaxation travel much farther here.
+const ROOMY: f64 = 0.9;
+
 pub(crate) struct Space {
     spacer: Spacer,
     arena: Domain,
     unit: f64,
+    is_roomy: bool,
     is_reference: bool,
 }
 
@@ -41,6 +45,7 @@ impl Space {
                 .with_vectors(relaxer.vectors()),
             arena: recipe.arena,
             unit: relaxer.unit(),
+            is_roomy: crowding <= ROOMY && recipe.classes() == 1,
             is_reference: machine.simd.is_none(),
         })
     }
@@ -79,7 +84,8 @@ impl Stage for Space {
         };
         let window = TileGrid::new(self.arena, 1, 1)?
             .window(wanted.sites.grown(width as i64), self.reach())?;
-        Ok(Extent { sites: window.rect(), ..wanted.clone() })
+        let slack = if self.is_roomy { width * 3 / 5 } else { 0 };
+        Ok(Extent { sites: window.rect(), slack, ..wanted.clone() })
     }
 
     fn run(&self, task: Task<'_>, worker: &mut Worker, signature: &mut Signature) -> Result<()> {

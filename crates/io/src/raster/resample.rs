@@ -139,14 +139,15 @@ impl Resampler {
             *running = total;
             total = total.wrapping_add(sum.wrapping_mul(length));
         }
+        let (sums, gain) = (&self.sums[..], self.geometry.gain);
+        let running = &self.running[..sums.len()];
         let integral = |(pixel, depth): (u32, u32)| {
-            let partial = self.sums[pixel as usize].wrapping_mul(depth.into());
-            self.running[pixel as usize].wrapping_add(partial)
+            running[pixel as usize].wrapping_add(sums[pixel as usize].wrapping_mul(depth.into()))
         };
         let mut left = integral(self.edges[0]);
         for (site, &edge) in self.sites.iter_mut().zip(&self.edges[1..]) {
             let right = integral(edge);
-            *site = (right.wrapping_sub(left) as i64 as f64 * self.geometry.gain + 0.5) as u16;
+            *site = (right.wrapping_sub(left) as i64 as f64 * gain + 0.5) as u16;
             left = right;
         }
         self.sums.fill(0);

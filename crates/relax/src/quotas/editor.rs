@@ -178,27 +178,33 @@ impl Editor {
         let padded = Rect { right: rect.right + reach as i64, ..rect };
         let surplus = Surplus { padded, side, spacing };
 
-        // As many empty rows come first as the blur reaches, and as many bins again.
+        // As many empty bins come first as the blur reaches.
         let ([mut values, mut lines], stride) = (std::mem::take(&mut self.bins), padded.width());
-        let (first, weight) = (reach * stride + reach, -self.points_per_mass as f32);
+        let (columns, weight) = (self.rect.width(), -self.points_per_mass as f32);
         values.clear();
-        values.resize(first + padded.area(), 0.0);
-        for (row, y) in values[first..].chunks_mut(stride).zip(rect.top..) {
-            let mut sites = self.sites_of(side, (rect.left, y));
-            // On even ground all bins of a row but the last are alike.
-            let alike = if self.table.is_empty() { rect.width() - 1 } else { 0 };
-            row[..alike].fill(self.mass(sites) as i64 as f32 * weight);
-            sites.left += alike as i64 * side;
-            for value in &mut row[alike..rect.width()] {
-                sites.right = self.rect.right.min(sites.left + side);
-                (*value, sites.left) = (self.mass(sites) as i64 as f32 * weight, sites.right);
+        values.resize(reach + padded.area(), 0.0);
+        for (row, y) in values[reach..].chunks_mut(stride).zip(rect.top..) {
+            let [top, bottom] = [y, y + 1].map(|y| ((y * side) as usize).min(self.rect.height()));
+            let edge = |bin: usize| ((rect.left as usize + bin) * side as usize).min(columns);
+            let (row, last) = (&mut row[..rect.width()], rect.width() - 1);
+            if self.table.is_empty() {
+                row.fill(((bottom - top) * side as usize) as f32 * weight);
+                row[last] = ((bottom - top) * (edge(last + 1) - edge(last))) as f32 * weight;
+                continue;
+            }
+            let [above, below] =
+                [top, bottom].map(|y| &self.table[y * (columns + 1)..][..=columns]);
+            let mut before = below[edge(0)] - above[edge(0)];
+            for (value, x) in row.iter_mut().zip((1..).map(edge)) {
+                let after = below[x] - above[x];
+                (*value, before) = ((after - before) as i64 as f32 * weight, after);
             }
         }
         let covered = self
             .sites_of(side, (rect.left, rect.top))
             .hull(&self.sites_of(side, (rect.right - 1, rect.bottom - 1)));
         self.own.within(covered).for_each(|point| {
-            values[first + self.bin(&surplus, point.x.into(), point.y.into())] += 1.0;
+            values[reach + self.bin(&surplus, point.x.into(), point.y.into())] += 1.0;
         });
         let mut taps = Vec::with_capacity(2 * reach + 1);
         taps.push((reach, 1.0));
@@ -206,7 +212,10 @@ impl Editor {
             let tap = libm::exp(-((bins * bins) as f64) / (width * width)) as f32;
             taps.extend([(reach + bins, tap), (reach - bins, tap)]);
         }
-        filter(&mut lines, reach * stride + padded.area(), &mut values, &taps);
+        lines.clear();
+        lines.resize(reach * stride, 0.0);
+        filter(&mut lines, padded.area(), &mut values, &taps);
+        values.clear();
         taps.iter_mut().for_each(|tap| tap.0 *= stride);
         filter(&mut values, padded.area(), &mut lines, &taps);
         self.bins = [values, lines];

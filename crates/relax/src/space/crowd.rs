@@ -1,7 +1,7 @@
 //! The rounds of the least distance on one window.
 
 use bluegibbs_model::{Point, Window, make_room, refill};
-use bluegibbs_pairs::{Lists, Tree, cluster};
+use bluegibbs_pairs::{Lists, Tree, Vectors, cluster};
 
 use super::spacer::{AIM, FIRST_THINNING, LEEWAY, NEIGHBOURLY, ROUNDS, SHARE, Spaced, Spacer};
 use crate::moved::Moved;
@@ -23,6 +23,9 @@ pub struct Crowd {
     lists: Lists,
     outcomes: Vec<Spaced>,
 }
+
+/// Few points are restless, so what they will read is fetched this many of them ahead.
+const AHEAD: usize = 8;
 
 /// Bits that tell of one slot.
 type State = u8;
@@ -68,10 +71,14 @@ impl Crowd {
             for pair in pairs.drain(..) {
                 self.meet(&rules, round, pair.map(|it| it as usize), &mut restless);
             }
-            restless.retain(
-                #[inline(always)]
-                |&slot| self.settle(&rules, round, slot as usize),
-            );
+            for (turn, &slot) in restless.iter().enumerate() {
+                let coming =
+                    self.order[*restless.get(turn + AHEAD).unwrap_or(&slot) as usize] as usize;
+                Vectors::prefetch(&self.outcomes, coming);
+                Vectors::prefetch(starts, coming);
+                self.settle(&rules, round, slot as usize);
+            }
+            restless.retain(|&slot| self.states[slot as usize] == RESTLESS);
         }
         &self.outcomes
     }
@@ -130,7 +137,8 @@ impl Crowd {
             |source: usize| source.checked_sub(order.len()).map_or(source as u32, |it| shown[it]);
         let [across, down] = rules.periods.map(|it| if it > 0 { it } else { i32::MAX });
         let mut listed = Vec::new();
-        for &a in restless.unwrap_or_default() {
+        for (turn, &a) in restless.unwrap_or_default().iter().enumerate() {
+            lists.prefetch(*restless.and_then(|all| all.get(turn + AHEAD)).unwrap_or(&a) as usize);
             let [x, y] = places[a as usize];
             for b in lists.of_target(a as usize, &mut listed).iter().map(|&it| slot(it as usize)) {
                 let [dx, dy] =
@@ -197,9 +205,9 @@ impl Crowd {
         }
     }
 
-    /// Drops or moves a point that has met another, and returns whether it stays.
+    /// Drops or moves a point that has met another.
     #[inline(always)]
-    fn settle(&mut self, rules: &Rules<'_>, round: u32, slot: usize) -> bool {
+    fn settle(&mut self, rules: &Rules<'_>, round: u32, slot: usize) {
         let (index, push) = (self.order[slot] as usize, std::mem::take(&mut self.pushes[slot]));
         let Spaced { moved, is_kept } = &mut self.outcomes[index];
         *is_kept = self.states[slot] & LEAVING == 0;
@@ -214,7 +222,6 @@ impl Crowd {
             }
             moved.go_to([to[0] as i16, to[1] as i16], round);
         }
-        *is_kept
     }
 }
 

@@ -38,7 +38,7 @@ impl Contact {
                 |point| if takes_part[point] { square(point) } else { 0 },
                 |point, other| contacts.extend(Self::new(points, ghosts, point, other)),
             );
-            contacts.sort_unstable_by_key(|contact| (contact.point, contact.other));
+            contacts.sort_unstable_by_key(|it| (it.point as u64) << 32 | it.other as u64);
             contacts
         };
         let near = within(CONTACT, &vec![true; points.len()]);

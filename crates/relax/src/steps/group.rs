@@ -20,25 +20,27 @@ pub(super) struct Group {
 pub(super) type Graded<'a> = (&'a [Grade], &'a [u8]);
 
 impl Group {
-    /// Takes, of the `count` points and then the ghosts at `positions`, those that `belongs` names.
+    /// Takes, of the points and then the ghosts at `positions`, those that `belongs` names. Taking the
+    /// points in the order of their `slots`, which is by rows, keeps their clusters in step with the blocks.
     pub(super) fn gather(
         &mut self,
-        (positions, count): (&[[i32; 2]], usize),
+        (positions, slots): (&[[i32; 2]], &[u32]),
         belongs: Option<impl Fn(usize) -> bool>,
         vectors: Vectors,
     ) {
         self.lists.set_vectors(vectors);
         self.members.clear();
-        self.count = count;
+        self.count = slots.len();
         if let Some(belongs) = belongs {
+            let ghosts = slots.len() as u32..positions.len() as u32;
             self.members.resize(positions.len(), 0);
-            let kept = (0..positions.len()).fold(0, |kept, index| {
-                self.members[kept] = index as u32;
-                kept + usize::from(belongs(index))
+            let kept = slots.iter().copied().chain(ghosts).fold(0, |kept, index| {
+                self.members[kept] = index;
+                kept + usize::from(belongs(index as usize))
             });
             self.members.truncate(kept);
             self.members.shrink_to_fit();
-            self.count = self.members.partition_point(|&member| (member as usize) < count);
+            self.count = self.members.partition_point(|&member| (member as usize) < slots.len());
             cluster(&mut self.members[..self.count], |member| positions[member as usize]);
         }
     }

@@ -49,8 +49,10 @@ pub(super) fn blur(
     let (stride, count) = (read.width(), read.width() * texels.height());
     let spaced = |step| Vec::from_iter((0..).step_by(step).zip(taps.iter().copied()));
     values.clear();
+    sums.clear();
     (read.top..read.bottom).for_each(|y| values.extend(source.row(y, read.left..read.right)));
     filter(sums, count, values, &spaced(stride));
+    values.clear();
     filter(values, count, sums, &spaced(1));
     // Adding 1.5·2²³ leaves the rounded value in the low bits, and vectorises.
     let stored =

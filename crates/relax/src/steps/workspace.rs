@@ -229,7 +229,7 @@ impl Workspace {
         }
         self.move_ghosts(relaxer.bits);
 
-        let Self { points, ghosts, positions, terms, blocks, .. } = self;
+        let Self { points, slots, ghosts, positions, terms, blocks, .. } = self;
         for term in terms {
             term.groups.resize_with(term.force.groups(relaxer.classes).count(), Group::default);
             for (class, group) in term.groups.iter_mut().enumerate() {
@@ -238,7 +238,7 @@ impl Workspace {
                 };
                 let belongs = |it| usize::from(points[source(it)].class) == class;
                 let belongs = (term.force == Force::Class).then_some(belongs);
-                group.gather((positions, points.len()), belongs, relaxer.vectors);
+                group.gather((positions, slots), belongs, relaxer.vectors);
             }
             let kept = if term.force == Force::All { 0 } else { blocks.len() };
             refill(&mut term.forces, kept, [[0; LANES]; 2]);
