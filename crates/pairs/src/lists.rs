@@ -48,11 +48,12 @@ impl Lists {
         ends.clear();
         *count = targets.len();
         with_isa!(*vectors, |isa| {
+            let mut search = tree.search(scratch);
             for cluster in 0..targets.len().div_ceil(LANES) {
                 let radii = each(targets.len(), cluster, &squared_radius);
                 let reach = Reach::new(isa, (targets, cluster), radii);
                 let (bounds, is_small) = reach.bounds();
-                let (found, end) = (tree.within(isa, bounds, scratch), *ends.last().unwrap_or(&0));
+                let (found, end) = (search.within(isa, bounds), *ends.last().unwrap_or(&0));
                 sources.truncate(end);
                 masks.truncate(end);
                 if cluster == SAMPLE {

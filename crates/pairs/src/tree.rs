@@ -1,5 +1,7 @@
 //! Finds the sources in a box.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x16, mask32x16, u32x8};
 
@@ -72,39 +74,61 @@ impl<const D: usize> Tree<D> {
         });
     }
 
-    /// The indices of the sources between two `corners`, in order. `queue` holds them.
+    /// Begins a run of searches, for which `queue` is working memory.
+    pub(crate) fn search<'a>(&'a self, queue: &'a mut Vec<u32>) -> Search<'a, D> {
+        let nowhere = [[i32::MAX; D], [i32::MIN; D]];
+        Search { tree: self, queue, last: nowhere, known: nowhere, twigs: 0..0 }
+    }
+}
+
+/// Looks in one box after another. They mostly lie in a row, and share the descent to the leaves' parents.
+pub(crate) struct Search<'a, const D: usize> {
+    tree: &'a Tree<D>,
+    queue: &'a mut Vec<u32>,
+    last: [[i32; D]; 2],
+    /// A box, and where the queue has the parents of the leaves that meet it.
+    known: [[i32; D]; 2],
+    twigs: Range<usize>,
+}
+
+impl<const D: usize> Search<'_, D> {
+    /// The indices of the sources between two `corners`, in order.
     #[inline(always)]
-    pub(crate) fn within<'a>(
-        &self,
-        isa: impl Isa,
-        corners: [[i32; D]; 2],
-        queue: &'a mut Vec<u32>,
-    ) -> &'a [u32] {
-        let (leaves, nodes) = (&self.leaves[..], &self.nodes[..]);
-        let Some(root) = nodes.len().checked_sub(1) else { return &[] };
-        queue.resize(queue.len().max(1), 0);
-        queue[0] = (leaves.len() + root) as u32;
-        let (mut next, mut end) = (0, 1);
-        while next < end
-            && let Some(node) = nodes.get((queue[next] as usize).wrapping_sub(leaves.len()))
-        {
-            let room = room(queue, end, LANES);
-            end += meeting(isa, (&node.corners[0], &node.corners[1], node.first), corners, room);
-            next += 1;
+    pub(crate) fn within(&mut self, isa: impl Isa, corners: [[i32; D]; 2]) -> &[u32] {
+        let (Tree { count: sources, leaves, nodes }, [low, high]) = (self.tree, corners);
+        let node = |number: u32| &nodes[number as usize - leaves.len()];
+        let [last, _] = std::mem::replace(&mut self.last, corners);
+        if (0..D).any(|axis| low[axis] < self.known[0][axis] || high[axis] > self.known[1][axis]) {
+            for axis in 0..D {
+                let side = high[axis].saturating_sub(low[axis]);
+                let ahead =
+                    low[axis].saturating_sub(last[axis]).clamp(-side, side).saturating_mul(6);
+                self.known[0][axis] =
+                    low[axis].saturating_add(ahead.min(0)).saturating_sub(side / 8);
+                self.known[1][axis] =
+                    high[axis].saturating_add(ahead.max(0)).saturating_add(side / 8);
+            }
+            room(self.queue, 0, 1)[0] = (leaves.len() + nodes.len()).saturating_sub(1) as u32;
+            let (mut next, mut end) = (0, nodes.len().min(1));
+            while next < end && node(self.queue[next]).first as usize >= leaves.len() {
+                let Node { corners: [low, high], first } = node(self.queue[next]);
+                end += meeting(isa, (low, high, *first), self.known, room(self.queue, end, LANES));
+                next += 1;
+            }
+            self.twigs = next..end;
         }
-        let (first, mut count) = (end, 0);
-        room(queue, first, (first - next) * LANES);
-        let (open, found) = queue.split_at_mut(first);
-        for &index in &open[next..] {
-            let leaf = &leaves[index as usize];
-            count += meeting(
-                isa,
-                (leaf, leaf, index * LANES as u32),
-                corners,
-                &mut found[count..count + LANES],
-            );
+        let mut end = self.twigs.end;
+        for twig in self.twigs.clone() {
+            let Node { corners: [low, high], first } = node(self.queue[twig]);
+            end += meeting(isa, (low, high, *first), corners, room(self.queue, end, LANES));
         }
-        while count > 0 && found[count - 1] as usize >= self.count {
+        room(self.queue, end, (end - self.twigs.end) * LANES);
+        let ((open, found), mut count) = (self.queue.split_at_mut(end), 0);
+        for &index in &open[self.twigs.end..] {
+            let (leaf, room) = (&leaves[index as usize], &mut found[count..count + LANES]);
+            count += meeting(isa, (leaf, leaf, index * LANES as u32), corners, room);
+        }
+        while count > 0 && found[count - 1] as usize >= *sources {
             count -= 1;
         }
         &found[..count]

@@ -40,6 +40,20 @@ impl Floor<'_> {
         [along(0), along(1)]
     }
 
+    /// Whether all these `sites` are surely ink, and far from its fringe.
+    pub(super) fn is_inland(&self, sites: impl Iterator<Item = (i64, i64)>) -> Result<bool, Error> {
+        let around =
+            sites.fold(Rect::default(), |all, (x, y)| all.hull(&Rect::new(x - 1, y - 1, 3, 3)));
+        let is_inside = around.intersection(&self.window.domain().rect()) == around;
+        let mut tones = [0; 512];
+        match (self.density, tones.get_mut(..around.area())) {
+            (Some(density), Some(tones)) if is_inside && self.relaxer.classes == 1 => {
+                density.read(0, around, tones).map(|()| !tones.contains(&0))
+            }
+            _ => Ok(false),
+        }
+    }
+
     /// What a point with this shift stands on, and the shift that takes it ashore on that site.
     pub(super) fn land(&self, point: usize, shift: [i16; 2]) -> Result<(Footing, [i16; 2]), Error> {
         let ((x, y), domain) = (self.site(point, shift), self.window.domain());

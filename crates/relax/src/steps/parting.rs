@@ -5,6 +5,7 @@
 //! where it stands, and backs away from what lies within a share of that.
 
 use bluegibbs_model::Error;
+use bluegibbs_pairs::LANES;
 
 use super::block::Block;
 use super::choice::Choice;
@@ -25,9 +26,22 @@ const WIDEST: f64 = 1.5;
 pub(super) struct Parting<'a>(pub(super) Floor<'a>);
 
 impl Parting<'_> {
-    /// Takes a point that has left the ink back towards its site, until it is on ink again.
-    pub(super) fn recall(&self, point: usize, blocks: &mut [Block]) -> Result<[i16; 2], Error> {
-        let from = Block::moved(blocks, point).shift;
+    /// Takes the points that have left the ink back towards their sites, until they are on ink again.
+    pub(super) fn recall(&self, blocks: &mut [Block]) -> Result<(), Error> {
+        for first in (0..self.0.points.len()).step_by(LANES) {
+            let cluster = first..self.0.points.len().min(first + LANES);
+            let site = |point| self.0.site(point, Block::moved(blocks, point).shift);
+            let is_inland = self.0.is_inland(cluster.clone().map(site))?;
+            for point in cluster {
+                let from = Block::moved(blocks, point).shift;
+                let to = if is_inland { from } else { self.ashore(point, from)? };
+                Block::go_to(blocks, point, to, PARTING_ROUNDS);
+            }
+        }
+        Ok(())
+    }
+
+    fn ashore(&self, point: usize, from: [i16; 2]) -> Result<[i16; 2], Error> {
         let mut best = (Footing::Nothing, from);
         for eighths in (0..=8).rev() {
             let back = |axis: usize| (i32::from(from[axis]) * eighths / 8) as i16;
@@ -41,9 +55,7 @@ impl Parting<'_> {
         let steps = [[0, -1], [0, 1], [-1, 0], [1, 0], [-1, -1], [1, 1], [-1, 1], [1, -1]];
         let steps = steps.iter().map(|step| step.map(|sites: i64| sites << self.0.relaxer.bits));
         let steps = steps.take(if best.0 == Footing::Fringe { 8 } else { 0 });
-        let shift = self.first_onto((point, best.1), steps, Footing::Ink)?.unwrap_or(best.1);
-        Block::go_to(blocks, point, shift, PARTING_ROUNDS);
-        Ok(shift)
+        Ok(self.first_onto((point, best.1), steps, Footing::Ink)?.unwrap_or(best.1))
     }
 
     /// Where the first of some `moves` ends that gets anywhere, on ground as good as `least`.

@@ -75,6 +75,7 @@ impl Patches {
         pull.levels.build_broad(&wanted, broad)?;
 
         let mut starts = Vec::with_capacity(patches.len());
+        self.values.reserve_exact(patches.iter().map(|(_, texels)| texels.area()).sum());
         for &(grade, texels) in &patches {
             let grade = &grades[grade];
             let is_broad = pull.levels.is_broad(grade.level);

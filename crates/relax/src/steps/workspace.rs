@@ -319,12 +319,12 @@ impl Workspace {
     fn part(&mut self, relaxer: &Relaxer, window: &Window, target: Target) -> Result<(), Error> {
         let density = target.map(|(_, density)| density);
         if density.is_some() {
-            let floor = Floor { relaxer, window, points: &self.points, density };
+            Parting(Floor { relaxer, window, points: &self.points, density })
+                .recall(&mut self.blocks)?;
             for (index, point) in self.points.iter().enumerate() {
-                let shift = Parting(floor).recall(index, &mut self.blocks)?;
-                let along =
-                    |site: u16, shift: i16| (i32::from(site) << relaxer.bits) + i32::from(shift);
-                self.positions[index] = [along(point.x, shift[0]), along(point.y, shift[1])];
+                let [x, y] = Block::moved(&self.blocks, index).shift.map(i32::from);
+                let site = |site: u16| i32::from(site) << relaxer.bits;
+                self.positions[index] = [site(point.x) + x, site(point.y) + y];
             }
             self.move_ghosts(relaxer.bits);
         }
