@@ -37,7 +37,7 @@ pub fn cluster<const D: usize>(order: &mut [u32], position: impl Fn(u32) -> [i32
         let mut axis =
             (0..D).fold(0, |best, axis| if sides[axis] > sides[best] { axis } else { best });
         // Points often come row by row, which will do if that leaves a few slabs.
-        let is_thick = sides[D - 1] / sides[axis] * clusters as f64 > (1 << (2 * D)) as f64;
+        let is_thick = sides[D - 1] / sides[axis] * clusters as f64 > f64::from(1 << (2 * D));
         if is_thick && part.is_sorted_by_key(|&it| position(it)[D - 1]) {
             axis = D - 1;
         } else {
