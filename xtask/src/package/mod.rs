@@ -37,6 +37,7 @@ pub(crate) fn run(_: VerifyPackage) -> Result<()> {
     let scratch = scratch.path();
     fs::copy(shell::root().join("docs/images/sample.png"), scratch.join("sample.png"))?;
 
+    forget_own_builds()?;
     let url = format!("file://{}", snapshot(scratch)?.display());
     let from_git = install(scratch, "git", &["--locked", "--git", &url, "bluegibbs-cli"])?;
     println!("cargo install --git gives a binary that stipples");
@@ -55,6 +56,18 @@ pub(crate) fn run(_: VerifyPackage) -> Result<()> {
     println!("model, dag and backend-cpu build and sample without codecs or the command line");
 
     python::verify(scratch, &url)
+}
+
+/// Cargo takes sources from git never to change, and would reuse what an earlier snapshot built.
+fn forget_own_builds() -> Result<()> {
+    let fingerprints = shell::target().join("verify-package/debug/.fingerprint");
+    for entry in fs::read_dir(fingerprints).into_iter().flatten() {
+        let entry = entry?;
+        if entry.file_name().to_string_lossy().starts_with("bluegibbs") {
+            fs::remove_dir_all(entry.path())?;
+        }
+    }
+    Ok(())
 }
 
 /// A repository with the working tree as its one commit. The checkout itself may be shallow or
