@@ -59,7 +59,7 @@ impl Power8 {
     }
 }
 
-/// The weight `(1 − |d|²/R²)¹⁶`, from exact squares. It takes half as long again as [`Power8`].
+/// The weight `(1 − |d|²/R²)¹⁶`, from exact squares. It takes a third as long again as [`Power8`].
 ///
 /// Only the first two axes count, and a listed pair must stay within 2¹⁵ along each.
 #[derive(Clone, Copy, Debug, PartialEq)]

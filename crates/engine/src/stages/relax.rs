@@ -128,7 +128,7 @@ impl Stage for Relax {
     fn demand(&self, density: f64) -> Demand {
         let (relaxer, relaxation) = (&self.relaxer, self.relaxer.settings());
         let finest = relaxer.reaches()[0] as f64 / relaxer.reach_in_spacings();
-        // Each part of the force has a list of six bytes for each point near a cluster of sixteen, and
+        // Each part of the force has lists of about six bytes for each point near a cluster, and
         // perhaps kernels and a patch of the target. A point's own state takes 83 bytes.
         let part = |widening: f64| {
             let radius = relaxation.radius() * widening;
