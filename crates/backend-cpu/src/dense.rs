@@ -242,12 +242,12 @@ impl Dense {
     fn follow_links(&mut self) -> bool {
         let (links, mut any) = (std::mem::take(&mut self.links), false);
         for links in links.chunk_by(|a, b| a.later == b.later) {
-            let is_occupied = |link: &&Link| {
-                self.occupied[link.earlier / LANES] >> (link.earlier % LANES) & 1 != 0
+            let lowered = |threshold: u16, &Link { earlier, weight, .. }: &Link| {
+                let held = (self.occupied[earlier / LANES] >> (earlier % LANES) & 1) as u16;
+                threshold.saturating_sub(held * weight)
             };
-            let lowered = |threshold: u16, link: &Link| threshold.saturating_sub(link.weight);
             let Link { later, threshold, .. } = links[0];
-            let threshold = links.iter().filter(is_occupied).fold(threshold, lowered);
+            let threshold = links.iter().fold(threshold, lowered);
             if std::mem::replace(&mut self.thresholds[later], threshold) != threshold {
                 self.make_stale(later);
                 any = true;
