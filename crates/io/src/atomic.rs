@@ -127,6 +127,18 @@ impl AtomicFile {
         outcome.map_err(|cause| Error::Write { name: self.name, cause })
     }
 
+    /// Lets the disk start on what has been written, so that the final sync has little to wait for.
+    /// That sync reports any failure.
+    #[allow(unsafe_code)]
+    pub(crate) fn begin_sync(&self) {
+        #[cfg(target_os = "linux")]
+        if self.temporary.is_some() {
+            let file = std::os::fd::AsRawFd::as_raw_fd(self.file.get_ref());
+            // SAFETY: the file is open, and the call is given no memory.
+            unsafe { libc::sync_file_range(file, 0, 0, libc::SYNC_FILE_RANGE_WRITE) };
+        }
+    }
+
     pub(crate) fn sync(&mut self) -> io::Result<()> {
         self.file.flush()?;
         if self.temporary.is_some() { sync_if_possible(self.file.get_ref()) } else { Ok(()) }

@@ -11,12 +11,15 @@ use crate::{Error, Result};
 /// Writing and reading more than this is no faster than decoding a PNG again.
 const MOST_BYTES: u64 = 64 << 20;
 
+/// The same where another thread decodes, so that writing takes time that would be spent waiting.
+const MOST_BYTES_BESIDE: u64 = 256 << 20;
+
 /// More than this goes to a scratch file.
 const BUDGET: usize = 1 << 20;
 
 /// Takes the rows of tones that have ink, unless they are too many or cannot be stored.
-#[derive(Default)]
 pub(crate) struct Spooler {
+    most_bytes: u64,
     store: Option<Store>,
     has_begun: bool,
 }
@@ -26,11 +29,17 @@ pub(crate) struct Spooler {
 pub(crate) struct Spool(Option<Arc<Store>>);
 
 impl Spooler {
+    pub(crate) fn new(threads: usize) -> Self {
+        let most_bytes = if threads > 1 { MOST_BYTES_BESIDE } else { MOST_BYTES };
+        Self { most_bytes, store: None, has_begun: false }
+    }
+
     /// There are at most `rows` to come, this one among them.
     pub(crate) fn push(&mut self, tones: &[u16], rows: usize) {
         if !std::mem::replace(&mut self.has_begun, true) {
             let bytes = size_of_val(tones) as u64 * rows as u64;
-            self.store = (bytes <= MOST_BYTES).then(|| Store::new(bytes, BUDGET).ok()).flatten();
+            self.store =
+                (bytes <= self.most_bytes).then(|| Store::new(bytes, BUDGET).ok()).flatten();
         }
         self.store.take_if(|store| store.append(cast_slice(tones)).is_err());
     }

@@ -53,7 +53,7 @@ impl Survey {
         let mut pyramid = Pyramid::new(columns.len(), rows.len());
         let mut sums = vec![0; if totals.len() > 1 { columns.len() } else { 0 }];
         let (mut in_columns, mut inked_rows) = (vec![0u16; width], Vec::new());
-        let mut spooler = Spooler::default();
+        let mut spooler = Spooler::new(threads);
         pass::for_each_row(image, tone, threads, progress, |tones| {
             let y = inked_rows.len();
             inked_rows.push(false);

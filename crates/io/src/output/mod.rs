@@ -217,7 +217,7 @@ impl Output {
             self.files.push(AtomicFile::create(path)?);
         }
         let encoder = self.encoder(canvas).map_err(|fault| fault.writing(&self.name))?;
-        Ok(Writer { encoder: Some(encoder), canvas: canvas.clone(), output: self })
+        Ok(Writer { encoder: Some(encoder), canvas: canvas.clone(), output: self, unsaved: 0 })
     }
 
     fn encoder(&self, canvas: &Canvas) -> Result<Box<dyn Encoder>> {
@@ -294,7 +294,12 @@ pub struct Writer {
     encoder: Option<Box<dyn Encoder>>,
     canvas: Canvas,
     output: Output,
+    /// The dots since the files were last sent on their way to the disk.
+    unsaved: usize,
 }
+
+/// A few megabytes of any format.
+const MOST_UNSAVED: usize = 1 << 17;
 
 impl Writer {
     /// Adds dots.
@@ -307,6 +312,11 @@ impl Writer {
                 "there is no class {} among {classes}",
                 dot.class
             );
+        }
+        self.unsaved += dots.len();
+        if self.unsaved > MOST_UNSAVED {
+            self.output.files.iter().for_each(AtomicFile::begin_sync);
+            self.unsaved = 0;
         }
         self.encode(|encoder| encoder.write(dots))
     }
