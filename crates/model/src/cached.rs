@@ -43,13 +43,25 @@ impl Cached {
 
 impl Density for Cached {
     fn read(&self, class: usize, rect: Rect, tones: &mut [u16]) -> Result<(), Error> {
-        if rect.is_empty() || rect.intersection(&self.rect) != rect {
+        let held = rect.intersection(&self.rect);
+        if held.is_empty() {
             return self.source.read(class, rect, tones);
         }
-        for (row, y) in tones.chunks_exact_mut(rect.width()).zip(rect.top..rect.bottom) {
-            row.copy_from_slice(
-                &self.tones(class)[self.rect.index(rect.left, y)..][..rect.width()],
-            );
+        let mut copy = |part: Rect, from: Rect, values: &[u16]| {
+            for y in part.top..part.bottom {
+                tones[rect.index(part.left, y)..][..part.width()]
+                    .copy_from_slice(&values[from.index(part.left, y)..][..part.width()]);
+            }
+        };
+        copy(held, self.rect, self.tones(class));
+        if held == rect {
+            return Ok(());
+        }
+        // A blur of the whole tile reaches a little past what is held.
+        for rim in rect.around(&held) {
+            let mut values = vec![0; rim.area()];
+            self.source.read(class, rim, &mut values)?;
+            copy(rim, rim, &values);
         }
         Ok(())
     }
@@ -72,5 +84,22 @@ impl Density for Cached {
         sums: &mut [u32],
     ) -> Result<(), Error> {
         self.source.read_blocks(class, blocks, within, sums)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_read_is_the_same_however_much_of_it_is_held() {
+        let tone = |class: usize, x: i64, y: i64| (1000 * class as i64 + 40 * y + x + 500) as u16;
+        let mut cached = Cached::new(Arc::new(tone), 2);
+        cached.load(Rect::new(2, 3, 5, 4)).unwrap();
+        for ((left, top), side) in Rect::new(-2, -2, 11, 11).sites().zip([1, 4, 12].repeat(41)) {
+            let (rect, mut tones) = (Rect::new(left, top, side, side), vec![0; side * side]);
+            cached.read(1, rect, &mut tones).unwrap();
+            assert!(rect.sites().map(|(x, y)| tone(1, x, y)).eq(tones), "{rect:?}");
+        }
     }
 }

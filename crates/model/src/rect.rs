@@ -109,6 +109,26 @@ impl Rect {
         }
     }
 
+    /// The smallest one that holds all `sites`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn holding(sites: impl Iterator<Item = (i64, i64)>) -> Self {
+        sites.fold(Self::default(), |all, (x, y)| all.hull(&Self::new(x, y, 1, 1)))
+    }
+
+    /// Its parts above, beside and below `centre`, as far as there are any.
+    #[doc(hidden)]
+    pub fn around(&self, centre: &Self) -> impl Iterator<Item = Self> + use<> {
+        let beside = Self { top: centre.top, bottom: centre.bottom, ..*self }.intersection(self);
+        let ring = [
+            Self { bottom: centre.top, ..*self },
+            Self { right: centre.left, ..beside },
+            Self { left: centre.right, ..beside },
+            Self { top: centre.bottom, ..*self },
+        ];
+        ring.into_iter().filter(|strip| !strip.is_empty())
+    }
+
     /// The aligned blocks of side 2^`shift` that hold these sites, in block coordinates.
     #[must_use]
     #[inline]
