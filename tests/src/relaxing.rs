@@ -83,6 +83,7 @@ impl Case {
         let (domain, classes, densest) = (*self.window.domain(), self.classes, self.densest);
         if self.target.is_none() {
             let schedule = schedule.with_opening(dice.pick(&[0.5, 0.6, 0.85, 1.0]))?;
+            let schedule = schedule.with_closing(dice.pick(&[0.0, 0.6]))?;
             return Relaxer::uniform(schedule, domain, &vec![densest / classes as f64; classes]);
         }
         let range = [densest / dice.pick(&[1.0, 5.0, 40.0, 200.0]), densest];
@@ -128,7 +129,7 @@ pub fn check_spacing(cases: Range<u64>) -> Result<[usize; 2], String> {
         for simd in Simd::available() {
             let vectors = relaxer.clone().with_simd(simd).unwrap().vectors();
             let spacer = spacer.clone().with_vectors(vectors);
-            if crowd.space(&spacer, window, points, &shifts) != expected {
+            if crowd.space(&spacer, window, (points, &shifts)).ne(expected.iter().copied()) {
                 return Err(format!("the least distance differs in case {number}, with {simd}"));
             }
         }

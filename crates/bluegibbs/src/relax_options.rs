@@ -98,6 +98,8 @@ options! {
     class_span: f64 => with_class_span,
     /// Sets the share of the width and the radius that an even density starts with.
     opening: f64 => with_opening,
+    /// Sets the share of the rate in a last step, which then alone has the whole width. 0 is none.
+    closing: f64 => with_closing,
     /// Sets the factor on the pull of a varying density.
     pull: f64 => with_pull,
 }
@@ -110,6 +112,11 @@ impl RelaxOptions {
 
     pub(crate) fn asked_detail(&self) -> Option<f64> {
         self.detail
+    }
+
+    pub(crate) fn tunes_steps_without_closing(&self) -> bool {
+        let Self { width, radius, rate, momentum, opening, closing, .. } = *self;
+        closing.map_or([width, radius, rate, momentum, opening] != [None; 5], |share| share == 0.0)
     }
 
     pub(crate) fn is_empty(&self) -> bool {

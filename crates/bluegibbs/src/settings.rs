@@ -353,8 +353,8 @@ impl Settings {
 
     /// `None` is no relaxation.
     pub(crate) fn relaxation(&self, ground: Ground, classes: usize) -> Result<Option<Relaxation>> {
-        let (revision, detail) = (self.resolved_revision()?, self.relax.asked_detail());
-        let preset = presets::relaxation(revision, self.quality, ground, classes, detail)?;
+        let revision = self.resolved_revision()?;
+        let preset = presets::relaxation(revision, self.quality, ground, classes, &self.relax)?;
         if preset.is_none() && !self.relax.is_empty() {
             let refusal =
                 "the quality gibbs does not relax, so it takes no detail or relaxation options";

@@ -5,6 +5,7 @@ use bluegibbs_relax::Cell;
 use bluegibbs_tile::{Catchment, Halo, Spread, TileGrid, TileId};
 
 use crate::Result;
+use crate::signature::Signature;
 use crate::stages::Stage;
 
 /// One attempt at one tile.
@@ -41,6 +42,11 @@ pub(crate) struct Extent {
 impl Attempt {
     pub(crate) fn core(&self) -> Rect {
         self.grid.core(self.tile)
+    }
+
+    /// Whether it is the only tile of its run, so that nothing comes after it or is compared with it.
+    pub(crate) fn is_lone(&self, signature: &Signature) -> bool {
+        matches!(signature, Signature::Tile(_)) && self.grid.count() == 1
     }
 
     /// The width of this attempt's halo, in hops.

@@ -100,7 +100,7 @@ impl Plate {
         }
         worker.window = extents.working;
         // A lone tile will not use a buffer twice, so each stage may as well have the last one's memory.
-        let is_lone = matches!(signature, Signature::Tile(_)) && attempt.grid.count() == 1;
+        let is_lone = attempt.is_lone(signature);
         let crowded = is_lone || is_crowded(recipe, &extents, self.bytes);
         for (stage, [extent, wanted]) in stages.iter().zip(extents.pairs()) {
             if crowded {

@@ -223,7 +223,7 @@ impl Engine {
             // The lattice alone is fastest while its margins stay in the cache. Its usual halo is
             // half the safe one.
             (None, Some(_)) => 512.0,
-            (None, None) => (5.5 * halo / classes).max((1700.0 / classes).min(896.0)),
+            (None, None) => (5.5 * halo / classes).max((1700.0 / classes).min(768.0)),
         }
     }
 

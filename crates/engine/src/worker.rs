@@ -80,7 +80,7 @@ impl Points {
         let (columns, rows) = (along(0, from.left, from.right), along(1, from.top, from.bottom));
         self.retain(
             #[inline(always)]
-            |_, point| {
+            |point| {
                 let (x, y) = (columns[usize::from(point.x)]?, rows[usize::from(point.y)]?);
                 let site = || {
                     Rect::new(from.left + i64::from(point.x), from.top + i64::from(point.y), 1, 1)
@@ -94,11 +94,11 @@ impl Points {
         );
     }
 
-    /// Keeps what `keep` makes of each point, given its index, and the shifts of those.
-    pub(crate) fn retain(&mut self, mut keep: impl FnMut(usize, Point) -> Option<Point>) {
+    /// Keeps what `keep` makes of each point, in order, and the shifts of those.
+    pub(crate) fn retain(&mut self, mut keep: impl FnMut(Point) -> Option<Point>) {
         let mut kept = 0;
         for index in 0..self.sites.len() {
-            if let Some(point) = keep(index, self.sites[index]) {
+            if let Some(point) = keep(self.sites[index]) {
                 self.sites[kept] = point;
                 if let Some(&shift) = self.shifts.get(index) {
                     self.shifts[kept] = shift;

@@ -1,7 +1,7 @@
 //! How numbers are laid out in the lanes of a cluster.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i16x32, i32x8, i32x16, i64x4};
+use fearless_simd::{i16x32, i32x8, i32x16, i64x8, u8x64};
 
 use crate::isa::Isa;
 
@@ -26,12 +26,6 @@ pub(crate) fn by_halves<S: Simd>(isa: S, low: i32, high: i32) -> i32x16<S> {
     i32x8::splat(isa, low).combine(i32x8::splat(isa, high))
 }
 
-/// The coordinate along an axis, and above it that along the next or else 0.
-#[inline(always)]
-pub(crate) fn two_axes<const D: usize>(place: &[i32; D], axis: usize) -> i64 {
-    i64::from(place[axis] as u32) | i64::from(*place.get(axis + 1).unwrap_or(&0)) << 32
-}
-
 /// The low 16 bits of one coordinate of two sources, each of which has a place for each half.
 #[inline(always)]
 pub(crate) fn side_by_side<S: Isa, const D: usize>(
@@ -40,18 +34,17 @@ pub(crate) fn side_by_side<S: Isa, const D: usize>(
     axis: usize,
 ) -> Halves<S> {
     // Two axes are loaded at once, and the compiler shares that between them.
-    let mut both = [Halves::splat(isa, 0); 2];
-    for source in 0..2 {
-        let [low, high] =
-            [two_axes(places[source][0], axis & !1), two_axes(places[source][1], axis & !1)];
-        both[source] = i64x4::splat(isa, low).combine(i64x4::splat(isa, high)).bitcast();
+    let mut block = i64x8::splat(isa, 0);
+    for part in 0..4 {
+        let (place, first) = (places[part % 2][part / 2], axis & !1);
+        let word =
+            i64::from(place[first] as u32) | i64::from(*place.get(first + 1).unwrap_or(&0)) << 32;
+        let is_its =
+            i64x8::from_fn(isa, |lane| (lane % 2 + lane / 4 * 2) as i64).simd_eq(part as i64);
+        block = is_its.select(S::whole(i64x8::splat(isa, word).bitcast()).bitcast(), block);
     }
-    if axis.is_multiple_of(2) { S::firsts(both[0], both[1]) } else { S::seconds(both[0], both[1]) }
-}
-
-/// For each half of a cluster, a bit for each lane that is negative.
-#[inline(always)]
-pub(crate) fn negatives<S: Simd>(values: i32x16<S>) -> [u8; 2] {
-    let (low, high) = values.split();
-    [low.simd_lt(0).to_bitmask() as u8, high.simd_lt(0).to_bitmask() as u8]
+    let picks = u8x64::from_fn(isa, |byte| [0, 1, 8, 9][byte % 4] + 4 * (axis % 2) as u8);
+    block
+        .bitcast::<Halves<S>>()
+        .swizzle_dyn_within_blocks(S::whole(picks.bitcast()).bitcast::<u8x64<S>>())
 }

@@ -1,7 +1,7 @@
 //! The operations that `fearless_simd` lacks, for each instruction set.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, f32x16, i32x16, u16x32, u64x8};
+use fearless_simd::{Level, f32x16, i32x16, u16x32};
 
 use crate::halves::{Halves, highs, lows};
 
@@ -19,20 +19,6 @@ pub trait Isa: Simd {
     #[inline(always)]
     fn whole(a: Halves<Self>) -> Halves<Self> {
         a
-    }
-
-    /// [`lows`] of the first words, where each 128 bits repeat a pair of words.
-    #[inline(always)]
-    fn firsts(a: Halves<Self>, b: Halves<Self>) -> Halves<Self> {
-        let words = lows(a.bitcast(), b.bitcast()).bitcast::<u64x8<Self>>() << 32;
-        (words | words >> 32).bitcast()
-    }
-
-    /// The same of the second words.
-    #[inline(always)]
-    fn seconds(a: Halves<Self>, b: Halves<Self>) -> Halves<Self> {
-        let words = lows(a.bitcast(), b.bitcast()).bitcast::<u64x8<Self>>() >> 32;
-        (words | words << 32).bitcast()
     }
 
     /// `a` with either sign, or 0 where `b` is 0.
@@ -153,13 +139,11 @@ mod x86 {
     }
 
     macro_rules! wide {
-        ($vector:ty, $feature:literal, $class:ident, $times:ident $zip:ident $zip_high:ident $pick:ident
+        ($vector:ty, $feature:literal, $class:ident, $times:ident $zip:ident $zip_high:ident
          $dot:ident $shift:ident $pack:ident $zero:ident) => {
             by_parts!(times, Halves, $vector, $feature, |a, b| $times(a, b));
             by_parts!(whole, Halves, $vector, $feature, |a| as_written!(a: "/* {} */", inout($class) a));
             by_parts!(high, u16x32, $vector, $feature, |a, b| as_written!("vpmulhuw {}, {}, {}", $class, a, b));
-            by_parts!(firsts, Halves, $vector, $feature, |a, b| $pick::<0>(as_written!("vpunpcklwd {}, {}, {}", $class, a, b)));
-            by_parts!(seconds, Halves, $vector, $feature, |a, b| $pick::<0xAA>(as_written!("vpunpcklwd {}, {}, {}", $class, a, b)));
             by_parts!(squares, Halves, $vector, $feature, |x, y, shifts| {
                 let (low, high) = ($zip(x, y), $zip_high(x, y));
                 let low = $shift($dot(low, low), $zip(shifts, $zero()));
@@ -170,24 +154,20 @@ mod x86 {
 
     impl Isa for fearless_simd::Avx512 {
         wide!(__m512i, "avx512bw", zmm_reg, _mm512_mulhrs_epi16 _mm512_unpacklo_epi16 _mm512_unpackhi_epi16
-            _mm512_shuffle_epi32 _mm512_madd_epi16 _mm512_srlv_epi32 _mm512_packus_epi32 _mm512_setzero_si512);
+            _mm512_madd_epi16 _mm512_srlv_epi32 _mm512_packus_epi32 _mm512_setzero_si512);
     }
 
     impl Isa for fearless_simd::Avx2 {
         wide!(__m256i, "avx2", ymm_reg, _mm256_mulhrs_epi16 _mm256_unpacklo_epi16 _mm256_unpackhi_epi16
-            _mm256_shuffle_epi32 _mm256_madd_epi16 _mm256_srlv_epi32 _mm256_packus_epi32 _mm256_setzero_si256);
+            _mm256_madd_epi16 _mm256_srlv_epi32 _mm256_packus_epi32 _mm256_setzero_si256);
         by_parts!(plus_or_minus, Halves, __m256i, "avx2", |a, b| _mm256_sign_epi16(a, b));
     }
 
     impl Isa for fearless_simd::Sse4_2 {
         by_parts!(times, Halves, __m128i, "ssse3", |a, b| _mm_mulhrs_epi16(a, b));
         by_parts!(plus_or_minus, Halves, __m128i, "ssse3", |a, b| _mm_sign_epi16(a, b));
-        by_parts!(
-            high,
-            u16x32,
-            __m128i,
-            "ssse3",
-            |a, b| as_written!(a: "pmulhuw {}, {}", inout(xmm_reg) a, in(xmm_reg) b)
-        );
+        by_parts!(high, u16x32, __m128i, "ssse3", |a, b| {
+            as_written!(a: "pmulhuw {}, {}", inout(xmm_reg) a, in(xmm_reg) b)
+        });
     }
 }

@@ -6,15 +6,15 @@
 //! results, and [`cluster`] finds one that gives them quickly.
 //!
 //! ```
-//! use bluegibbs_pairs::{Lists, Power8, Tree, Vectors};
+//! use bluegibbs_pairs::{Kernel, Kernels, Lists, Tree};
 //!
 //! let points = [[0, 0], [3000, 0], [90_000, 0]];
-//! let (mut tree, mut lists) = (Tree::default(), Lists::new(Vectors::widest()));
+//! let (mut tree, mut lists) = (Tree::default(), Lists::default());
 //! tree.fill(&points);
-//! lists.fill([&points, &points], |_| 10_000 * 10_000, &tree, |_cluster, _source| u16::MAX);
+//! lists.fill([&points, &points], |_| 10_000 * 10_000, &tree, |_cluster| |_source| u16::MAX);
 //!
-//! let kernel = Power8::new(10_000.0);
-//! lists.forces([&points, &points], None, |_| kernel, |_cluster, [x, _y]| {
+//! let kernels = Kernels::all(points.len(), |_| Kernel::eighth(10_000.0));
+//! lists.forces([&points, &points], (&kernels, None), |_cluster, [x, _y]| {
 //!     assert!(x[0] < 0 && x[1] == -x[0] && x[2] == 0);
 //! });
 //! ```
@@ -31,9 +31,12 @@ mod halves;
 #[allow(unsafe_code)]
 mod isa;
 mod kernel;
+mod kernels;
 mod lists;
+mod packing;
 mod reach;
 pub mod reference;
+#[allow(unsafe_code)]
 mod sums;
 mod tree;
 #[allow(unsafe_code)]
@@ -41,7 +44,8 @@ mod vectors;
 
 pub use clusters::{LANES, Lanes, cluster};
 pub use isa::baseline;
-pub use kernel::{FORCE_BITS, Kernel, Kernels, Power8, Power16};
+pub use kernel::{FORCE_BITS, Kernel};
+pub use kernels::Kernels;
 pub use lists::Lists;
 pub use tree::Tree;
 pub use vectors::Vectors;

@@ -1,123 +1,107 @@
 //! Who feels whom.
 
+use std::array::from_fn;
+
+use fearless_simd::i32x16;
+use fearless_simd::prelude::*;
+
 use crate::clusters::{HALF, LANES, each};
+use crate::packing::{counting, pack, room};
 use crate::reach::Reach;
 use crate::tree::Tree;
 use crate::vectors::{Vectors, with_isa};
 
-/// This many clusters tell how long the lists of all will be.
-const SAMPLE: usize = 256;
+/// For each half of a cluster, a row of sources and one of their masks.
+type Kept = [[Vec<i32>; 2]; 2];
 
 /// The sources that each target listed, by their indices. The lists go on serving while the points
 /// move, and a pair that is not listed has no force however near it comes.
 #[derive(Clone, Debug, Default)]
 pub struct Lists {
-    pub(crate) vectors: Vectors,
-    /// The number of targets. The last one fills the spare lanes of its cluster.
-    count: usize,
-    /// For each cluster, the end of its entries. It has an even number of them.
+    /// What they are made and summed with.
+    pub vectors: Vectors,
+    /// The numbers of targets and of sources.
+    pub(crate) counts: [usize; 2],
+    /// Where the first cluster's entries start, and where those of each end. It has an even number.
     ends: Vec<usize>,
-    /// An entry has a source for each half of the cluster, and a bit for each target that lists it.
+    /// An entry has a source for each half of the cluster, always below their number, and a bit for
+    /// each target that lists it.
     sources: Vec<[u32; 2]>,
     masks: Vec<[u8; 2]>,
-    scratch: Vec<u32>,
 }
 
 impl Lists {
-    /// No lists yet. They will be made and summed with these `vectors`.
-    pub fn new(vectors: Vectors) -> Self {
-        Self { vectors, ..Self::default() }
-    }
-
-    /// Uses other `vectors` from now on.
-    pub fn set_vectors(&mut self, vectors: Vectors) {
-        self.vectors = vectors;
-    }
-
     /// Lists, for each target, the sources within its radius, which includes itself if it
-    /// is one, and for which `admits(cluster, source)` has its bit. A radius below 23,000 is exact, and
-    /// a longer one may be exceeded by 0.02%. The `tree` must hold the sources.
-    pub fn fill<const D: usize>(
+    /// is one, and for which `admits(cluster)(source)` has its bit. A radius below 23,000 is exact, and
+    /// a longer one may be exceeded by 0.02%. The `tree` must be for these sources.
+    pub fn fill<const D: usize, A: Fn(usize) -> u16>(
         &mut self,
-        [targets, places]: [&[[i32; D]]; 2],
+        [targets, sources]: [&[[i32; D]]; 2],
         squared_radius: impl Fn(usize) -> u64,
         tree: &Tree<D>,
-        admits: impl Fn(usize, usize) -> u16,
+        admits: impl Fn(usize) -> A,
     ) {
-        let Self { vectors, count, ends, sources, masks, scratch } = self;
-        ends.clear();
-        *count = targets.len();
-        with_isa!(*vectors, |isa| {
-            let mut search = tree.search(scratch);
+        (self.counts, self.ends) = ([targets.len(), sources.len()], vec![0]);
+        // That is enough in the plane. Growing would copy the lists, and leave holes in the heap.
+        self.sources.reserve((3 * targets.len()).saturating_sub(self.sources.len()));
+        self.masks.reserve(self.sources.capacity().saturating_sub(self.masks.len()));
+        let (mut found, mut halves) = ((vec![], vec![], from_fn(|_| vec![])), Kept::default());
+        with_isa!(self.vectors, |isa| {
             for cluster in 0..targets.len().div_ceil(LANES) {
                 let radii = each(targets.len(), cluster, &squared_radius);
-                let reach = Reach::new(isa, (targets, cluster), radii);
-                let (bounds, is_small) = reach.bounds();
-                let (found, end) = (search.within(isa, bounds), *ends.last().unwrap_or(&0));
-                sources.truncate(end);
-                masks.truncate(end);
-                if cluster == SAMPLE {
-                    // Growing by halves would copy the lists, and leave holes in the heap.
-                    let likely = end / SAMPLE * targets.len() / LANES / 2 * 3;
-                    sources.reserve(likely);
-                    masks.reserve(likely);
+                let (reach, admits) = (Reach::new(isa, (targets, cluster), radii), admits(cluster));
+                let ((bounds, is_small), mut kept) = (reach.bounds(), [0; 2]);
+                let count = tree.within(isa, (sources, bounds), &mut found);
+                let lanes = 0xFFFF >> ((cluster + 1) * LANES).saturating_sub(targets.len());
+                for first in (0..count).step_by(LANES) {
+                    let numbers = i32x16::from_slice(isa, &found.1[first..first + LANES]);
+                    let mut places = [numbers; D];
+                    for axis in 0..D {
+                        places[axis] =
+                            i32x16::from_slice(isa, &found.2[axis][first..first + LANES]);
+                    }
+                    let admitted = i32x16::from_fn(isa, |it| admits(numbers[it] as usize).into());
+                    let is_found = counting(isa, first).simd_lt(count as i32).to_vector();
+                    let listed = reach.of_sources(places, is_small) & admitted & is_found & lanes;
+                    for (half, [sources, masks]) in halves.iter_mut().enumerate() {
+                        let bits = listed & 0xFF << (half * HALF);
+                        pack(room(sources, count), kept[half], numbers, bits.simd_gt(0));
+                        kept[half] = pack(room(masks, count), kept[half], bits, bits.simd_gt(0));
+                    }
                 }
-                sources.resize(end + found.len() + 1, [0; 2]);
-                masks.resize(sources.len(), [0; 2]);
-                let entries = (&mut sources[end..], &mut masks[end..]);
-                let admits = |source| admits(cluster, source as usize);
-                let kept = if is_small {
-                    keep(
-                        found,
-                        #[inline(always)]
-                        |it| (reach.around(&places[it as usize]), admits(it)),
-                        entries,
-                    )
-                } else {
-                    keep(
-                        found,
-                        #[inline(always)]
-                        |it| (reach.near([places[it as usize]; 2]), admits(it)),
-                        entries,
-                    )
-                };
-                ends.push(end + kept.next_multiple_of(2));
+                self.enter(isa, &halves, kept);
             }
         });
     }
 
-    /// The sources that one target lists, in order. `scratch` holds them.
-    #[inline]
-    pub fn of_target<'a>(&self, target: usize, scratch: &'a mut Vec<u32>) -> &'a [u32] {
-        let ((sources, masks), lane, mut count) = (self.of(target / LANES), target % LANES, 0);
-        scratch.resize(scratch.len().max(sources.len()), 0);
-        let listed = &mut scratch[..];
-        for (sources, &masks) in sources.iter().zip(masks) {
-            listed[count] = sources[lane / HALF];
-            count += usize::from(u16::from_le_bytes(masks) >> lane & 1);
+    /// Adds a cluster, from the sources and the masks that each half has `kept`.
+    #[inline(always)]
+    fn enter(&mut self, isa: impl Simd, halves: &Kept, kept: [usize; 2]) {
+        let (start, most) = (self.ends[self.ends.len() - 1], kept[0].max(kept[1]));
+        self.sources.truncate(start);
+        self.masks.truncate(start);
+        for first in (0..most).step_by(LANES) {
+            let (mut sources, mut bits) = ([[0; 2]; LANES], i32x16::splat(isa, 0));
+            for (half, [numbers, masks]) in halves.iter().enumerate() {
+                let (numbers, masks) = (&numbers[first..][..LANES], &masks[first..][..LANES]);
+                let is_kept = counting(isa, first).simd_lt(kept[half] as i32).to_vector();
+                bits |= i32x16::from_slice(isa, masks) & is_kept;
+                for lane in 0..LANES {
+                    sources[lane][half] = numbers[lane] as u32;
+                }
+            }
+            self.sources.extend(sources);
+            self.masks.extend(from_fn::<_, LANES, _>(|lane| (bits[lane] as u16).to_le_bytes()));
         }
-        &listed[..count]
-    }
-
-    /// Hints that those will soon be asked for.
-    #[inline]
-    pub fn prefetch(&self, target: usize) {
-        let (sources, masks) = self.of(target / LANES);
-        (0..4).for_each(|line| Vectors::prefetch(sources, 8 * line));
-        (0..2).for_each(|line| Vectors::prefetch(masks, 32 * line));
+        self.ends.push(start + most.next_multiple_of(2));
     }
 
     /// Calls `visit(target, source)` for each listed pair, cluster by cluster.
     pub fn pairs(&self, mut visit: impl FnMut(usize, usize)) {
-        for cluster in 0..self.ends.len() {
+        for cluster in 0..self.counts[0].div_ceil(LANES) {
             let (sources, masks) = self.of(cluster);
             for (&sources, &masks) in sources.iter().zip(masks) {
-                each_pair(
-                    cluster,
-                    sources,
-                    u16::from_le_bytes(masks) & self.lanes(cluster),
-                    &mut visit,
-                );
+                each_pair(cluster, sources, u16::from_le_bytes(masks), &mut visit);
             }
         }
     }
@@ -132,12 +116,11 @@ impl Lists {
     ) {
         with_isa!(self.vectors, |isa| {
             let mut hits = Vec::new();
-            for cluster in 0..self.ends.len() {
+            for cluster in 0..self.counts[0].div_ceil(LANES) {
                 let (radii, mut wanted) = (each(targets.len(), cluster, &squared_radius), 0);
                 for lane in 0..LANES {
                     wanted |= u16::from(radii[lane] > 0) << lane;
                 }
-                wanted &= self.lanes(cluster);
                 if wanted == 0 {
                     continue;
                 }
@@ -145,9 +128,9 @@ impl Lists {
                 let ((sources, masks), mut count) = (self.of(cluster), 0);
                 hits.resize(hits.len().max(sources.len()), ([0; 2], 0));
                 for (&[a, b], &masks) in sources.iter().zip(masks) {
-                    let near = reach.near([positions[a as usize], positions[b as usize]]);
+                    let near = reach.of_halves([&positions[a as usize], &positions[b as usize]]);
                     let own = |it: u32| u16::from(it as usize / LANES == cluster) << (it % 16);
-                    let near = u16::from_le_bytes(near) & !(own(a) & 0xFF | own(b) & 0xFF00);
+                    let near = near & !(own(a) & 0xFF | own(b) & 0xFF00);
                     hits[count] = ([a, b], near & u16::from_le_bytes(masks) & wanted);
                     count += usize::from(hits[count].1 != 0);
                 }
@@ -158,38 +141,12 @@ impl Lists {
         });
     }
 
-    /// A bit for each lane of a cluster that has a target.
-    #[inline(always)]
-    fn lanes(&self, cluster: usize) -> u16 {
-        u16::MAX >> ((cluster + 1) * LANES).saturating_sub(self.count)
-    }
-
     /// The entries of a cluster.
     #[inline(always)]
     pub(crate) fn of(&self, cluster: usize) -> (&[[u32; 2]], &[[u8; 2]]) {
-        let entries =
-            cluster.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[cluster];
+        let entries = self.ends[cluster]..self.ends[cluster + 1];
         (&self.sources[entries.clone()], &self.masks[entries])
     }
-}
-
-/// Enters each of `found` for the halves that have a bit in both its masks. Returns the most entries.
-#[inline(always)]
-fn keep(
-    found: &[u32],
-    masks_of: impl Fn(u32) -> ([u8; 2], u16),
-    (sources, masks): (&mut [[u32; 2]], &mut [[u8; 2]]),
-) -> usize {
-    let (masks, mut kept) = (&mut masks[..sources.len()], [0; 2]);
-    for &source in found {
-        let (near, admitted) = masks_of(source);
-        for half in 0..2 {
-            let mask = near[half] & admitted.to_le_bytes()[half];
-            (sources[kept[half]][half], masks[kept[half]][half]) = (source, mask);
-            kept[half] += usize::from(mask != 0);
-        }
-    }
-    kept[0].max(kept[1])
 }
 
 #[inline(always)]

@@ -1,186 +1,114 @@
 //! Finds the sources in a box.
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
-use fearless_simd::{i32x16, mask32x16, u32x8};
+use fearless_simd::{i32x16, mask32x16};
 
-use crate::clusters::{HALF, LANES, Lanes, coordinates};
-use crate::halves::negatives;
+use crate::clusters::{LANES, Lanes, coordinates};
 use crate::isa::Isa;
+use crate::packing::{counting, pack, room};
 use crate::vectors::{Vectors, with_isa};
 
-/// Sixteen places, axis by axis.
-type Places<const D: usize> = [Lanes<i32>; D];
+/// The queue of a search, and the numbers and the coordinates of what it found.
+pub(crate) type Found<const D: usize> = (Vec<i32>, Vec<i32>, [Vec<i32>; D]);
 
 /// The boxes of sixteen children.
 #[derive(Clone, Debug)]
 struct Node<const D: usize> {
-    corners: [Places<D>; 2],
-    /// The number of the first child. Leaves come before all nodes.
-    first: u32,
+    /// The low ones and the high ones, axis by axis. A spare lane has a box that meets nothing.
+    corners: [[Lanes<i32>; D]; 2],
+    /// The number of the first child. The clusters of sources, or leaves, come before all nodes.
+    first: usize,
 }
 
-/// The places of the clear bits of each byte.
-static CLEAR_BITS: [[u32; HALF]; 256] = {
-    let (mut table, mut index) = ([[0; HALF]; 256], 0);
-    while index < 256 * HALF {
-        let (byte, bit) = (index / HALF, index % HALF);
-        table[byte][(!byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u32;
-        index += 1;
-    }
-    table
-};
-
-/// Sources, in boxes of sixteen, and those again. It is quick where they are in the order that
-/// [`cluster`](crate::cluster) gives, and can serve any number of [`Lists`](crate::Lists).
+/// Boxes around each sixteen sources, and around those again. It is quick where they are in the order
+/// that [`cluster`](crate::cluster) gives, and can serve any number of [`Lists`](crate::Lists).
 #[derive(Clone, Debug, Default)]
 pub struct Tree<const D: usize> {
-    count: usize,
-    leaves: Vec<Places<D>>,
     /// Level by level, up to the root.
     nodes: Vec<Node<D>>,
 }
 
 impl<const D: usize> Tree<D> {
-    /// Holds these `sources` from now on.
+    /// Is for these `sources` from now on.
     pub fn fill(&mut self, sources: &[[i32; D]]) {
-        let Self { count, leaves, nodes } = self;
-        *count = sources.len();
-        leaves.clear();
-        leaves.reserve_exact(count.div_ceil(LANES));
-        nodes.clear();
+        let leaves = sources.len().div_ceil(LANES);
+        self.nodes.clear();
         with_isa!(Vectors::widest(), |isa| {
-            for index in 0..count.div_ceil(LANES) {
-                let leaf = leaves.push_mut([[0; LANES]; D]);
-                for (axis, values) in coordinates(isa, sources, index).into_iter().enumerate() {
-                    leaf[axis] = values.into();
-                }
-                enclose(isa, nodes, (0, index), [&*leaf; 2]);
+            for index in 0..leaves {
+                self.enclose((0, index), [coordinates(isa, sources, index); 2]);
             }
-            let mut level = 0..nodes.len();
+            let mut level = 0..self.nodes.len();
             while level.len() > 1 {
                 for index in level.clone() {
-                    let [low, high] = &nodes[index].corners.clone();
-                    enclose(
-                        isa,
-                        nodes,
-                        (leaves.len() + level.start, index - level.start),
-                        [low, high],
-                    );
+                    let boxes = self.nodes[index].boxes(isa);
+                    self.enclose((leaves + level.start, index - level.start), boxes);
                 }
-                level = level.end..nodes.len();
+                level = level.end..self.nodes.len();
             }
         });
     }
 
-    /// Begins a run of searches, for which `queue` is working memory.
-    pub(crate) fn search<'a>(&'a self, queue: &'a mut Vec<u32>) -> Search<'a, D> {
-        let nowhere = [[i32::MAX; D], [i32::MIN; D]];
-        Search { tree: self, queue, last: nowhere, known: nowhere, twigs: 0..0 }
-    }
-}
-
-/// Looks in one box after another. They mostly lie in a row, and share the descent to the leaves' parents.
-pub(crate) struct Search<'a, const D: usize> {
-    tree: &'a Tree<D>,
-    queue: &'a mut Vec<u32>,
-    last: [[i32; D]; 2],
-    /// A box, and where the queue has the parents of the leaves that meet it.
-    known: [[i32; D]; 2],
-    twigs: Range<usize>,
-}
-
-impl<const D: usize> Search<'_, D> {
-    /// The indices of the sources between two `corners`, in order.
+    /// Gives the next `child` of a level that starts at `first` a lane, for the box around all that it holds.
     #[inline(always)]
-    pub(crate) fn within(&mut self, isa: impl Isa, corners: [[i32; D]; 2]) -> &[u32] {
-        let (Tree { count: sources, leaves, nodes }, [low, high]) = (self.tree, corners);
-        let node = |number: u32| &nodes[number as usize - leaves.len()];
-        let [last, _] = std::mem::replace(&mut self.last, corners);
-        if (0..D).any(|axis| low[axis] < self.known[0][axis] || high[axis] > self.known[1][axis]) {
+    fn enclose<S: Isa>(&mut self, (first, child): (usize, usize), boxes: [[i32x16<S>; D]; 2]) {
+        if child.is_multiple_of(LANES) {
+            let corners = [[[i32::MAX; LANES]; D], [[i32::MIN; LANES]; D]];
+            self.nodes.push(Node { corners, first: first + child });
+        }
+        let [lows, highs] = &mut self.nodes.last_mut().expect("one was just pushed").corners;
+        for axis in 0..D {
+            lows[axis][child % LANES] = boxes[0][axis].reduce_min();
+            highs[axis][child % LANES] = boxes[1][axis].reduce_max();
+        }
+    }
+
+    /// Finds the `sources` between two `corners`, in order, and returns how many there are.
+    #[inline(always)]
+    pub(crate) fn within(
+        &self,
+        isa: impl Isa,
+        (sources, corners): (&[[i32; D]], [[i32; D]; 2]),
+        (queue, numbers, places): &mut Found<D>,
+    ) -> usize {
+        let leaves = sources.len().div_ceil(LANES);
+        room(queue, 0)[0] = (leaves + self.nodes.len()) as i32 - 1;
+        let (mut next, mut end) = (0, self.nodes.len().min(1));
+        while next < end && queue[next] as usize >= leaves {
+            let node = &self.nodes[queue[next] as usize - leaves];
+            let (children, wanted) = (counting(isa, node.first), meeting(node.boxes(isa), corners));
+            (next, end) = (next + 1, pack(room(queue, end), end, children, wanted));
+        }
+        let (most, mut found) = ((end - next) * LANES, 0);
+        let (numbers, places) = (room(numbers, most), places.each_mut().map(|it| room(it, most)));
+        for index in queue[next..end].iter().map(|&index| index as usize) {
+            let (leaf, own) = (coordinates(isa, sources, index), counting(isa, index * LANES));
+            let wanted = meeting([leaf; 2], corners) & own.simd_lt(sources.len() as i32);
             for axis in 0..D {
-                let side = high[axis].saturating_sub(low[axis]);
-                let ahead =
-                    low[axis].saturating_sub(last[axis]).clamp(-side, side).saturating_mul(6);
-                self.known[0][axis] =
-                    low[axis].saturating_add(ahead.min(0)).saturating_sub(side / 8);
-                self.known[1][axis] =
-                    high[axis].saturating_add(ahead.max(0)).saturating_add(side / 8);
+                pack(places[axis], found, leaf[axis], wanted);
             }
-            room(self.queue, 0, 1)[0] = (leaves.len() + nodes.len()).saturating_sub(1) as u32;
-            let (mut next, mut end) = (0, nodes.len().min(1));
-            while next < end && node(self.queue[next]).first as usize >= leaves.len() {
-                let Node { corners: [low, high], first } = node(self.queue[next]);
-                end += meeting(isa, (low, high, *first), self.known, room(self.queue, end, LANES));
-                next += 1;
-            }
-            self.twigs = next..end;
+            found = pack(numbers, found, own, wanted);
         }
-        let mut end = self.twigs.end;
-        for twig in self.twigs.clone() {
-            let Node { corners: [low, high], first } = node(self.queue[twig]);
-            end += meeting(isa, (low, high, *first), corners, room(self.queue, end, LANES));
-        }
-        room(self.queue, end, (end - self.twigs.end) * LANES);
-        let ((open, found), mut count) = (self.queue.split_at_mut(end), 0);
-        for &index in &open[self.twigs.end..] {
-            let (leaf, room) = (&leaves[index as usize], &mut found[count..count + LANES]);
-            count += meeting(isa, (leaf, leaf, index * LANES as u32), corners, room);
-        }
-        while count > 0 && found[count - 1] as usize >= *sources {
-            count -= 1;
-        }
-        &found[..count]
+        found
     }
 }
 
-#[inline(always)]
-fn room(queue: &mut Vec<u32>, first: usize, count: usize) -> &mut [u32] {
-    if queue.len() < first + count {
-        queue.resize(2 * (first + count), 0);
+impl<const D: usize> Node<D> {
+    #[inline(always)]
+    fn boxes<S: Isa>(&self, isa: S) -> [[i32x16<S>; D]; 2] {
+        let mut boxes = [[i32x16::splat(isa, 0); D]; 2];
+        for index in 0..2 * D {
+            boxes[index / D][index % D] = self.corners[index / D][index % D].simd_into(isa);
+        }
+        boxes
     }
-    &mut queue[first..first + count]
 }
 
-/// Writes the numbers of those of sixteen boxes that meet another, and returns how many do.
+/// Which of sixteen `boxes` meet another.
 #[inline(always)]
-fn meeting<const D: usize>(
-    isa: impl Isa,
-    (low, high, first): (&Places<D>, &Places<D>, u32),
-    corners: [[i32; D]; 2],
-    out: &mut [u32],
-) -> usize {
-    let (mut misses, mut count) = (mask32x16::splat(isa, false), 0);
+fn meeting<S: Isa, const D: usize>(boxes: [[i32x16<S>; D]; 2], to: [[i32; D]; 2]) -> mask32x16<S> {
+    let mut misses = mask32x16::splat(boxes[0][0].simd, false);
     for axis in 0..D {
-        misses |= i32x16::from_slice(isa, &low[axis]).simd_gt(corners[1][axis])
-            | i32x16::from_slice(isa, &high[axis]).simd_lt(corners[0][axis]);
+        misses |= boxes[0][axis].simd_gt(to[1][axis]) | boxes[1][axis].simd_lt(to[0][axis]);
     }
-    let misses = negatives(misses.to_vector());
-    for half in 0..2 {
-        let lanes = u32x8::from_slice(isa, &CLEAR_BITS[usize::from(misses[half])]);
-        (lanes + first + (half * HALF) as u32).store_slice(&mut out[count..count + HALF]);
-        count += HALF - misses[half].count_ones() as usize;
-    }
-    count
-}
-
-/// Gives the next `child` of a level that starts at `first` a lane of `nodes`, for the box around all
-/// that it holds. A spare lane has a box that meets nothing.
-#[inline(always)]
-fn enclose<const D: usize>(
-    isa: impl Isa,
-    nodes: &mut Vec<Node<D>>,
-    (first, child): (usize, usize),
-    [low, high]: [&Places<D>; 2],
-) {
-    if child.is_multiple_of(LANES) {
-        let corners = [[[i32::MAX; LANES]; D], [[i32::MIN; LANES]; D]];
-        nodes.push(Node { corners, first: (first + child) as u32 });
-    }
-    let [lows, highs] = &mut nodes.last_mut().expect("one was just pushed").corners;
-    for axis in 0..D {
-        lows[axis][child % LANES] = i32x16::from_slice(isa, &low[axis]).reduce_min();
-        highs[axis][child % LANES] = i32x16::from_slice(isa, &high[axis]).reduce_max();
-    }
+    !misses
 }

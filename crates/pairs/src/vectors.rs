@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug)]
 pub struct Vectors {
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-    bits: u32,
+    pub(crate) bits: u32,
 }
 
 impl Default for Vectors {
@@ -14,6 +14,9 @@ impl Default for Vectors {
 }
 
 impl Vectors {
+    /// What a cluster needs is best fetched this many clusters ahead.
+    pub const AHEAD: usize = 4;
+
     /// The fastest.
     pub fn widest() -> Self {
         Self::at_most(512)
@@ -31,23 +34,16 @@ impl Vectors {
         with_isa!(self, |_isa| work())
     }
 
-    /// Hints that `values[index]` will soon be read. It may lie beyond their end.
+    /// Hints that `values[index]`, if there is one, will soon be read.
     #[inline(always)]
     pub fn prefetch<T>(_values: &[T], _index: usize) {
         #[cfg(target_arch = "x86_64")]
-        for line in 0..size_of::<T>().div_ceil(64) {
+        for line in (0..size_of::<T>().div_ceil(64)).filter(|_| _index < _values.len()) {
             use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
             let address = _values.as_ptr().wrapping_add(_index).wrapping_byte_add(64 * line);
             // SAFETY: every x86-64 has the instruction, which reads nothing and never faults.
             unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
         }
-    }
-
-    /// What the processor has, if this may use vectors of `bits`.
-    #[cfg(target_arch = "x86_64")]
-    #[inline]
-    pub(crate) fn allowing(self, bits: u32) -> Option<fearless_simd::Level> {
-        (self.bits >= bits).then(fearless_simd::Level::new)
     }
 }
 
@@ -69,9 +65,10 @@ macro_rules! with_isa {
             let _vectors: $crate::Vectors = $vectors;
             #[cfg(target_arch = "x86_64")]
             {
-                attempt!(_vectors.allowing(512).and_then(|level| level.as_avx512()));
-                attempt!(_vectors.allowing(256).and_then(|level| level.as_avx2()));
-                attempt!(_vectors.allowing(128).and_then(|level| level.as_sse4_2()));
+                let level = fearless_simd::Level::new();
+                attempt!(level.as_avx512().filter(|_| _vectors.bits >= 512));
+                attempt!(level.as_avx2().filter(|_| _vectors.bits >= 256));
+                attempt!(level.as_sse4_2().filter(|_| _vectors.bits >= 128));
             }
             attempt!(Some($crate::baseline()));
             unreachable!("the baseline is always there")

@@ -1,7 +1,7 @@
 //! Every instruction set equals the reference, and the reference is the formula.
 
 use bluegibbs_pairs::{
-    FORCE_BITS, Kernel, LANES, Lists, Power8, Power16, Tree, Vectors, cluster, reference,
+    FORCE_BITS, Kernel, Kernels, LANES, Lists, Tree, Vectors, cluster, reference,
 };
 
 struct Dice(u64);
@@ -25,11 +25,7 @@ fn offset<const D: usize>(to: [i32; D], from: [i32; D]) -> [i64; D] {
 }
 
 /// Returns the number of pairs.
-fn check<const D: usize, K: Kernel + reference::Definition>(
-    seed: u64,
-    radius: f64,
-    kernel: impl Fn(f64) -> K,
-) -> usize {
+fn check<const D: usize>(seed: u64, radius: f64, kernel: impl Fn(f64) -> Kernel) -> usize {
     let dice = &mut Dice(seed);
     let counts = [0; 2].map(|_| (700.0 * dice.real().powi(2)) as usize);
     let [targets, mut sources] = counts.map(|count| dice.points::<D>(count, 7.0 * radius));
@@ -55,38 +51,32 @@ fn check<const D: usize, K: Kernel + reference::Definition>(
     let mut tree = Tree::default();
     tree.fill(&sources);
     for bits in [0, 128, 256, 512] {
-        let (mut lists, mut found) = (Lists::new(Vectors::at_most(bits)), vec![vec![]; counts[0]]);
-        lists.fill([&targets, &sources], square, &tree, |_, _| u16::MAX);
+        let (mut lists, mut found) = (Lists::default(), vec![vec![]; counts[0]]);
+        lists.vectors = Vectors::at_most(bits);
+        lists.fill([&targets, &sources], square, &tree, |_| |_| u16::MAX);
         lists.pairs(|target, source| found[target].push(source));
         assert_eq!(found, listed, "seed {seed}, {bits} bits");
-
-        let of_target = |target| {
-            Vec::from_iter(lists.of_target(target, &mut vec![]).iter().map(|&it| it as usize))
-        };
-        assert!((0..counts[0]).map(of_target).eq(listed.clone()), "seed {seed}, {bits} bits");
 
         found.iter_mut().for_each(Vec::clear);
         lists.pairs_within([&targets, &moved], square, |target, source| found[target].push(source));
         let (mut forces, mut masses) = (Vec::new(), Vec::new());
         lists.forces(
             [&targets, &moved],
-            weights,
-            |it| kernel(radii[it]),
+            (&Kernels::all(counts[0], |it| kernel(radii[it])), weights),
             |_, sums| {
                 forces.extend((0..LANES).map(|lane| sums.map(|axis| axis[lane])));
             },
         );
         lists.masses(
             [&targets, &moved],
-            weights,
-            |it| Power8::new(radii[it]),
+            (&Kernels::all(counts[0], |it| Kernel::eighth(radii[it])), weights),
             |_, sums| masses.extend(sums),
         );
         for (target, &radius) in radii.iter().enumerate() {
             let mut near = reference::neighbours(targets[target], square(target), &moved);
             near.retain(|source| *source != target && listed[target].contains(source));
             let force = reference::force(kernel(radius), felt(target));
-            let expected = (&near, force, reference::mass(Power8::new(radius), felt(target)));
+            let expected = (&near, force, reference::mass(Kernel::eighth(radius), felt(target)));
             assert_eq!(
                 (&found[target], forces[target], masses[target]),
                 expected,
@@ -102,11 +92,12 @@ fn every_instruction_set_lists_and_sums_as_the_reference_does() {
     let mut pairs = [0; 3];
     for seed in 0..60 {
         let radius = [11_000.0, 300.0, 40_000.0, 2.5e8, 20.0][seed as usize % 5];
-        pairs[0] += check::<2, _>(seed, radius, Power8::new);
-        pairs[1] += check::<3, _>(seed + 100, radius, Power8::new);
-        let sixteenth =
-            |radius: f64| Power16::new(radius.log2() as u32 % 13, (radius * 7.0) as u64 as u16);
-        pairs[2] += check::<2, _>(seed + 200, radius.min(16_000.0), sixteenth);
+        pairs[0] += check::<2>(seed, radius, Kernel::eighth);
+        pairs[1] += check::<3>(seed + 100, radius, Kernel::eighth);
+        let sixteenth = |radius: f64| {
+            Kernel::sixteenth(radius.log2() as u32 % 13, (radius * 7.0) as u64 as u16)
+        };
+        pairs[2] += check::<2>(seed + 200, radius.min(16_000.0), sixteenth);
     }
     assert!(pairs.iter().all(|&pairs| pairs > 20_000), "{pairs:?}");
 }
@@ -115,10 +106,10 @@ fn every_instruction_set_lists_and_sums_as_the_reference_does() {
 fn the_kernel_is_the_eighth_power_at_any_radius() {
     for radius in [900.0, 4_100.0, 11_585.0, 16_300.0, 16_400.0, 3e6, 1e8] {
         for share in [0.0, 0.1, 0.3, 0.6, 1.0, 2.0] {
-            let (kernel, d) = (Power8::new(radius), (share * radius) as i64);
+            let (kernel, d) = (Kernel::eighth(radius), (share * radius) as i64);
             let weight = 0.5 * (1.0 - share * share).max(0.0).powi(8);
-            let mass = f64::from(reference::mass(kernel, [([0, d, 0], Some(1 << 14))]));
-            let [_, force] = reference::force(kernel, [([0, d], Some(1 << 14))]);
+            let mass = f64::from(reference::mass(kernel, [([0, d, 0], Some(1 << 14))].into_iter()));
+            let [_, force] = reference::force(kernel, [([0, d], Some(1 << 14))].into_iter());
             let force = f64::from(force) / f64::from(1 << FORCE_BITS) / radius;
             assert!(
                 (mass - weight).abs() < 0.002 && (force - share * weight).abs() < 0.001,
@@ -149,8 +140,9 @@ fn a_spare_lane_lists_nothing_however_wide_its_cluster_is() {
     let (points, mut tree) = ([[40_000, 40_000], [0, 0]], Tree::default());
     tree.fill(&points);
     for bits in [0, 128, 256, 512] {
-        let (mut lists, mut found) = (Lists::new(Vectors::at_most(bits)), Vec::new());
-        lists.fill([&points, &points], |_| 10_000, &tree, |_, _| u16::MAX);
+        let (mut lists, mut found) = (Lists::default(), Vec::new());
+        lists.vectors = Vectors::at_most(bits);
+        lists.fill([&points, &points], |_| 10_000, &tree, |_| |_| u16::MAX);
         lists.pairs(|target, source| found.push((target, source)));
         assert_eq!(found, [(0, 0), (1, 1)], "{bits} bits");
     }

@@ -32,9 +32,12 @@
 //! # Ok::<(), bluegibbs_model::Error>(())
 //! ```
 
+mod ends;
 mod filter;
+mod ghost;
 mod moved;
 mod quotas;
+mod roster;
 mod scramble;
 mod space;
 mod steps;

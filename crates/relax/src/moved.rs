@@ -1,5 +1,8 @@
 //! What the stages that move points report.
 
+/// An offset from the centre of a site, in units of a position.
+pub(crate) type Shift = [i16; 2];
+
 /// What became of a point.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -14,10 +17,9 @@ pub struct Moved {
 
 impl Moved {
     /// Moves the point, and adds that and the `round` to its history.
-    #[inline]
     pub(crate) fn go_to(&mut self, shift: [i16; 2], round: u32) {
         let before = [(self.history >> 32) as u32, self.history as u32 ^ round];
-        let [high, low] = stir(before, shift[0].into(), shift[1].into());
+        let [high, low] = stir(before, shift.map(i32::from));
         (self.shift, self.history) = (shift, u64::from(high) << 32 | u64::from(low));
     }
 }
@@ -25,7 +27,7 @@ impl Moved {
 /// Adds a shift to a history. It is a Feistel round: histories that differ can merge only if a
 /// shift happens to undo it.
 #[inline(always)]
-pub(crate) fn stir([first, second]: [u32; 2], x: i32, y: i32) -> [u32; 2] {
+pub(crate) fn stir([first, second]: [u32; 2], [x, y]: [i32; 2]) -> [u32; 2] {
     let shift = x as u32 & 0xFFFF | (y as u32) << 16;
     let stirred = (first ^ shift).wrapping_mul(0x9e37_79b1).rotate_left(15);
     [second.wrapping_add(stirred.wrapping_mul(0x85eb_ca6b) >> 7), stirred]

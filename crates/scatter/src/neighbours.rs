@@ -4,7 +4,7 @@
 
 use std::array::from_fn;
 
-use bluegibbs_pairs::{FORCE_BITS, LANES, Power8, Tree, cluster};
+use bluegibbs_pairs::{FORCE_BITS, Kernel, LANES, Tree, cluster};
 use rayon::prelude::*;
 
 use crate::frame::Frame;
@@ -40,11 +40,11 @@ impl<const D: usize> Probe<D> {
 }
 
 /// The kernels of some radii, of which many in a row are the same.
-pub(crate) fn kernels(radii: impl Iterator<Item = f64>) -> Vec<Power8> {
-    let mut last = (0.0, Power8::new(0.0));
+pub(crate) fn kernels(radii: impl Iterator<Item = f64>) -> Vec<Kernel> {
+    let mut last = (0.0, Kernel::eighth(0.0));
     let kernel = |radius| {
         if radius != last.0 {
-            last = (radius, Power8::new(radius));
+            last = (radius, Kernel::eighth(radius));
         }
         last.1
     };
@@ -140,7 +140,7 @@ impl<const D: usize> Crowd<D> {
 }
 
 /// The places and the kernels of a block's probes.
-type Probes<'a, const D: usize> = (&'a [[i32; D]], &'a [Power8]);
+type Probes<'a, const D: usize> = (&'a [[i32; D]], &'a [Kernel]);
 
 /// A probe with its number in its block, and the periods by which it is shifted.
 type Image<const D: usize> = (Probe<D>, (u16, [i8; D]));
@@ -229,7 +229,7 @@ impl<const D: usize> Listing<D> {
     }
 
     /// The targets' places and kernels, from those of a block's probes.
-    fn gather(&self, (places, kernels): Probes<'_, D>) -> (Vec<[i32; D]>, Vec<Power8>) {
+    fn gather(&self, (places, kernels): Probes<'_, D>) -> (Vec<[i32; D]>, Vec<Kernel>) {
         let place = |&(number, shift): &(u16, [i8; D])| {
             let at = places[usize::from(number & !SPARE)];
             from_fn(|axis| at[axis] + i32::from(shift[axis]) * self.period[axis])

@@ -1,6 +1,6 @@
 //! Who feels whom, and the sums over those pairs: by clusters in SIMD, or by the plain reference.
 
-use bluegibbs_pairs::{LANES, Lists, Power8, Tree, Vectors, reference};
+use bluegibbs_pairs::{Kernel, Kernels, LANES, Lists, Tree, Vectors, reference};
 
 /// Places, and what a sum needs to know of them.
 pub(crate) struct Sources<'a, const D: usize> {
@@ -40,11 +40,15 @@ impl Pairs {
             return Self::Plain((0..places.len()).map(list).collect());
         };
         least_grades.resize(places.len().next_multiple_of(LANES), 0);
-        let (least, mut lists) = (least_grades.as_chunks::<LANES>().0, Lists::new(vectors));
-        let admits = |cluster: usize, source: usize| {
-            let Some(grades) = grades else { return u16::MAX };
-            let admits = |lane: usize| u16::from(grades[source] >= least[cluster][lane]) << lane;
-            (0..LANES).fold(0, |mask, lane| mask | admits(lane))
+        let (least, mut lists) = (least_grades.as_chunks::<LANES>().0, Lists::default());
+        lists.vectors = vectors;
+        let admits = |cluster: usize| {
+            let least = least[cluster];
+            move |source: usize| {
+                let Some(grades) = grades else { return u16::MAX };
+                let admits = |lane: usize| u16::from(grades[source] >= least[lane]) << lane;
+                (0..LANES).fold(0, |mask, lane| mask | admits(lane))
+            }
         };
         lists.fill([&places, sources], |target| squares[target], tree, admits);
         Self::Clustered(lists)
@@ -66,19 +70,15 @@ impl Pairs {
     pub(crate) fn masses<const D: usize>(
         &self,
         targets: &[[i32; D]],
-        kernels: &[Power8],
+        kernels: &[Kernel],
         sources: &Sources<'_, D>,
     ) -> Vec<f32> {
         let mut masses = Vec::with_capacity(targets.len() + LANES);
         match self {
             Self::Clustered(lists) => {
                 let take = |_, sums| masses.extend::<[f32; LANES]>(sums);
-                lists.masses(
-                    [targets, sources.places],
-                    sources.weights,
-                    |target| kernels[target],
-                    take,
-                );
+                let kernels = Kernels::all(targets.len(), |target| kernels[target]);
+                lists.masses([targets, sources.places], (&kernels, sources.weights), take);
             }
             Self::Plain(lists) => masses.extend((0..lists.len()).map(|target| {
                 reference::mass(kernels[target], sources.offsets(targets[target], &lists[target]))
@@ -91,7 +91,7 @@ impl Pairs {
     pub(crate) fn forces<const D: usize>(
         &self,
         targets: &[[i32; D]],
-        kernels: &[Power8],
+        kernels: &[Kernel],
         sources: &Sources<'_, D>,
     ) -> Vec<[i32; D]> {
         let mut forces = Vec::with_capacity(targets.len() + LANES);
@@ -101,12 +101,8 @@ impl Pairs {
                     forces
                         .extend((0..LANES).map(|lane| std::array::from_fn(|axis| sums[axis][lane])))
                 };
-                lists.forces(
-                    [targets, sources.places],
-                    sources.weights,
-                    |target| kernels[target],
-                    take,
-                );
+                let kernels = Kernels::all(targets.len(), |target| kernels[target]);
+                lists.forces([targets, sources.places], (&kernels, sources.weights), take);
             }
             Self::Plain(lists) => forces.extend((0..lists.len()).map(|target| {
                 reference::force(kernels[target], sources.offsets(targets[target], &lists[target]))

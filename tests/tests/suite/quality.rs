@@ -132,3 +132,31 @@ fn points_keep_apart_on_every_boundary() {
         }
     }
 }
+
+/// A schedule near its limit of stability leaves a close pair only once in many thousand points.
+#[test]
+fn no_pair_of_a_large_even_sample_is_close() {
+    for (classes, seed) in [(1, 70), (1, 71), (4, 72)] {
+        let sample = Sample::new(400.0, 400.0, Amount::Points(160_000)).classes(classes);
+        let points = sample.boundary(Boundary::Periodic).seed(seed).points().unwrap();
+        let mut rows = Vec::from_iter(points.iter().map(|point| [point.y(), point.x()]));
+        rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        for (index, [y, x]) in rows.iter().enumerate() {
+            let mut near = rows[index + 1..].iter().take_while(|other| other[0] < y + 0.76);
+            assert!(
+                near.all(|other| (other[0] - y).hypot(other[1] - x) >= 0.76),
+                "{classes}: {x}, {y}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_rate_or_a_width_of_ones_own_changes_a_schedule_that_suits_it() {
+    for changes in ["rate=1.1", "width=0.85", "opening=1,width=0.8", "closing=0"] {
+        let settings = Settings::new().relax(changes.parse().unwrap());
+        let sample = Sample::new(256.0, 256.0, Amount::Points(1024)).settings(settings);
+        let found = scores(seeds(&sample, GROUPS[0]).iter().map(set));
+        assert!(found.low_power.unwrap() < 2e-3, "{changes}: {found:?}");
+    }
+}

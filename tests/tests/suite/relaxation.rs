@@ -1,8 +1,9 @@
 //! The balance and the relaxation equal their references, with every instruction set.
 
 use bluegibbs::analysis::{Analysis, Edges, PointSet};
-use bluegibbs_model::{Boundary, Domain, Rect};
-use bluegibbs_relax::{Relaxation, Relaxer, relax};
+use bluegibbs::{Amount, Backend, Execution, Sample};
+use bluegibbs_model::{Boundary, Domain, Point, Rect};
+use bluegibbs_relax::{Balance, Relaxation, Relaxer, Workspace, relax};
 use bluegibbs_tests::dice::Dice;
 use bluegibbs_tests::relaxing;
 
@@ -17,9 +18,61 @@ fn every_instruction_set_keeps_a_distance_as_the_reference_does() {
     assert!(kept > 5000 && dropped > 1000, "{kept} and {dropped}");
 }
 
+/// There a point has images many laps away, of which at most one is its neighbour.
+#[test]
+fn strips_thinner_than_the_distance_keep_it_as_the_reference_does() {
+    use bluegibbs::Boundary::{Periodic, PeriodicX, PeriodicY, Vacuum};
+    for boundary in [Periodic, Vacuum, PeriodicX, PeriodicY] {
+        for [width, height] in [[300.0, 0.1], [1.5, 200.0], [6.0, 7.0], [90.0, 9.0]] {
+            let sample = Sample::new(width, height, Amount::MinDistance(5.0)).boundary(boundary);
+            let [tuned, plain] = [Backend::Cpu, Backend::Reference].map(|backend| {
+                sample.prepare(&Execution::new().backend(backend)).unwrap().collect().unwrap().0
+            });
+            assert!(!plain.is_empty() && tuned == plain, "{boundary:?}, {width}x{height}");
+        }
+    }
+}
+
 #[test]
 fn the_balance_edits_as_the_reference_does() {
     assert!(relaxing::check_balance(1000..1120).unwrap() > 1000);
+}
+
+#[test]
+fn a_cell_that_is_given_twice_loses_no_other_points() {
+    let area = Rect::new(0, 0, 32, 32);
+    let balance = Balance::uniform(Domain::new(area, Boundary::Vacuum).unwrap(), &[100]).unwrap();
+    let crowd = area.sites().step_by(7).map(|(x, y)| Point { x: x as u16, y: y as u16, class: 0 });
+    let (cells, mut once) = (balance.cells(area, None).unwrap(), Vec::from_iter(crowd));
+    let mut twice = once.clone();
+    balance.apply(&cells, area, None, &mut once).unwrap();
+    balance.apply(&[&cells[..], &cells].concat(), area, None, &mut twice).unwrap();
+    assert_eq!((once.len(), &once), (100, &twice));
+}
+
+#[test]
+fn a_forgetful_workspace_moves_points_as_another_does() {
+    let domain = Domain::new(Rect::new(0, 0, 40, 30), Boundary::PeriodicX).unwrap();
+    let sites = domain.rect().sites().step_by(7);
+    let points = Vec::from_iter(sites.map(|(x, y)| Point { x: x as u16, y: y as u16, class: 0 }));
+    let relaxation = Relaxation::good().with_gap(0.85).unwrap();
+    let relaxer = Relaxer::uniform(relaxation, domain, &[1.0 / 7.0]).unwrap();
+    let [forgetful, mindful] = [true, false].map(|is_forgetful| {
+        let (window, mut workspace) = (domain.whole().unwrap(), Workspace::default());
+        workspace.set_forgetful(is_forgetful);
+        Vec::from_iter(relaxer.relax(&window, &points, None, &mut workspace).unwrap())
+    });
+    for (forgetful, mindful) in forgetful.iter().zip(&mindful) {
+        assert!(forgetful.shift == mindful.shift && forgetful.history == 0 && mindful.history != 0);
+    }
+}
+
+#[test]
+fn a_varying_density_has_no_closing() {
+    let domain = Domain::new(Rect::new(0, 0, 32, 32), Boundary::Vacuum).unwrap();
+    let closing = Relaxation::good().with_closing(0.5).unwrap();
+    let error = Relaxer::adaptive(closing, domain, 1, 1e-6, [0.01, 0.1]).unwrap_err();
+    assert!(error.to_string().contains("closing"), "{error}");
 }
 
 #[test]

@@ -127,7 +127,7 @@ fn automatic_halos_that_start_too_small_end_right() {
 fn a_memory_budget_changes_the_tiles_and_no_point() {
     let sample = Sample::new(1.0, 1.0, Amount::Points(60_000));
     let run = |mib: u64| sample.prepare(&Execution::new().threads(2).memory(mib << 20))?.collect();
-    let ((few, small), (many, large)) = (run(10).unwrap(), run(500).unwrap());
+    let ((few, small), (many, large)) = (run(7).unwrap(), run(500).unwrap());
     assert!(few == many && small.proof().tiles() > 4 * large.proof().tiles());
     assert!(run(1).unwrap_err().to_string().contains("the memory must be at least"));
 }

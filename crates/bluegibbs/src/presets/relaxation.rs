@@ -4,7 +4,7 @@ use bluegibbs_model::Error;
 use bluegibbs_relax::Relaxation;
 
 use super::{MANY_CLASSES, Revision};
-use crate::Quality;
+use crate::{Quality, RelaxOptions};
 
 type Preset = Result<Relaxation, Error>;
 
@@ -25,20 +25,23 @@ pub(crate) fn relaxation(
     quality: Quality,
     ground: Ground,
     classes: usize,
-    detail: Option<f64>,
+    changes: &RelaxOptions,
 ) -> Result<Option<Relaxation>, Error> {
     let (is_best, is_even) =
         (quality == Quality::Best, matches!(ground, Ground::Even | Ground::Walled));
     let (is_many, is_third) =
         (is_even && classes >= MANY_CLASSES && !is_best, revision >= Revision::Third);
+    // A width or a rate means something else beside a closing, and could make the steps diverge.
+    let closes = is_third && !changes.tunes_steps_without_closing();
     let preset = match ground {
         _ if quality == Quality::Gibbs => return Ok(None),
         _ if revision == Revision::First => first_release(is_best, is_even)?,
-        Ground::Picture => crisp(is_best, detail)?,
+        Ground::Picture => crisp(is_best, changes.asked_detail())?,
         Ground::Function => true_to_slopes(is_best)?,
-        _ if classes == 1 && is_third && !is_best => brisk()?,
+        _ if classes == 1 && closes && !is_best => brisk()?,
         _ if classes == 1 => opening(is_best)?,
-        _ if is_many => many(classes, is_third)?,
+        // More classes slide too far for the short lists of a narrow kernel, and points meet unseen.
+        _ if is_many => many(classes, closes && classes == MANY_CLASSES)?,
         _ => first_release(is_best, is_even)?,
     };
     let preset = match ground {
@@ -103,24 +106,27 @@ fn opening(is_best: bool) -> Preset {
     }
 }
 
-/// The short opening, on the quicker kernel.
+/// Narrow steps and a wide one to close, on the quicker kernel.
 fn brisk() -> Preset {
-    let short = Schedule { steps: 14, rate: 0.97, momentum: 0.58, width: 0.885, radius: 2.25 };
-    short.preset()?.with_opening(0.79)?.with_power(8)
+    let short = Schedule { steps: 11, rate: 0.74, momentum: 0.61, width: 1.01, radius: 2.25 };
+    short.preset()?.with_opening(0.745)?.with_closing(0.575)?.with_power(8)
 }
 
 fn many(classes: usize, is_brisk: bool) -> Preset {
     let preset = if is_brisk {
-        let schedule = Schedule { steps: 24, rate: 0.99, momentum: 0.6, width: 0.86, radius: 2.25 };
-        schedule.preset()?.with_power(8)?
+        let short = Schedule { steps: 22, rate: 0.72, momentum: 0.52, width: 1.0, radius: 2.45 };
+        (short.preset()?.with_opening(0.8)?.with_closing(0.6)?.with_power(8)?)
+            .with_class_weight(0.8)?
+            .with_class_span(0.64)?
+            .with_class_period(12)?
     } else {
-        Schedule { steps: 24, rate: 1.07, momentum: 0.58, width: 0.83, radius: 2.25 }.preset()?
+        let long = Schedule { steps: 24, rate: 1.07, momentum: 0.58, width: 0.83, radius: 2.25 };
+        (long.preset()?.with_opening(0.96)?)
+            .with_class_weight(0.63)?
+            .with_class_span(0.59)?
+            .with_class_period(8)?
     };
-    (preset.with_opening(0.96)?)
-        .with_class_weight(0.63)?
-        .with_class_span(0.59)?
-        .with_class_period(8)?
-        .with_roam((1.0 + classes as f64 / 12.0).min(2.5))
+    preset.with_roam((1.0 + classes as f64 / 12.0).min(2.5))
 }
 
 fn crisp(is_best: bool, detail: Option<f64>) -> Preset {

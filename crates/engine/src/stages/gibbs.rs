@@ -209,6 +209,12 @@ impl Stage for Gibbs {
             if index == 0 {
                 make_room(&mut points.sites, lattice.points().len() / 32 * 33);
             }
+            let is_own =
+                |it: &[Option<u16>]| it.iter().zip(0..=u16::MAX).all(|(&to, at)| to == Some(at));
+            if is_own(&columns) && is_own(&rows) {
+                points.sites.extend_from_slice(lattice.points());
+                continue;
+            }
             points.sites.extend(lattice.points().iter().filter_map(|point| {
                 Some(Point {
                     x: columns[usize::from(point.x)]?,
@@ -241,15 +247,8 @@ fn field_map(varying: &Varying, classes: usize) -> Result<FieldMap> {
 
 /// `centre`, then rectangles of at most this side that cover the rest of `area`.
 fn around(area: Rect, centre: Rect, most: usize) -> Vec<Rect> {
-    let beside = Rect { top: centre.top, bottom: centre.bottom, ..area }.intersection(&area);
-    let ring = [
-        Rect { bottom: centre.top, ..area },
-        Rect { right: centre.left, ..beside },
-        Rect { left: centre.right, ..beside },
-        Rect { top: centre.bottom, ..area },
-    ];
     let mut pieces = vec![centre];
-    for strip in ring.into_iter().filter(|strip| !strip.is_empty()) {
+    for strip in area.around(&centre) {
         let [width, height] =
             [strip.width(), strip.height()].map(|side| side.div_ceil(side.div_ceil(most)));
         for top in (strip.top..strip.bottom).step_by(height) {

@@ -76,11 +76,15 @@ impl Relax {
         let (wide, [nearest, farthest]) = (relaxation.class_span() - 0.2, self.relaxer.reaches());
         let fades = self.classes > 1 && !self.varies && relaxation.wide_weight() == 0.0;
         let short = if fades { nearest as f64 / farthest as f64 } else { 1.0 };
-        let width = relaxation.width() * 1f64.midpoint(relaxation.opening());
-        let usual = width * (1.2 * steps * (wide + (1.0 - wide) * short) + 6.5) + band;
+        // With a closing, nearly all steps have the opening's width and a shorter stride.
+        let (opening, closes) = (relaxation.opening(), relaxation.closing() > 0.0);
+        let (share, start, least_tail) =
+            if closes { (opening, 4.5, 6.0) } else { (opening.midpoint(1.0), 6.5, 4.5) };
+        let width = relaxation.width() * share;
+        let usual = width * (1.2 * steps * (wide + (1.0 - wide) * short) + start) + band;
         let mut tail = 0.2 * usual + 6.0;
         if self.has_short_tail() {
-            tail = tail.min((0.4 * width * steps).max(4.5));
+            tail = tail.min((0.4 * width * steps).max(least_tail));
         }
         Spread::new(usual.min(cone), (usual + tail).min(cone))
     }
@@ -129,13 +133,13 @@ impl Stage for Relax {
         let (relaxer, relaxation) = (&self.relaxer, self.relaxer.settings());
         let finest = relaxer.reaches()[0] as f64 / relaxer.reach_in_spacings();
         // Each part of the force has lists of about six bytes for each point near a cluster, and
-        // perhaps kernels and a patch of the target. A point's own state takes 83 bytes.
+        // perhaps kernels and a patch of the target. A point's own state takes 62 bytes.
         let part = |widening: f64| {
             let radius = relaxation.radius() * widening;
             let list = 0.4 * (16.0 + 16.0 * radius + PI * radius * radius);
             list + if self.varies { 100.0 } else { 0.0 }
         };
-        let mut bytes = 83.0 + part(1.0);
+        let mut bytes = 62.0 + part(1.0);
         bytes += if self.classes > 1 { 24.0 + part(1.0) } else { 0.0 };
         bytes += if relaxation.wide_weight() > 0.0 { 8.0 + part(relaxer.widening()) } else { 0.0 };
         let tones = if self.varies { 2.0 + 2.0 * self.classes as f64 } else { 0.0 };
@@ -189,6 +193,7 @@ impl Stage for Relax {
             let moves = reference::relax(&self.relaxer, &window, &points.sites, tones)?;
             return signing.sign(moves.into_iter(), points, signature);
         }
+        workspace.set_forgetful(attempt.is_lone(signature));
         let moves = self.relaxer.relax(&window, &points.sites, tones, workspace)?;
         signing.sign(moves, points, signature)
     }

@@ -28,6 +28,11 @@ impl Signing<'_> {
     ) -> Result<()> {
         let Self { reaches: [nearest, farthest], attempt, ref window } = *self;
         match signature {
+            Signature::Tile(signed) if attempt.grid.count() == 1 => {
+                points.shifts.clear();
+                points.shifts.extend(moves.map(|moved| moved.shift));
+                signed.push(Receipt::default());
+            }
             Signature::Tile(signed) => {
                 let seams = Seams::new(&attempt.grid, attempt.tile, window, nearest, farthest)?;
                 let (digests, reads) = self.hash(seams.bins(), moves, points);

@@ -1,7 +1,7 @@
 //! The least distance, which moves relaxed points a little and drops a few.
 
 use bluegibbs_model::{Domain, require};
-use bluegibbs_relax::{Relaxer, Spacer, reference};
+use bluegibbs_relax::{Relaxer, Spaced, Spacer, reference};
 use bluegibbs_tile::{Halo, Spread, TileGrid};
 
 use super::signing::Signing;
@@ -9,6 +9,7 @@ use super::{Stage, Task};
 use crate::extents::{Attempt, Extent};
 use crate::signature::Signature;
 use crate::sizing::Demand;
+use crate::worker::Points;
 use crate::{Machine, Motion, Recipe, Result, Worker};
 
 /// The densest part may ask for this many points in a square of the least distance.
@@ -95,13 +96,26 @@ impl Stage for Space {
         }
         points.crop(&attempt.grid, extent);
         let window = self.arena.window(extent.sites)?;
-        let outcomes = match self.is_reference {
-            true => &reference::space(&self.spacer, &window, &points.sites, &points.shifts)[..],
-            false => crowd.space(&self.spacer, &window, &points.sites, &points.shifts),
-        };
-        let signing = Signing { reaches: [self.reach(); 2], attempt, window };
-        signing.sign(outcomes.iter().map(|outcome| outcome.moved), points, signature)?;
-        points.retain(|index, point| outcomes[index].is_kept.then_some(point));
-        Ok(())
+        let (signing, given) = (
+            Signing { reaches: [self.reach(); 2], attempt, window },
+            (&points.sites[..], &points.shifts[..]),
+        );
+        if self.is_reference {
+            let outcomes = reference::space(&self.spacer, &window, given.0, given.1);
+            return keep(outcomes.into_iter(), &signing, points, signature);
+        }
+        keep(crowd.space(&self.spacer, &window, given), &signing, points, signature)
     }
+}
+
+/// Signs the `outcomes` of all points, and then leaves those that stay.
+fn keep(
+    mut outcomes: impl Iterator<Item = Spaced> + Clone,
+    signing: &Signing<'_>,
+    points: &mut Points,
+    signature: &mut Signature,
+) -> Result<()> {
+    signing.sign(outcomes.clone().map(|outcome| outcome.moved), points, signature)?;
+    points.retain(|point| outcomes.next()?.is_kept.then_some(point));
+    Ok(())
 }

@@ -7,7 +7,7 @@
 
 use bluegibbs_model::{BLOCK_SHIFT, Boundary, Density, Domain, Error, Rect, require};
 
-use super::cell::Cell;
+use super::cell::{Cell, halves, span};
 use crate::scramble::scramble;
 
 /// A root is 2 to this power sites wide. The last of a row or column takes the remainder, since a
@@ -44,12 +44,8 @@ impl Balance {
     /// Spreads `counts[c]` points of each class `c` evenly over `domain`.
     pub fn uniform(domain: Domain, counts: &[u64]) -> Result<Self, Error> {
         let total: u128 = counts.iter().map(|&count| u128::from(count)).sum();
-        require(
-            2 * total <= domain.rect().area() as u128,
-            "the number of points",
-            total,
-            "at most half the number of sites",
-        )?;
+        let fits = 2 * total <= domain.rect().area() as u128;
+        require(fits, "the number of points", total, "at most half the number of sites")?;
         Ok(Self::new(domain, counts.to_vec()))
     }
 
@@ -76,28 +72,18 @@ impl Balance {
     ) -> Result<Self, Error> {
         let rect = domain.rect();
         let aligned = (rect.left | rect.top).trailing_zeros() >= BLOCK_SHIFT;
-        require(
-            aligned,
-            "the domain's first site",
-            format_args!("({}, {})", rect.left, rect.top),
-            "a multiple of 16",
-        )?;
+        let first = format_args!("({}, {})", rect.left, rect.top);
+        require(aligned, "the domain's first site", first, "a multiple of 16")?;
         let mut balance = Self::new(domain, Vec::new());
         let roots = balance.roots(rect);
         require(roots.area() <= MAX_ROOTS, "the number of sites", rect.area(), "at most 2^40")?;
-        let mut sums = Vec::new();
         for class in 0..classes {
             let mut running = vec![0];
             for row in roots.top..roots.bottom {
-                let band = balance
-                    .root(0, row)
-                    .hull(&balance.root(roots.right - 1, row))
-                    .coarsened(BLOCK_SHIFT);
-                sums.resize(band.area(), 0);
-                density.read_blocks(class, band, rect, &mut sums)?;
+                let band = balance.root(0, row).hull(&balance.root(roots.right - 1, row));
+                let mass = balance.masses(Some(density), class, band)?;
                 for column in roots.left..roots.right {
-                    let mass = Masses::Blocks(band, &sums).of(balance.root(column, row));
-                    running.push(running[running.len() - 1] + mass);
+                    running.push(running[running.len() - 1] + mass(balance.root(column, row)));
                 }
             }
             balance.running.push(running);
@@ -132,11 +118,11 @@ impl Balance {
         let surely_split = (MOST_POINTS + 1) * self.counts.len() as u64;
         let (mut pending, mut longest) = (corners.concat(), 0);
         while let Some(sites) = pending.pop() {
-            match halves(sites) {
-                Some(halves) if share(total, sites.area() as u64, self.mass(0)) > surely_split => {
-                    pending.extend(halves)
-                }
-                _ => longest = longest.max(sites.width()).max(sites.height()),
+            match split(sites)
+                .filter(|_| share(total, sites.area() as u64, self.mass(0)) > surely_split)
+            {
+                Some(halves) => pending.extend(halves),
+                None => longest = longest.max(sites.width()).max(sites.height()),
             }
         }
         longest
@@ -145,12 +131,8 @@ impl Balance {
     /// The cells that hold a site of `area`. On a torus `area` may run over the edge, and the
     /// cells then do too. A varying density must be the one that the balance was made for.
     pub fn cells(&self, area: Rect, density: Option<&dyn Density>) -> Result<Vec<Cell>, Error> {
-        require(
-            density.is_some() != self.running.is_empty(),
-            "the density",
-            "another",
-            "that of the balance",
-        )?;
+        let is_own = density.is_some() != self.running.is_empty();
+        require(is_own, "the density", "another", "that of the balance")?;
         let rect = self.domain.rect();
         let [across, down] = self.domain.boundary().wraps().map(i64::from);
         let laps = Rect { left: -across, top: -down, right: 1 + across, bottom: 1 + down };
@@ -160,7 +142,7 @@ impl Balance {
             let (piece, first) = (area.shifted(-dx, -dy).intersection(&rect), cells.len());
             if !piece.is_empty() {
                 for (column, row) in self.roots(piece).sites() {
-                    self.split_root(column, row, piece, density, &mut cells)?;
+                    self.split_root((column, row), piece, density, &mut cells)?;
                 }
             }
             cells[first..].iter_mut().for_each(|cell| cell.rect = cell.rect.shifted(dx, dy));
@@ -168,41 +150,56 @@ impl Balance {
         Ok(cells)
     }
 
+    /// The last column and row of roots.
+    fn last_root(&self) -> [i64; 2] {
+        let count =
+            |(first, end): (i64, i64)| (end - first + (1 << (ROOT_SHIFT - 1))) >> ROOT_SHIFT;
+        [0, 1].map(|axis| count(span(self.domain.rect(), axis)).max(1) - 1)
+    }
+
     /// The roots that hold `sites` of the domain.
     fn roots(&self, sites: Rect) -> Rect {
-        let rect = self.domain.rect();
-        let roots = sites.shifted(-rect.left, -rect.top).coarsened(ROOT_SHIFT);
-        let [columns, rows] = [rect.right - rect.left, rect.bottom - rect.top].map(root_count);
+        let (rect, [x, y]) = (self.domain.rect(), self.last_root());
+        let Rect { left, top, right, bottom } =
+            sites.shifted(-rect.left, -rect.top).coarsened(ROOT_SHIFT);
         Rect {
-            left: roots.left.min(columns - 1),
-            top: roots.top.min(rows - 1),
-            right: roots.right.min(columns),
-            bottom: roots.bottom.min(rows),
+            left: left.min(x),
+            top: top.min(y),
+            right: right.min(x + 1),
+            bottom: bottom.min(y + 1),
         }
     }
 
     fn root(&self, column: i64, row: i64) -> Rect {
-        let rect = self.domain.rect();
+        let (rect, [x, y]) = (self.domain.rect(), self.last_root());
         let square = Rect::new(column, row, 1, 1).refined(ROOT_SHIFT).shifted(rect.left, rect.top);
-        Rect {
-            right: if column + 1 == root_count(rect.right - rect.left) {
-                rect.right
-            } else {
-                square.right
-            },
-            bottom: if row + 1 == root_count(rect.bottom - rect.top) {
-                rect.bottom
-            } else {
-                square.bottom
-            },
-            ..square
-        }
+        let right = if column == x { rect.right } else { square.right };
+        Rect { right, bottom: if row == y { rect.bottom } else { square.bottom }, ..square }
     }
 
     fn mass(&self, class: usize) -> u64 {
-        self.running
-            .get(class)
-            .map_or(self.domain.rect().area() as u64, |running| running[running.len() - 1])
+        let whole = self.running.get(class).and_then(|running| running.last().copied());
+        whole.unwrap_or(self.domain.rect().area() as u64)
+    }
+
+    /// A function that gives the mass of a class on any whole blocks of `area`.
+    fn masses(
+        &self,
+        density: Option<&dyn Density>,
+        class: usize,
+        area: Rect,
+    ) -> Result<impl Fn(Rect) -> u64 + use<>, Error> {
+        let blocks = area.coarsened(BLOCK_SHIFT);
+        let mut sums = vec![0; density.map_or(0, |_| blocks.area())];
+        density
+            .map_or(Ok(()), |it| it.read_blocks(class, blocks, self.domain.rect(), &mut sums))?;
+        Ok(move |sites: Rect| {
+            if sums.is_empty() || sites.is_empty() {
+                return sites.area() as u64;
+            }
+            let own = sites.coarsened(BLOCK_SHIFT).sites();
+            own.map(|(x, y)| u64::from(sums[blocks.index(x, y)])).sum()
+        })
     }
 
     /// Where the running total of a class stands at the start of a root.
@@ -223,40 +220,24 @@ impl Balance {
 
     fn split_root(
         &self,
-        column: i64,
-        row: i64,
+        (column, row): (i64, i64),
         area: Rect,
         density: Option<&dyn Density>,
         cells: &mut Vec<Cell>,
     ) -> Result<(), Error> {
-        let (rect, root) = (self.domain.rect(), self.root(column, row));
-        let (blocks, classes) = (root.coarsened(BLOCK_SHIFT), self.counts.len());
-        let mut sums = vec![Vec::new(); classes];
-        let mut before: Vec<u64> =
-            (0..classes).map(|class| self.mass_before(class, column, row)).collect();
-        if let Some(density) = density {
-            for (class, sums) in sums.iter_mut().enumerate() {
-                sums.resize(blocks.area(), 0);
-                density.read_blocks(class, blocks, rect, sums)?;
-            }
-        }
-
-        let mut pending = vec![root];
+        let (root, classes) = (self.root(column, row), self.counts.len());
+        let masses = (0..classes).map(|class| self.masses(density, class, root));
+        let (masses, mut pending) = (masses.collect::<Result<Vec<_>, _>>()?, vec![root]);
+        let mut before = Vec::from_iter((0..classes).map(|it| self.mass_before(it, column, row)));
         while let Some(sites) = pending.pop() {
-            let masses = sums.iter().map(|sums| {
-                if sums.is_empty() { Masses::Even } else { Masses::Blocks(blocks, sums) }.of(sites)
-            });
-            let after: Vec<u64> =
-                before.iter().zip(masses).map(|(before, mass)| before + mass).collect();
-            let so_far =
-                |class: usize, mass: u64| share(self.counts[class], mass, self.mass(class));
-            let quotas: Vec<u64> = (0..classes)
-                .map(|class| so_far(class, after[class]) - so_far(class, before[class]))
-                .collect();
+            let after = Vec::from_iter((0..classes).map(|it| before[it] + masses[it](sites)));
+            let so_far = |it: usize, mass: &[u64]| share(self.counts[it], mass[it], self.mass(it));
+            let quotas =
+                Vec::from_iter((0..classes).map(|it| so_far(it, &after) - so_far(it, &before)));
             let wanted = !sites.intersection(&area).is_empty();
             if wanted
                 && quotas.iter().sum::<u64>() > MOST_POINTS * classes as u64
-                && let Some([first, second]) = halves(sites)
+                && let Some([first, second]) = split(sites)
             {
                 pending.extend([second, first]);
                 continue;
@@ -271,38 +252,13 @@ impl Balance {
     }
 }
 
-fn root_count(sites: i64) -> i64 {
-    ((sites + (1 << (ROOT_SHIFT - 1))) >> ROOT_SHIFT).max(1)
-}
-
 /// Cuts the longer side near its middle, between blocks and on a large power of two.
-fn halves(sites: Rect) -> Option<[Rect; 2]> {
+fn split(sites: Rect) -> Option<[Rect; 2]> {
     let length = sites.width().max(sites.height());
     let grain = 1 << (length / 3).max(1 << BLOCK_SHIFT).ilog2();
     let cut = ((length + grain) / 2 / grain * grain) as i64;
-    let (x, y) = (sites.left + cut, sites.top + cut);
-    (length >= 2 << BLOCK_SHIFT).then(|| match length == sites.width() {
-        true => [Rect { right: x, ..sites }, Rect { left: x, ..sites }],
-        false => [Rect { bottom: y, ..sites }, Rect { top: y, ..sites }],
-    })
-}
-
-enum Masses<'a> {
-    Even,
-    Blocks(Rect, &'a [u32]),
-}
-
-impl Masses<'_> {
-    fn of(&self, sites: Rect) -> u64 {
-        match self {
-            Self::Blocks(blocks, sums) if !sites.is_empty() => sites
-                .coarsened(BLOCK_SHIFT)
-                .sites()
-                .map(|(x, y)| u64::from(sums[blocks.index(x, y)]))
-                .sum(),
-            _ => sites.area() as u64,
-        }
-    }
+    let axis = usize::from(length != sites.width());
+    (length >= 2 << BLOCK_SHIFT).then(|| halves(sites, axis, span(sites, axis).0 + cut))
 }
 
 /// `count·part/whole`, rounded.

@@ -24,3 +24,18 @@ impl Cell {
         self.quotas.iter().sum()
     }
 }
+
+/// The parts of `rect` before and after a column, for axis 0, or a row.
+#[inline(always)]
+pub(super) fn halves(rect: Rect, axis: usize, cut: i64) -> [Rect; 2] {
+    match axis {
+        0 => [Rect { right: cut, ..rect }, Rect { left: cut, ..rect }],
+        _ => [Rect { bottom: cut, ..rect }, Rect { top: cut, ..rect }],
+    }
+}
+
+/// The first column, for axis 0, or row of `rect`, and the end of them.
+#[inline(always)]
+pub(super) fn span(rect: Rect, axis: usize) -> (i64, i64) {
+    if axis == 0 { (rect.left, rect.right) } else { (rect.top, rect.bottom) }
+}

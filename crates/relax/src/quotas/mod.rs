@@ -2,11 +2,11 @@
 
 mod apply;
 mod balance;
-mod bunch;
 mod cell;
 mod editor;
 pub(crate) mod reference;
 mod seating;
+mod sites;
 
 pub use balance::{Balance, apportion};
 pub use cell::Cell;

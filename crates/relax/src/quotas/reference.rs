@@ -2,8 +2,9 @@
 
 use bluegibbs_model::{Density, Error, Point, Rect};
 
-use super::apply::{check_area, check_surplus};
+use super::apply::check_area;
 use super::cell::Cell;
+use super::editor::check_surplus;
 use super::editor::{BINS_PER_SPACING, BOX_POINTS, CLEARANCE, CROWD_WIDTH, GAP_WIDTH};
 use super::seating::{Seating, one_to_a_site};
 
@@ -28,10 +29,10 @@ pub fn balance(
                 let mass = |sites: Rect| {
                     sites.sites().map(|(x, y)| u64::from(tones[rect.index(x, y)])).sum()
                 };
+                let own = Vec::from_iter(own.iter().map(|point| [point.x, point.y]));
                 Seating { cell, rect, class, mass }.seat(&own, &mut seated);
             }
-            one_to_a_site(&mut seated);
-            inside = seated;
+            inside = one_to_a_site(seated);
         }
         for removing in [true, false] {
             for (class, &quota) in cell.quotas.iter().enumerate() {

@@ -5,7 +5,8 @@
 
 use bluegibbs_model::{Point, Rect};
 
-use super::cell::Cell;
+use super::cell::{Cell, halves, span};
+use super::sites::Site;
 use crate::scramble::jitter;
 
 /// A sample with less than this share of its quota was limited by its lattice.
@@ -24,21 +25,16 @@ pub(super) struct Seating<'a, M> {
     pub(super) mass: M,
 }
 
-impl<'a, M: Fn(Rect) -> u64> Seating<'a, M> {
-    pub(super) fn new((cell, rect): (&'a Cell, Rect), class: u8, mass: M) -> Self {
-        Self { cell, rect, class, mass }
-    }
-
+impl<M: Fn(Rect) -> u64> Seating<'_, M> {
     /// Seats the points of `sample`, which stand on the first sites of their squares.
-    pub(super) fn seat(&self, sample: &[Point], seated: &mut Vec<Point>) {
+    pub(super) fn seat(&self, sample: &[Site], seated: &mut Vec<Point>) {
         let quota = self.cell.quotas[usize::from(self.class)];
         if (sample.len() as f64) < FULL_ENOUGH * quota as f64 {
             return self.stratify((self.rect, (self.mass)(self.rect)), quota, seated);
         }
-        for point in sample {
+        for &[x, y] in sample {
             let side = 1 << self.cell.coarseness;
-            let square = Rect::new(point.x.into(), point.y.into(), side, side);
-            let square = square.intersection(&self.rect);
+            let square = Rect::new(x.into(), y.into(), side, side).intersection(&self.rect);
             self.stratify((square, (self.mass)(square)), 1, seated);
         }
     }
@@ -62,10 +58,8 @@ impl<'a, M: Fn(Rect) -> u64> Seating<'a, M> {
         // The cut goes across the ink's longer side, so that a line is cut along its length.
         let axis = usize::from((bottom - top, rect.height()) > (right - left, rect.width()));
         let ((start, end), site) = (span(rect, axis), [x, y][axis]);
-        let masses = [site, site + 1].map(
-            #[inline(always)]
-            |cut| (self.mass)(halves(rect, axis, cut)[0]),
-        );
+        let mass_before = |cut| (self.mass)(halves(rect, axis, cut)[0]);
+        let masses = [mass_before(site), mass_before(site + 1)];
         let [before, after] = masses.map(|part| part as i64 as f64 / mass as f64);
         let cut = (site + i64::from(after - wanted < wanted - before)).clamp(start + 1, end - 1);
         let (part, [first, second]) = (masses[(cut - site) as usize], halves(rect, axis, cut));
@@ -105,19 +99,9 @@ impl<'a, M: Fn(Rect) -> u64> Seating<'a, M> {
     }
 }
 
-fn span(rect: Rect, axis: usize) -> (i64, i64) {
-    if axis == 0 { (rect.left, rect.right) } else { (rect.top, rect.bottom) }
-}
-
-fn halves(rect: Rect, axis: usize, cut: i64) -> [Rect; 2] {
-    match axis {
-        0 => [Rect { right: cut, ..rect }, Rect { left: cut, ..rect }],
-        _ => [Rect { bottom: cut, ..rect }, Rect { top: cut, ..rect }],
-    }
-}
-
 /// Sorts seated points, and keeps the first class on each site.
-pub(super) fn one_to_a_site(points: &mut Vec<Point>) {
+pub(super) fn one_to_a_site(mut points: Vec<Point>) -> Vec<Point> {
     points.sort_unstable();
     points.dedup_by_key(|point| (point.x, point.y));
+    points
 }

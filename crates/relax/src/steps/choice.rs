@@ -18,8 +18,8 @@ impl Choice {
         Self { grade, narrowing: Self::EVEN }
     }
 
-    /// The point's spacing over its grade's.
-    pub(super) fn spacing(self) -> f64 {
-        libm::exp2((f64::from(self.narrowing) - f64::from(Self::EVEN)) / 4.0 / GRADES_PER_OCTAVE)
+    /// The spacing of a point with this narrowing, over its grade's.
+    pub(super) fn stretch(narrowing: u8) -> f64 {
+        libm::exp2((f64::from(narrowing) - f64::from(Self::EVEN)) / 4.0 / GRADES_PER_OCTAVE)
     }
 }

@@ -1,12 +1,14 @@
 //! Which grade each point gets where the density varies.
 
-use bluegibbs_model::{Error, Pyramid, Rect, Smoothing};
+use std::ops::Range;
+
+use bluegibbs_model::{Density, Error, Grid, Pyramid, Rect, Smoothing};
 
 use super::choice::Choice;
 use super::gauge::{Gauge, Reading};
 use super::ladder::Ladder;
-use super::levels::{Levels, Wanted};
-use super::relaxation::Relaxation;
+use super::levels::Levels;
+use super::relaxer::Relaxer;
 
 /// Without a local spacing, a grade follows the density over about this many points.
 const SURROUNDING_POINTS: f64 = 1.5;
@@ -17,136 +19,84 @@ const PIECE_SHIFT: u32 = 5;
 /// This many points in a row share a look at the coarse levels, which mostly tell nothing.
 const BATCH: usize = 64;
 
-/// The rule that picks grades, numbered from the finest.
-#[derive(Clone, Debug)]
-pub(super) enum Chooser {
-    Area {
-        smoothing: Smoothing,
-        /// Surroundings lighter than the n-th tone get a grade after the n-th.
-        boundaries: Vec<f32>,
-    },
-    Local(Gauge),
+/// A slot that has no grade yet, and its site.
+type Open = (usize, (i64, i64), Reading);
+
+/// The rule that picks grades, numbered from the finest, for some classes of a target.
+pub(super) struct Chooser<'a> {
+    pub(super) levels: Levels<'a>,
+    /// `None` goes by the density over an area.
+    pub(super) gauge: Option<Gauge>,
+    ladder: Ladder,
 }
 
-/// Working memory.
-#[derive(Debug, Default)]
-pub(super) struct Scratch {
-    fine: Pyramid,
-    /// The points whose Gaussian is full at the level above.
-    open: Vec<(u32, Reading)>,
-}
-
-impl Chooser {
-    pub(super) fn new(ladder: Ladder, relaxation: &Relaxation, coarseness: u32) -> Self {
-        let Ladder { density_per_tone, sparsest, .. } = ladder;
-        if relaxation.holding == 0.0 {
-            let boundary =
-                |grade| (ladder.density(f64::from(grade) + 0.5) / density_per_tone) as f32;
-            return Self::Area {
-                smoothing: Smoothing::new(SURROUNDING_POINTS, density_per_tone, sparsest),
-                boundaries: (0..ladder.coarsest()).map(boundary).collect(),
-            };
-        }
-        Self::Local(Gauge::new(ladder, relaxation, coarseness))
+impl<'a> Chooser<'a> {
+    pub(super) fn new(relaxer: &Relaxer, density: &'a dyn Density, classes: Range<usize>) -> Self {
+        let (ladder, (broad, piece)) = (relaxer.ladder.unwrap_or_default(), Default::default());
+        let levels = Levels { density, classes, coarseness: ladder.coarseness, broad, piece };
+        Self { levels, gauge: Gauge::new(ladder, &relaxer.relaxation), ladder }
     }
 
-    /// The grade of a point at `site`, with nothing shared between points.
-    pub(super) fn of_one(&self, levels: &Levels<'_>, (x, y): (i64, i64)) -> Result<Choice, Error> {
-        let (site, mut pyramid) = (Rect::new(x, y, 1, 1), Pyramid::default());
-        let Self::Local(gauge) = self else {
-            self.smooth(levels, site, &mut pyramid)?;
-            return Ok(self.by_area(&pyramid, (x, y)));
-        };
-        let mut reading = Reading::default();
-        for level in (1..=Pyramid::DEPTH).rev() {
-            levels.build(level, site.coarsened(level).grown(1), &mut pyramid)?;
-            let fill = gauge.fill(level, levels.grid(level, &pyramid), (x, y));
-            if let Some(choice) = gauge.read(&mut reading, level, fill) {
-                return Ok(choice);
-            }
-        }
-        unreachable!("level 1 always decides")
-    }
-
-    /// Calls `set` with the number and the grade of each of `members`, whose sites are in `rect`.
+    /// Sets the `choices` of some slots, each of which comes with its site in `rect`.
     pub(super) fn of_many(
-        &self,
-        (levels, rect): (&Levels<'_>, Rect),
-        members: impl Iterator<Item = usize>,
-        site: impl Fn(usize) -> (i64, i64),
-        (broad, Scratch { fine, open }): (&mut Pyramid, &mut Scratch),
-        mut set: impl FnMut(usize, Choice),
+        &mut self,
+        rect: Rect,
+        members: impl Iterator<Item = (usize, (i64, i64))>,
+        choices: &mut [Choice],
     ) -> Result<(), Error> {
-        let Self::Local(gauge) = self else {
-            self.smooth(levels, rect, broad)?;
-            members.for_each(|number| set(number, self.by_area(broad, site(number))));
+        let Self { levels, gauge: Some(gauge), .. } = self else {
+            let choice = self.by_area(rect)?;
+            members.for_each(|(slot, site)| choices[slot] = choice(site));
             return Ok(());
         };
-        let wanted: Wanted = std::array::from_fn(|level| rect.coarsened(level as u32).grown(1));
-        levels.build_broad(&wanted, broad)?;
-        open.clear();
-        let (first_broad, mut members) = (levels.coarseness + 1, members.peekable());
+        levels.build_broad(&std::array::from_fn(|level| rect.coarsened(level as u32).grown(1)))?;
+        let is_open = |(.., reading): &Open| reading.fill >= Some(1.0);
+        let hull = |points: &[Open]| Rect::holding(points.iter().map(|&(_, site, _)| site));
+        let (mut open, mut batch, mut members) = (Vec::new(), Vec::new(), members.peekable());
         while members.peek().is_some() {
-            let first = open.len();
-            open.extend(members.by_ref().take(BATCH).map(|it| (it as u32, Reading::default())));
-            let sites = open[first..].iter().map(|&(number, _)| site(number as usize));
-            let hull = sites.fold(Rect::default(), |all, (x, y)| all.hull(&Rect::new(x, y, 1, 1)));
-            let tells_nothing =
-                |&level: &u32| gauge.is_brimming(level, levels.grid(level, broad), hull);
-            let top = (first_broad..=Pyramid::DEPTH).rev().take_while(tells_nothing).last();
-            for level in (first_broad..=top.unwrap_or(Pyramid::DEPTH)).rev() {
-                let (grid, mut kept) = (levels.grid(level, broad), first);
-                for index in first..open.len() {
-                    let (number, mut reading) = open[index];
-                    match gauge.read(
-                        &mut reading,
-                        level,
-                        gauge.fill(level, grid, site(number as usize)),
-                    ) {
-                        Some(choice) => set(number as usize, choice),
-                        None => (open[kept], kept) = ((number, reading), kept + 1),
-                    }
-                }
-                open.truncate(kept);
+            batch.extend(members.by_ref().take(BATCH).map(|it| (it.0, it.1, Reading::default())));
+            let (first, around) = (levels.coarseness + 1, hull(&batch));
+            let is_full = |&level: &u32| gauge.is_brimming(level, levels.broad(level), around);
+            let top = (first..=Pyramid::DEPTH).rev().take_while(is_full).last();
+            for level in (first..=top.unwrap_or(Pyramid::DEPTH)).rev() {
+                read(gauge, (level, levels.broad(level)), &mut batch, choices);
+                batch.retain(is_open);
             }
+            open.extend(batch.drain(..).filter(|_| levels.coarseness > 0));
         }
-        for level in (1..first_broad).rev() {
-            let texel = |&(number, _): &(u32, Reading)| {
-                let (x, y) = site(number as usize);
-                Rect::new(x, y, 1, 1).coarsened(level)
-            };
-            let piece = |point: &(u32, Reading)| {
-                let Rect { left, top, .. } = texel(point).coarsened(PIECE_SHIFT);
-                (top, left)
-            };
+        for level in (1..=levels.coarseness).rev() {
+            let piece = |&(_, (x, y), _): &Open| [y, x].map(|it| it >> (level + PIECE_SHIFT));
             open.sort_by_cached_key(piece);
             for points in open.chunk_by_mut(|a, b| piece(a) == piece(b)) {
-                let hull = points.iter().fold(Rect::default(), |all, it| all.hull(&texel(it)));
-                levels.build(level, hull.grown(1), fine)?;
-                let grid = levels.grid(level, fine);
-                for (number, reading) in points {
-                    let fill = gauge.fill(level, grid, site(*number as usize));
-                    if let Some(choice) = gauge.read(reading, level, fill) {
-                        set(*number as usize, choice);
-                    }
-                }
+                let grid = levels.piece(level, hull(points).coarsened(level).grown(1))?;
+                read(gauge, (level, grid), points, choices);
             }
-            open.retain(|(_, reading)| reading.fill >= Some(1.0));
+            open.retain(is_open);
         }
         Ok(())
     }
 
-    fn smooth(&self, levels: &Levels<'_>, rect: Rect, pyramid: &mut Pyramid) -> Result<(), Error> {
-        if let Self::Area { smoothing, .. } = self {
-            pyramid.build(levels.density, levels.classes.clone(), &smoothing.cells(rect))?;
-            pyramid.smooth(smoothing, rect);
-        }
-        Ok(())
+    /// The choice at each site of `rect`, by the density around it.
+    pub(super) fn by_area(&self, rect: Rect) -> Result<impl Fn((i64, i64)) -> Choice, Error> {
+        let (ladder, mut smoothed) = (self.ladder, Pyramid::default());
+        let smoothing =
+            Smoothing::new(SURROUNDING_POINTS, ladder.density_per_tone, ladder.sparsest);
+        smoothed.build(self.levels.density, self.levels.classes.clone(), &smoothing.cells(rect))?;
+        smoothed.smooth(&smoothing, rect);
+        // Surroundings lighter than the n-th boundary get a grade after the n-th.
+        let boundary = |it| (ladder.density(f64::from(it) + 0.5) / ladder.density_per_tone) as f32;
+        let boundaries = Vec::from_iter((0..ladder.coarsest()).map(boundary));
+        Ok(move |(x, y)| {
+            let around = smoothed.level(1).enlarged(x, y);
+            Choice::exactly(boundaries.iter().filter(|&&boundary| around < boundary).count() as u8)
+        })
     }
+}
 
-    fn by_area(&self, smoothed: &Pyramid, (x, y): (i64, i64)) -> Choice {
-        let Self::Area { boundaries, .. } = self else { return Choice::exactly(0) };
-        let around = smoothed.level(1).enlarged(x, y);
-        Choice::exactly(boundaries.iter().filter(|&&boundary| around < boundary).count() as u8)
+/// Reads one level for some points, and sets the `choices` that it decides.
+fn read(gauge: &Gauge, (level, grid): (u32, &Grid), points: &mut [Open], choices: &mut [Choice]) {
+    for (slot, site, reading) in points {
+        let choice = gauge.read(reading, level, gauge.fill(level, grid, *site));
+        choices[*slot] = choice.unwrap_or(choices[*slot]);
     }
 }

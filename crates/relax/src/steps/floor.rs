@@ -3,9 +3,10 @@
 use bluegibbs_model::{Density, Error, FULL_TONE, Point, Rect, Window};
 
 use super::relaxer::Relaxer;
+use crate::moved::Shift;
 
 /// From worst to best.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Footing {
     /// A blank site, or one beyond a wall.
     Nothing,
@@ -15,26 +16,25 @@ pub(super) enum Footing {
     Ink,
 }
 
-/// A window's points, over its walls and its ink.
+/// A window's walls, and its ink if the density varies.
 #[derive(Clone, Copy)]
 pub(super) struct Floor<'a> {
     pub(super) relaxer: &'a Relaxer,
     pub(super) window: &'a Window,
-    pub(super) points: &'a [Point],
     pub(super) density: Option<&'a dyn Density>,
 }
 
 impl Floor<'_> {
     /// The site that a point with this shift is over.
-    pub(super) fn site(&self, point: usize, shift: [i16; 2]) -> (i64, i64) {
-        let (Point { x, y, .. }, bits) = (self.points[point], self.relaxer.bits);
+    #[inline(always)]
+    pub(super) fn site(&self, Point { x, y, .. }: Point, shift: Shift) -> (i64, i64) {
+        let (Rect { left, top, .. }, bits) = (self.window.rect(), self.relaxer.bits);
         let [dx, dy] = shift.map(|shift| (i64::from(shift) + (1 << bits >> 1)) >> bits);
-        let Rect { left, top, .. } = self.window.rect();
         (left + i64::from(x) + dx, top + i64::from(y) + dy)
     }
 
     /// No point roams farther than those of the coarsest grade may.
-    pub(super) fn moved_by(&self, from: [i16; 2], by: [i64; 2]) -> [i16; 2] {
+    pub(super) fn moved_by(&self, from: Shift, by: [i64; 2]) -> Shift {
         let roam = i64::from(self.relaxer.farthest_shift);
         let along = |axis: usize| (i64::from(from[axis]) + by[axis]).clamp(-roam, roam) as i16;
         [along(0), along(1)]
@@ -42,10 +42,8 @@ impl Floor<'_> {
 
     /// Whether all these `sites` are surely ink, and far from its fringe.
     pub(super) fn is_inland(&self, sites: impl Iterator<Item = (i64, i64)>) -> Result<bool, Error> {
-        let around =
-            sites.fold(Rect::default(), |all, (x, y)| all.hull(&Rect::new(x - 1, y - 1, 3, 3)));
+        let (around, mut tones) = (Rect::holding(sites).grown(1), [0; 512]);
         let is_inside = around.intersection(&self.window.domain().rect()) == around;
-        let mut tones = [0; 512];
         match (self.density, tones.get_mut(..around.area())) {
             (Some(density), Some(tones)) if is_inside && self.relaxer.classes == 1 => {
                 density.read(0, around, tones).map(|()| !tones.contains(&0))
@@ -55,18 +53,14 @@ impl Floor<'_> {
     }
 
     /// What a point with this shift stands on, and the shift that takes it ashore on that site.
-    pub(super) fn land(&self, point: usize, shift: [i16; 2]) -> Result<(Footing, [i16; 2]), Error> {
+    pub(super) fn land(&self, point: Point, shift: Shift) -> Result<(Footing, Shift), Error> {
         let ((x, y), domain) = (self.site(point, shift), self.window.domain());
         let (Rect { left, top, right, bottom }, walls) = (domain.rect(), domain.boundary().walls());
         let is_inside =
             (!walls[0] || (left..right).contains(&x)) && (!walls[1] || (top..bottom).contains(&y));
         let mut tones = [u16::from(is_inside); 9];
         if let Some(density) = self.density.filter(|_| is_inside) {
-            density.read(
-                self.points[point].class.into(),
-                Rect::new(x - 1, y - 1, 3, 3),
-                &mut tones,
-            )?;
+            density.read(point.class.into(), Rect::new(x - 1, y - 1, 3, 3), &mut tones)?;
         }
         if tones[4] == 0 || !tones.contains(&0) {
             return Ok((if tones[4] == 0 { Footing::Nothing } else { Footing::Ink }, shift));

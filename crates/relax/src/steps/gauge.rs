@@ -39,33 +39,34 @@ pub(super) struct Reading {
 }
 
 impl Gauge {
-    pub(super) fn new(ladder: Ladder, relaxation: &Relaxation, coarseness: u32) -> Self {
-        let Ladder { density_per_tone, densest, .. } = ladder;
+    /// `None` if the relaxation has no holding.
+    pub(super) fn new(ladder: Ladder, relaxation: &Relaxation) -> Option<Self> {
+        let Ladder { density_per_tone, densest, coarseness, .. } = ladder;
         let areas: [f64; LEVELS] = std::array::from_fn(|level| {
             let [means, filters] = variances(level as u32, coarseness);
             let interpolation = f64::from(1u32 << (2 * level)) / 6.0;
             TAU * (means + filters + interpolation) / relaxation.holding
         });
-        Self {
+        (relaxation.holding > 0.0).then(|| Self {
             fills: areas.map(|area| (area * density_per_tone) as f32),
             grades: areas.map(|area| (libm::log2(area * densest) * GRADES_PER_OCTAVE / 2.0) as f32),
             coarsest: ladder.coarsest(),
             taper: relaxation.taper as f32,
-        }
+        })
     }
 
     /// How full the Gaussian of a level is at a site.
     #[inline(always)]
     pub(super) fn fill(&self, level: u32, grid: &Grid, (x, y): (i64, i64)) -> f32 {
+        let unit = 1.0 / (2 << level) as f32;
         let split = |site: i64| {
             let twice = 2 * site + 1 - (1 << level);
-            (twice >> (level + 1), (twice & ((2 << level) - 1)) as f32 / (2 << level) as f32)
+            (twice >> (level + 1), (twice as i32 & ((2 << level) - 1)) as f32 * unit)
         };
         let ((left, across), (top, down)) = (split(x), split(y));
-        let [upper, lower] = [top, top + 1].map(|y| {
-            let row = grid.row(y, left..left + 2);
-            row[0] + across * (row[1] - row[0])
-        });
+        let (upper, lower) = (grid.row(top, left..left + 2), grid.row(top + 1, left..left + 2));
+        let between = |row: &[f32]| row[0] + across * (row[1] - row[0]);
+        let (upper, lower) = (between(upper), between(lower));
         (upper + down * (lower - upper)) * self.fills[level as usize]
     }
 
@@ -85,9 +86,9 @@ impl Gauge {
         if fill >= BROAD && level > 1 {
             return None;
         }
-        let broadly = |fill: f32| fill / BROAD;
-        reading.broad =
-            reading.broad.or_else(|| self.grade(level, broadly(fill), above.map(broadly)));
+        if reading.broad.is_none() {
+            reading.broad = self.grade(level, fill / BROAD, above.map(|fill| fill / BROAD));
+        }
         let own = self.grade(level, fill, above)?;
         let broad = reading.broad? - log2(BROAD) * (GRADES_PER_OCTAVE / 2.0) as f32;
         // Grade 1 is about a picture's darkest. The taper is full two octaves of density below it.

@@ -5,9 +5,10 @@
 
 use std::f64::consts::PI;
 
-use bluegibbs_model::Pyramid;
-use bluegibbs_pairs::{FORCE_BITS, Kernel, Power8, Power16};
+use bluegibbs_model::{Pyramid, Rect};
+use bluegibbs_pairs::{FORCE_BITS, Kernel};
 
+use super::ladder::Ladder;
 use super::levels::variances;
 use super::pace::{GAIN_BITS, Pace};
 use super::relaxation::Relaxation;
@@ -17,6 +18,9 @@ const TEXELS_PER_WIDTH: f64 = 1.6;
 
 /// The share of the target's blur that full detail takes away.
 const SHARPENING: f64 = 0.6;
+
+/// How the nominal density of a grade is stored.
+pub(super) const NOMINAL: f32 = 2048.0;
 
 /// The kernel for one spacing.
 #[derive(Clone, Debug)]
@@ -31,6 +35,7 @@ pub(super) struct Grade {
     pub(super) reach: usize,
     /// `a²`, in those units.
     support: f64,
+    power: u32,
     /// The largest step along an axis.
     pub(super) stride: i32,
     /// The largest shift along an axis, in units of a position.
@@ -38,31 +43,30 @@ pub(super) struct Grade {
     /// The level of the pyramid that the target is taken from, and the blur still to apply there.
     pub(super) level: u32,
     pub(super) taps: Vec<f32>,
+    /// What turns a tone into a stored value, and how many texels away a point may read those.
+    pub(super) gain: f32,
+    pub(super) margin: i64,
     /// The force, in units of a shift, of a target that rises by the nominal density in one texel.
     pub(super) pull: f64,
 }
 
-/// What all the grades of a relaxer have in common.
-#[derive(Clone, Copy)]
-pub(super) struct Common<'a> {
-    pub(super) relaxation: &'a Relaxation,
-    /// Neighbours count if they strayed at most this many spacings.
-    pub(super) straying: f64,
-    /// The fractional bits of a position.
-    pub(super) bits: u32,
-    /// That of the target's [`Levels`](super::levels::Levels).
-    pub(super) coarseness: u32,
-}
-
 impl Grade {
-    pub(super) fn new(common: Common<'_>, spacing: f64) -> Self {
-        let Common { relaxation, straying, bits, coarseness } = common;
+    /// Positions have `bits` fractional bits. Only a varying density has a `ladder`.
+    pub(super) fn new(
+        relaxation: &Relaxation,
+        ladder: Option<Ladder>,
+        bits: u32,
+        spacing: f64,
+    ) -> Self {
+        let Ladder { density_per_tone, coarseness, .. } = ladder.unwrap_or_default();
+        let straying = relaxation.straying(ladder.is_some());
         let (width, power) = (relaxation.width * spacing, f64::from(relaxation.power));
         let support = power * width * width;
         let (per_site, fine) = (f64::from(1u32 << bits), f64::from(1u32 << (bits + FORCE_BITS)));
         let [radius, roam, straying] = [relaxation.radius, relaxation.roam, straying]
             .map(|length| length * spacing * per_site);
 
+        let usual = if relaxation.closing > 0.0 { relaxation.opening } else { 1.0 };
         let level = (libm::log2(width / TEXELS_PER_WIDTH).max(0.0) as u32).min(Pyramid::DEPTH);
         let texel = f64::from(1u32 << level);
         // The force is the gradient of a potential with this variance and integral.
@@ -78,9 +82,12 @@ impl Grade {
             reach: ((radius + roam + straying) / per_site) as usize,
             roam: roam as u32,
             support: support * f64::from(1u32 << (2 * bits)),
-            stride: (width / 4.0 * fine) as i32,
+            power: relaxation.power,
+            stride: (usual * width / 4.0 * fine) as i32,
             level,
             taps: taps(remaining),
+            gain: (density_per_tone * spacing * spacing) as f32 * NOMINAL,
+            margin: i64::from(roam as u32 >> (bits + level)) + 3,
             pull: integral / (spacing * spacing) / texel * fine * relaxation.pull,
         }
     }
@@ -90,26 +97,23 @@ impl Grade {
     pub(super) fn squared_radius(&self, share: u64) -> u64 {
         (u64::from(self.squared_radius) * share * share) >> (2 * GAIN_BITS)
     }
-}
 
-/// A grade's kernel, as narrow as it is in one step.
-pub(super) trait GradeKernel: Kernel {
-    fn of(grade: &Grade, pace: Pace) -> Self;
-}
-
-impl GradeKernel for Power8 {
-    fn of(grade: &Grade, pace: Pace) -> Self {
-        Self::new((grade.support * f64::from(1 << GAIN_BITS) / f64::from(pace.squeeze)).sqrt())
+    /// The texels of its level that the blur of some others reads.
+    pub(super) fn blurred_from(&self, texels: Rect) -> Rect {
+        texels.grown(self.taps.len() as i64 / 2)
     }
-}
 
-impl GradeKernel for Power16 {
-    fn of(grade: &Grade, pace: Pace) -> Self {
-        let shift = (libm::ceil(libm::log2(grade.support)) - 16.0).max(0.0) as u32;
-        let fraction = (65536.0 * f64::from(1u32 << shift) / grade.support - 1.0) * 65536.0;
-        let factor = ((fraction.min(65535.0) as u32 | 1 << 16) * pace.squeeze) >> GAIN_BITS;
-        let octaves = u32::from(factor >= 1 << 17) + u32::from(factor >= 1 << 18);
-        Self::new(shift.saturating_sub(octaves), (factor >> octaves) as u16)
+    /// The kernel, as narrow as it is in one step.
+    pub(super) fn kernel(&self, Pace { squeeze, .. }: Pace) -> Kernel {
+        if self.power == 8 {
+            let support = self.support * f64::from(1 << GAIN_BITS) / f64::from(squeeze);
+            return Kernel::eighth(support.sqrt());
+        }
+        let shift = (libm::ceil(libm::log2(self.support)) - 16.0).max(0.0) as u32;
+        let fraction = (65536.0 * f64::from(1u32 << shift) / self.support - 1.0) * 65536.0;
+        let factor = ((fraction.min(65535.0) as u32 | 1 << 16) * squeeze) >> GAIN_BITS;
+        let octaves = factor.ilog2() - 16;
+        Kernel::sixteenth(shift.saturating_sub(octaves), (factor >> octaves) as u16)
     }
 }
 

@@ -1,154 +1,102 @@
 //! Points that feel each other in one part of the force, in clusters of their own.
 
-use bluegibbs_pairs::{Kernel, Kernels, LANES, Lanes, Lists, Tree, Vectors, cluster};
+use bluegibbs_pairs::{Kernels, LANES, Lanes, Lists, Tree, cluster};
 
-use super::block::AHEAD;
-use super::grade::Grade;
+use super::choice::Choice;
+use super::pace::Pace;
+use super::relaxer::Relaxer;
+use crate::moved::Shift;
+use crate::roster::Roster;
 
 /// The points of some classes, and their ghosts.
 #[derive(Debug, Default)]
 pub(super) struct Group {
-    /// The indices of its points, and then of its ghosts. Empty if it has them all, as they are.
+    /// The images that it has, slots first, and their positions. Empty if it has them all, as they are.
     members: Vec<u32>,
-    /// The number of its points.
-    count: usize,
     positions: Vec<[i32; 2]>,
+    /// The number of its slots.
+    count: usize,
+    /// On even ground, those of one cluster serve all.
+    kernels: Vec<Kernels>,
     pub(super) lists: Lists,
 }
 
-/// The grades of a part of the force, and the index of each point's. One index stands for all.
-pub(super) type Graded<'a> = (&'a [Grade], &'a [u8]);
-
 impl Group {
-    /// Takes, of the points and then the ghosts at `positions`, those that `belongs` names. Taking the
-    /// points in the order of their `slots`, which is by rows, keeps their clusters in step with the blocks.
-    pub(super) fn gather(
-        &mut self,
-        (positions, slots): (&[[i32; 2]], &[u32]),
-        belongs: Option<impl Fn(usize) -> bool>,
-        vectors: Vectors,
-    ) {
-        self.lists.set_vectors(vectors);
-        self.members.clear();
-        self.count = slots.len();
-        if let Some(belongs) = belongs {
-            let ghosts = slots.len() as u32..positions.len() as u32;
-            self.members.resize(positions.len(), 0);
-            let kept = slots.iter().copied().chain(ghosts).fold(0, |kept, index| {
-                self.members[kept] = index;
-                kept + usize::from(belongs(index as usize))
-            });
-            self.members.truncate(kept);
-            self.members.shrink_to_fit();
-            self.count = self.members.partition_point(|&member| (member as usize) < slots.len());
-            cluster(&mut self.members[..self.count], |member| positions[member as usize]);
+    /// Takes all images, or those of one `class`. Taking the points in the order in which they were
+    /// given, which is by rows, keeps their clusters in step with the blocks.
+    pub(super) fn gather(&mut self, roster: &Roster, class: Option<u8>) {
+        (self.members, self.kernels, self.count) = (Vec::new(), Vec::new(), roster.slots.len());
+        let Some(class) = class else { return };
+        let (ghosts, mut kept) = (self.count as u32..roster.positions.len() as u32, 0);
+        self.members.resize(roster.positions.len(), 0);
+        for image in roster.slots.iter().copied().chain(ghosts) {
+            self.members[kept] = image;
+            kept += usize::from(roster.classes[roster.source(image as usize)] == class);
         }
+        self.members = self.members[..kept].to_vec();
+        self.count = self.members.partition_point(|&image| (image as usize) < roster.slots.len());
+        cluster(&mut self.members[..self.count], |slot| roster.positions[slot as usize]);
     }
 
-    #[inline(always)]
-    fn member(&self, index: usize) -> usize {
-        self.members.get(index).map_or(index, |&member| member as usize)
-    }
-
-    /// Takes note of where the members are.
-    pub(super) fn follow(&mut self, all: &[[i32; 2]]) {
-        self.positions.clear();
-        self.positions.extend(self.members.iter().map(|&member| all[member as usize]));
-    }
-
-    /// Lists neighbours within a `share` of each point's radius, but for those whose `strayings`
-    /// are more than its grade allows. With no strayings, none is.
-    pub(super) fn list(
+    /// Gets ready for a step. Where others `may_stray` from their sites by more than a point's grade
+    /// allows, it does not list those that have.
+    pub(super) fn prepare(
         &mut self,
-        (all, strayings): (&[[i32; 2]], &[u16]),
-        (grades, indices): Graded<'_>,
-        share: u64,
-        tree: &mut Tree<2>,
+        (relaxer, choices): (&Relaxer, &[Choice]),
+        pace: Pace,
+        (roster, may_stray, tree): (&Roster, bool, &mut Tree<2>),
     ) {
-        let mut lists = std::mem::take(&mut self.lists);
-        let sources = if self.members.is_empty() { all } else { &self.positions };
-        let grade = |index| match indices {
-            &[only] => &grades[usize::from(only)],
-            _ => &grades[usize::from(indices[self.member(index)])],
-        };
-        let lanes = |cluster: usize| cluster * LANES..self.count.min((cluster + 1) * LANES);
-        let strictest: Vec<u32> = (0..self.count.min(strayings.len()).div_ceil(LANES))
-            .map(|cluster| lanes(cluster).map(|it| grade(it).straying).fold(u32::MAX, u32::min))
-            .collect();
-        let (targets, strictest) = ([&sources[..self.count], sources], &strictest[..]);
+        let (count, Self { members, positions, kernels, lists, .. }) = (self.count, self);
+        let (members, all) = (&members[..], &roster.positions[..]);
+        positions.clear();
+        positions.extend(members.iter().map(|&image| all[image as usize]));
+        let image = |index: usize| members.get(index).map_or(index, |&image| image as usize);
+        let grade = |target: usize| relaxer.grade(choices[image(target)]);
+        if relaxer.ladder.is_none() {
+            *kernels = Kernels::all(count.min(1), |target| grade(target).kernel(pace));
+        } else if kernels.is_empty() {
+            let all = Vec::from_iter(relaxer.grades.iter().map(|grade| grade.kernel(pace)));
+            *kernels = Kernels::all(count, |target| all[usize::from(choices[image(target)].grade)]);
+        }
+        let Some(share) = pace.listing else { return };
+        let sources = if members.is_empty() { all } else { positions };
+        let (ends, radius) = ([&sources[..count], sources], |it| grade(it).squared_radius(share));
         tree.fill(sources);
-        let radius = |target| grade(target).squared_radius(share);
-        if strayings.is_empty() {
-            lists.fill(targets, radius, tree, |_, _| u16::MAX);
-        } else {
-            lists.fill(
-                targets,
-                radius,
-                tree,
-                #[inline(always)]
-                |cluster, source| {
-                    let straying = u32::from(strayings[self.member(source)]);
-                    if straying <= strictest[cluster] {
-                        return u16::MAX;
-                    }
-                    let admits = |target| u16::from(straying <= grade(target).straying);
-                    lanes(cluster).rev().fold(0, |mask, target| mask << 1 | admits(target))
-                },
-            );
+        lists.vectors = relaxer.vectors;
+        if !may_stray {
+            let radius = (0..count.min(1)).map(radius).sum();
+            return lists.fill(ends, |_| radius, tree, |_| |_| u16::MAX);
         }
-        self.lists = lists;
-    }
-
-    /// The kernels of each cluster, from that of each grade. One stands for all.
-    pub(super) fn kernels<K: Kernel>(&self, of_grade: &[K], indices: &[u8]) -> Vec<Kernels<K>> {
-        let count = if indices.len() == 1 { self.count.min(1) } else { self.count };
-        let kernel = |it| of_grade[usize::from(indices[self.member(it).min(indices.len() - 1)])];
-        (0..count.div_ceil(LANES)).map(|cluster| Kernels::new(count, cluster, kernel)).collect()
+        let straying = |[x, y]: Shift| u32::from(x.unsigned_abs().max(y.unsigned_abs()));
+        let shifts = (0..sources.len()).map(|it| roster.shift(roster.source(image(it))));
+        let strayings = &Vec::from_iter(shifts.map(straying))[..];
+        lists.fill(ends, radius, tree, |cluster| {
+            let mut most = [u32::MAX; LANES];
+            most.iter_mut()
+                .zip(cluster * LANES..count)
+                .for_each(|(most, it)| *most = grade(it).straying);
+            let strictest = most.into_iter().fold(u32::MAX, u32::min);
+            move |source| match strayings[source] {
+                far if far <= strictest => u16::MAX,
+                far => (0..LANES).fold(0, |mask, lane| mask | u16::from(far <= most[lane]) << lane),
+            }
+        });
     }
 
     /// Hands `take` the forces on each of its clusters.
-    #[inline(always)]
-    pub(super) fn forces<K: Kernel>(
-        &self,
-        all: &[[i32; 2]],
-        kernels: &[Kernels<K>],
-        take: impl FnMut(usize, [Lanes<i32>; 2]),
-    ) {
+    pub(super) fn forces(&self, all: &[[i32; 2]], take: impl FnMut(usize, [Lanes<i32>; 2])) {
         let sources = if self.members.is_empty() { all } else { &self.positions };
-        self.lists.cluster_forces(
-            [&sources[..self.count], sources],
-            None,
-            #[inline(always)]
-            |cluster| {
-                Vectors::prefetch(kernels, (cluster + AHEAD).min(kernels.len() - 1));
-                kernels[cluster.min(kernels.len() - 1)]
-            },
-            take,
-        );
+        self.lists.forces([&sources[..self.count], sources], (&self.kernels, None), take);
     }
 
-    /// Writes them among the `forces` of all points.
-    pub(super) fn spread<K: Kernel>(
-        &self,
-        all: &[[i32; 2]],
-        kernels: &[Kernels<K>],
-        forces: &mut [[Lanes<i32>; 2]],
-    ) {
-        self.forces(
-            all,
-            kernels,
-            #[inline(always)]
-            |cluster, sums| {
-                if self.members.is_empty() {
-                    return forces[cluster] = sums;
-                }
-                let members = &self.members[cluster * LANES..self.count.min((cluster + 1) * LANES)];
-                for (lane, &member) in members.iter().enumerate() {
-                    let ([x, y], to) =
-                        (&mut forces[member as usize / LANES], member as usize % LANES);
-                    (x[to], y[to]) = (sums[0][lane], sums[1][lane]);
-                }
-            },
-        );
+    /// Writes them among the `forces` on all blocks.
+    pub(super) fn spread(&self, all: &[[i32; 2]], forces: &mut [[Lanes<i32>; 2]]) {
+        self.forces(all, |cluster, [xs, ys]| {
+            let slots = self.members[cluster * LANES..self.count].iter().map(|&it| it as usize);
+            for (slot, lane) in slots.zip(0..LANES) {
+                let [across, down] = &mut forces[slot / LANES];
+                (across[slot % LANES], down[slot % LANES]) = (xs[lane], ys[lane]);
+            }
+        });
     }
 }

@@ -4,11 +4,13 @@
 pub(super) const GRADES_PER_OCTAVE: f64 = 3.0;
 
 /// The densities that grades are made for, in points per site.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Ladder {
     pub(super) density_per_tone: f64,
     pub(super) sparsest: f64,
     pub(super) densest: f64,
+    /// That of the target's [`Levels`](super::levels::Levels).
+    pub(super) coarseness: u32,
 }
 
 impl Ladder {

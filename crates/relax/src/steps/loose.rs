@@ -2,6 +2,7 @@
 
 use bluegibbs_model::{Boundary, Domain, Error, Point, Rect, require};
 
+use super::floor::Floor;
 use super::relaxation::Relaxation;
 use super::relaxer::Relaxer;
 use super::workspace::Workspace;
@@ -65,7 +66,7 @@ pub fn relax_while(
     let rect = Rect::new(0, 0, sides[0] as usize, sides[1] as usize);
     let domain =
         Domain::new(rect, if wraps.contains(&true) { boundary } else { Boundary::Vacuum })?;
-    let relaxer = Relaxer::uniform(relaxation, domain, &[density])?;
+    let (relaxer, window) = (Relaxer::uniform(relaxation, domain, &[density])?, &domain.whole()?);
     let inside = |at: f64, axis: usize| {
         let at = if wraps[axis] { at - libm::floor(at / sides[axis]) * sides[axis] } else { at };
         at.clamp(0.0, sides[axis].next_down())
@@ -88,9 +89,9 @@ pub fn relax_while(
         let sites: Vec<Point> = order.iter().map(site).collect();
         let start = |at: f64| ((at - libm::floor(at) - 0.5) / relaxer.unit()) as i16;
         let starts: Vec<_> = order.iter().map(|&number| places[number].map(start)).collect();
-        let moves = workspace.relax(&relaxer, &domain.whole()?, (&sites, &starts), None)?;
+        workspace.run(Floor { relaxer: &relaxer, window, density: None }, &sites, &starts)?;
         let mut travel = 0.0;
-        for (&number, moved) in order.iter().zip(moves) {
+        for (&number, moved) in order.iter().zip(workspace.moves(&relaxer)) {
             for (axis, at) in places[number].iter_mut().enumerate() {
                 let to = libm::floor(*at) + 0.5 + f64::from(moved.shift[axis]) * relaxer.unit();
                 travel += (to - *at) * (to - *at);

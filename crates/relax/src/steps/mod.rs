@@ -1,14 +1,13 @@
 //! The second stage: gradient steps on a pair energy, after which close pairs part.
 
 mod block;
+mod blur;
 mod choice;
 mod chooser;
 mod contact;
-mod ends;
 mod floor;
 mod force;
 mod gauge;
-mod ghost;
 mod grade;
 mod group;
 mod ladder;
@@ -18,7 +17,6 @@ mod pace;
 mod parting;
 mod patches;
 mod probes;
-mod pull;
 pub(crate) mod reference;
 mod relaxation;
 mod relaxer;

@@ -4,14 +4,16 @@
 //! may have come to ground that its kernel was not made for. Here each reads its spacing again
 //! where it stands, and backs away from what lies within a share of that.
 
-use bluegibbs_model::Error;
+use bluegibbs_model::{Error, Point};
 use bluegibbs_pairs::LANES;
 
-use super::block::Block;
-use super::choice::Choice;
+use super::chooser::Chooser;
 use super::contact::Contact;
 use super::floor::{Floor, Footing};
 use super::relaxation::PARTING_ROUNDS;
+use super::term::Term;
+use crate::moved::Shift;
+use crate::roster::Roster;
 
 /// The share of an overlap that a point makes up in a round.
 const SHARE: f64 = 0.5;
@@ -26,22 +28,56 @@ const WIDEST: f64 = 1.5;
 pub(super) struct Parting<'a>(pub(super) Floor<'a>);
 
 impl Parting<'_> {
-    /// Takes the points that have left the ink back towards their sites, until they are on ink again.
-    pub(super) fn recall(&self, blocks: &mut [Block]) -> Result<(), Error> {
-        for first in (0..self.0.points.len()).step_by(LANES) {
-            let cluster = first..self.0.points.len().min(first + LANES);
-            let site = |point| self.0.site(point, Block::moved(blocks, point).shift);
-            let is_inland = self.0.is_inland(cluster.clone().map(site))?;
-            for point in cluster {
-                let from = Block::moved(blocks, point).shift;
-                let to = if is_inland { from } else { self.ashore(point, from)? };
-                Block::go_to(blocks, point, to, PARTING_ROUNDS);
+    /// Parts each point from those of its last list in `term` that ended near it.
+    pub(super) fn run(&self, roster: &mut Roster, term: &Term) -> Result<(), Error> {
+        let Floor { relaxer, window, density } = self.0;
+        density.map_or(Ok(()), |_| self.recall(roster))?;
+        let (contacts, mut choices) = (Contact::all(relaxer, roster, term), term.choices.clone());
+        if let Some(density) = density {
+            let mut takes_part = vec![false; choices.len()];
+            contacts.iter().flat_map(Contact::ends).for_each(|slot| takes_part[slot] = true);
+            let members = (0..choices.len()).filter(|&slot| takes_part[slot]);
+            let sited = |slot| (slot, self.0.site(roster.point(slot), roster.shift(slot)));
+            let rect = window.rect().grown(relaxer.roam() as i64);
+            let mut chooser = Chooser::new(relaxer, density, 0..relaxer.classes);
+            chooser.of_many(rect, members.map(sited), &mut choices)?;
+        }
+        let gap =
+            |it: usize| relaxer.relaxation.gap * relaxer.spacing(choices[it]) / relaxer.unit();
+        // A point that stayed put stays so until a contact moves.
+        let (mut moves, mut last_moves) = (Vec::new(), vec![0u8; choices.len()]);
+        for round in 0..PARTING_ROUNDS {
+            let has_moved = |slot: usize| u32::from(last_moves[slot]) == round;
+            for own in contacts.chunk_by(|a, b| a.slots[0] == b.slots[0]) {
+                if own.iter().flat_map(Contact::ends).any(has_moved) {
+                    moves.extend(self.back_away(roster, own, gap)?);
+                }
+            }
+            for (slot, shift) in moves.drain(..) {
+                roster.go_to(slot, shift, round);
+                last_moves[slot] = round as u8 + 1;
             }
         }
         Ok(())
     }
 
-    fn ashore(&self, point: usize, from: [i16; 2]) -> Result<[i16; 2], Error> {
+    /// Takes the points that have left the ink back towards their sites, until they are on ink again.
+    fn recall(&self, roster: &mut Roster) -> Result<(), Error> {
+        for first in (0..roster.slots.len()).step_by(LANES) {
+            let cluster = first..roster.slots.len().min(first + LANES);
+            let site = |slot| self.0.site(roster.point(slot), roster.shift(slot));
+            let is_inland = self.0.is_inland(cluster.clone().map(site))?;
+            for slot in cluster {
+                let from = roster.shift(slot);
+                let to = if is_inland { from } else { self.ashore(roster.point(slot), from)? };
+                roster.go_to(slot, to, PARTING_ROUNDS);
+            }
+        }
+        roster.move_ghosts();
+        Ok(())
+    }
+
+    fn ashore(&self, point: Point, from: Shift) -> Result<Shift, Error> {
         let mut best = (Footing::Nothing, from);
         for eighths in (0..=8).rev() {
             let back = |axis: usize| (i32::from(from[axis]) * eighths / 8) as i16;
@@ -61,10 +97,10 @@ impl Parting<'_> {
     /// Where the first of some `moves` ends that gets anywhere, on ground as good as `least`.
     fn first_onto(
         &self,
-        (point, from): (usize, [i16; 2]),
+        (point, from): (Point, Shift),
         moves: impl IntoIterator<Item = [i64; 2]>,
         least: Footing,
-    ) -> Result<Option<[i16; 2]>, Error> {
+    ) -> Result<Option<Shift>, Error> {
         for by in moves {
             let (footing, to) = self.0.land(point, self.0.moved_by(from, by))?;
             if footing >= least && to != from {
@@ -74,63 +110,38 @@ impl Parting<'_> {
         Ok(None)
     }
 
-    /// `contacts` are in the order of their points. Both ends of each have a `choice` where it stands.
-    pub(super) fn run(
+    /// A slot and where it goes in one round, if its `own` contacts move it.
+    fn back_away(
         &self,
-        contacts: &[Contact],
-        choice: impl Fn(usize) -> Choice,
-        blocks: &mut [Block],
-    ) -> Result<(), Error> {
-        let (relaxer, mut moves) = (self.0.relaxer, Vec::new());
-        let gap_of = |it| relaxer.relaxation.gap * relaxer.spacing(choice(it)) / relaxer.unit();
-        // A point that stayed put stays so until a contact moves.
-        let mut last_moves = vec![0u8; self.0.points.len()];
-        for round in 0..PARTING_ROUNDS {
-            for own in contacts.chunk_by(|a, b| a.point == b.point) {
-                let (point, has_moved) =
-                    (own[0].point, |it: usize| u32::from(last_moves[it]) == round);
-                if !has_moved(point) && !own.iter().any(|contact| has_moved(contact.other)) {
-                    continue;
-                }
-                let (gap, from, mut push) =
-                    (gap_of(point), Block::moved(blocks, point).shift, [0; 2]);
-                for contact in own {
-                    // The tip of a stroke needs more room than its neighbour, and cannot back away.
-                    let wider = gap_of(contact.other).clamp(gap, WIDEST * gap);
-                    let part = self.push(
-                        contact,
-                        wider,
-                        [from, Block::moved(blocks, contact.other).shift],
-                    );
-                    push = [push[0] + part[0], push[1] + part[1]];
-                }
-                let push =
-                    push.map(|part| part.clamp(-(STRIDE * gap) as i64, (STRIDE * gap) as i64));
-                if push != [0; 2] {
-                    // Where the whole move would leave the ink, a part of it may not. No move leads
-                    // from ink onto its fringe.
-                    let ([x, y], is_on_ink) = (push, self.0.land(point, from)?.0 == Footing::Ink);
-                    let least = if is_on_ink { Footing::Ink } else { Footing::Fringe };
-                    let parts = [[x, y], [x, 0], [0, y], [x / 2, y / 2]];
-                    moves.extend(
-                        self.first_onto((point, from), parts, least)?.map(|to| (point, to)),
-                    );
-                }
-            }
-            for (point, shift) in moves.drain(..) {
-                Block::go_to(blocks, point, shift, round);
-                last_moves[point] = round as u8 + 1;
-            }
+        roster: &Roster,
+        own: &[Contact],
+        gap_of: impl Fn(usize) -> f64,
+    ) -> Result<Option<(usize, Shift)>, Error> {
+        let (slot, mut push) = (own[0].ends()[0], [0; 2]);
+        let (point, from, gap) = (roster.point(slot), roster.shift(slot), gap_of(slot));
+        for contact in own {
+            // The tip of a stroke needs more room than its neighbour, and cannot back away.
+            let wider = gap_of(contact.ends()[1]).clamp(gap, WIDEST * gap);
+            let [x, y] = roster.image(contact.image as usize).site;
+            let sites = [i32::from(point.x) - x, i32::from(point.y) - y];
+            let part = self.push(sites, wider, [from, roster.shift(contact.ends()[1])]);
+            push = [push[0] + part[0], push[1] + part[1]];
         }
-        Ok(())
+        let [x, y] = push.map(|part| part.clamp(-(STRIDE * gap) as i64, (STRIDE * gap) as i64));
+        if [x, y] == [0; 2] {
+            return Ok(None);
+        }
+        // Where the whole move would leave the ink, a part of it may not. No move leads from ink
+        // onto its fringe.
+        let least = self.0.land(point, from)?.0.max(Footing::Fringe);
+        let parts = [[x, y], [x, 0], [0, y], [x / 2, y / 2]];
+        Ok(self.first_onto((point, from), parts, least)?.map(|to| (slot, to)))
     }
 
-    /// How far a contact moves its point, if they are less than `gap` units apart.
-    fn push(&self, contact: &Contact, gap: f64, [own, other]: [[i16; 2]; 2]) -> [i64; 2] {
-        let offset = [0, 1].map(|axis| {
-            (contact.sites[axis] << self.0.relaxer.bits) + i32::from(own[axis])
-                - i32::from(other[axis])
-        });
+    /// How far a point is pushed by another, `sites` away, if they are less than `gap` units apart.
+    fn push(&self, sites: [i32; 2], gap: f64, [own, other]: [Shift; 2]) -> [i64; 2] {
+        let shifts = |axis: usize| i32::from(own[axis]) - i32::from(other[axis]);
+        let offset = [0, 1].map(|axis| (sites[axis] << self.0.relaxer.bits) + shifts(axis));
         let length = |[x, y]: [f64; 2]| (x * x + y * y).sqrt();
         let overlap = gap - length(offset.map(f64::from));
         if overlap <= 0.0 {
@@ -140,7 +151,7 @@ impl Parting<'_> {
         let urgency = gap / (gap - overlap).max(0.4 * gap);
         let overlap = overlap * urgency * urgency;
         // Points that coincide part in the direction of their sites.
-        let [x, y] = if offset == [0; 2] { contact.sites } else { offset };
+        let [x, y] = if offset == [0; 2] { sites } else { offset };
         // A pair that lies exactly across a thin line feels no force along it, so it parts askew.
         let direction = if x == 0 || y == 0 { [x - y, x + y] } else { [x, y] }.map(f64::from);
         direction.map(|part| (part / length(direction) * overlap * SHARE) as i64)

@@ -1,58 +1,58 @@
-//! The blurred target, tabulated only around the points that use each grade, in patches that cover
-//! all their roaming.
+//! The pull of a varying density. A point is pushed by its neighbours and pulled by the target, both
+//! through the same kernel, so the two cancel where the points match the target.
 
 use std::collections::BTreeMap;
 
-use bluegibbs_model::{Error, Pyramid, Rect, require};
-use bluegibbs_pairs::{FORCE_BITS, LANES};
+use bluegibbs_model::{Error, Rect, refill, require};
+use bluegibbs_pairs::{FORCE_BITS, LANES, Lanes, Vectors};
 
-use super::grade::Grade;
-use super::levels::Wanted;
+use super::block::Block;
+use super::blur::blur;
+use super::levels::{Levels, Wanted};
 use super::probes::Probes;
-use super::pull::{Pull, blur};
+use super::relaxer::Relaxer;
 use super::spline::TEXEL_BITS;
 
 /// Points whose sites share a square of 2 to this power texels share a patch.
 const PATCH_SHIFT: u32 = 5;
 
-/// The blurred target around the points of one window.
+/// The blurred target, tabulated only around the points that use each grade, in patches that cover
+/// all their roaming; and where each block reads it.
 #[derive(Debug, Default)]
 pub(super) struct Patches {
-    values: Vec<i16>,
-    fine: Pyramid,
-    scratch: [Vec<f32>; 2],
-}
-
-/// A point that needs a probe.
-pub(super) struct Seeker {
-    pub(super) number: usize,
-    pub(super) site: (i64, i64),
-    pub(super) grade: usize,
+    pub(super) values: Vec<i16>,
+    pub(super) probes: Vec<Probes>,
 }
 
 impl Patches {
-    pub(super) fn clear(&mut self) {
+    /// Starts again, for this many slots.
+    pub(super) fn reset(&mut self, slots: usize) {
         self.values.clear();
+        refill(&mut self.probes, slots.div_ceil(LANES), Probes::default());
     }
 
+    /// The pull on one of the `blocks`. Those that come next fetch what they will need.
     #[inline(always)]
-    pub(super) fn values(&self) -> &[i16] {
-        &self.values
+    pub(super) fn pulls(&self, index: usize, blocks: &[Block]) -> [Lanes<i32>; 2] {
+        let Some(probes) = self.probes.get(index) else { return [[0; LANES]; 2] };
+        Vectors::prefetch(&self.probes, index + Vectors::AHEAD);
+        if let Some(next) = self.probes.get(index + 1) {
+            next.prefetch(&self.values, &blocks[index + 1].shifts);
+        }
+        probes.pulls(&self.values, &blocks[index].shifts)
     }
 
-    /// Tabulates the target for `seekers`, and sets their probes.
+    /// Tabulates the target for some points, each with its slot, its site and its grade.
     pub(super) fn add(
         &mut self,
-        pull: &Pull<'_>,
-        broad: &mut Pyramid,
-        seekers: impl Iterator<Item = Seeker> + Clone,
-        probes: &mut [Probes],
+        Relaxer { grades, bits, .. }: &Relaxer,
+        levels: &mut Levels<'_>,
+        seekers: impl Iterator<Item = (usize, (i64, i64), usize)> + Clone,
     ) -> Result<(), Error> {
-        let Pull { grades, bits, .. } = *pull;
-        let mut numbers = BTreeMap::new();
-        let mut patches: Vec<(usize, Rect)> = Vec::new();
+        let Self { values, probes } = self;
+        let (mut numbers, mut patches) = (BTreeMap::new(), Vec::<(usize, Rect)>::new());
         let mut recent = vec![((i64::MAX, 0), 0); grades.len()];
-        for Seeker { number: point, site: (x, y), grade } in seekers.clone() {
+        for (point, (x, y), grade) in seekers.clone() {
             let texel = Rect::new(x, y, 1, 1).coarsened(grades[grade].level);
             let key = (texel.left >> PATCH_SHIFT, texel.top >> PATCH_SHIFT);
             if recent[grade].0 != key {
@@ -65,39 +65,26 @@ impl Patches {
             probes[point / LANES].starts[point % LANES] = number as u32;
         }
 
-        let mut wanted = Wanted::default();
+        let (mut wanted, mut starts) = (Wanted::default(), Vec::new());
         for (grade, texels) in &mut patches {
-            let Grade { level, taps, .. } = &grades[*grade];
-            *texels = pull.roamed(&grades[*grade], *texels);
-            wanted[*level as usize] =
-                wanted[*level as usize].hull(&texels.grown(taps.len() as i64 / 2));
+            let (grade, wanted) = (&grades[*grade], &mut wanted[grades[*grade].level as usize]);
+            *texels = texels.grown(grade.margin);
+            *wanted = wanted.hull(&grade.blurred_from(*texels));
         }
-        pull.levels.build_broad(&wanted, broad)?;
-
-        let mut starts = Vec::with_capacity(patches.len());
-        self.values.reserve_exact(patches.iter().map(|(_, texels)| texels.area()).sum());
-        for &(grade, texels) in &patches {
-            let grade = &grades[grade];
-            let is_broad = pull.levels.is_broad(grade.level);
-            if !is_broad {
-                let read = texels.grown(grade.taps.len() as i64 / 2);
-                pull.levels.build(grade.level, read, &mut self.fine)?;
-            }
-            let source = pull.levels.grid(grade.level, if is_broad { broad } else { &self.fine });
-            starts.push(self.values.len() as u32);
-            blur(
-                source,
-                texels,
-                &grade.taps,
-                pull.gain(grade),
-                &mut self.scratch,
-                &mut self.values,
-            );
+        levels.build_broad(&wanted)?;
+        values.reserve_exact(patches.iter().map(|(_, texels)| texels.area()).sum());
+        for (grade, texels) in patches.iter().map(|&(grade, texels)| (&grades[grade], texels)) {
+            let source = match grade.level > levels.coarseness {
+                true => levels.broad(grade.level),
+                false => levels.piece(grade.level, grade.blurred_from(texels))?,
+            };
+            starts.push(values.len() as u32);
+            blur(source, texels, grade, values);
         }
-        let (stored, advice) = (self.values.len(), "below 2^32 (use a smaller tile)");
+        let (stored, advice) = (values.len(), "below 2^32 (use a smaller tile)");
         require(u32::try_from(stored).is_ok(), "the size of a tile's target", stored, advice)?;
 
-        for Seeker { number: point, site: (x, y), grade } in seekers {
+        for (point, (x, y), grade) in seekers {
             let (probes, lane) = (&mut probes[point / LANES], point % LANES);
             let (number, grade) = (probes.starts[lane] as usize, &grades[grade]);
             let texels = patches[number].1;

@@ -4,7 +4,7 @@ use bluegibbs_pairs::{LANES, Lanes, Vectors, baseline};
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x8, i32x4, u64x2};
 
-use super::pull::NOMINAL;
+use super::grade::NOMINAL;
 use super::spline::{PHASE_BITS, SLOPE, SPLINE_BITS, TEXEL_BITS, VALUE, spline};
 
 /// Each point's place in its patch. Spare lanes read the first texels, to no effect.
@@ -50,22 +50,18 @@ impl Probes {
             let mut parts = [i32x4::splat(isa, 0); 4];
             for (part, lane) in parts.iter_mut().zip(first_lane..) {
                 let (first, stride) = (firsts[lane] as usize, self.strides[lane] as usize);
-                let row = |y: usize| &values[first + y * stride..first + y * stride + 4];
+                let patch = &values[first..first + 3 * stride + 4];
+                let row = |y: usize| &patch[y * stride..y * stride + 4];
                 let (upper, lower) = (two(isa, row(0), row(1)), two(isa, row(2), row(3)));
                 let (across, mut lines) = (spline(phases[0][lane]), [*part; 2]);
                 for kind in [VALUE, SLOPE] {
                     let weights = two(isa, &across[kind], &across[kind]);
-                    lines[kind] = halved(
-                        upper.pairwise_dot_product(weights),
-                        lower.pairwise_dot_product(weights),
-                    ) >> SPLINE_BITS;
+                    let sums = upper.pairwise_dot_product(weights);
+                    lines[kind] = halved(sums, lower.pairwise_dot_product(weights)) >> SPLINE_BITS;
                 }
                 let weights = spline(phases[1][lane]);
-                *part = lines[SLOPE].saturating_narrow(lines[VALUE]).pairwise_dot_product(two(
-                    isa,
-                    &weights[down[0]],
-                    &weights[down[1]],
-                ));
+                let weights = two(isa, &weights[down[0]], &weights[down[1]]);
+                *part = lines[SLOPE].saturating_narrow(lines[VALUE]).pairwise_dot_product(weights);
             }
             let (a, b) = (halved(parts[0], parts[1]), halved(parts[2], parts[3]));
             a.unzip_low(b).store_slice(&mut sums[0][first_lane..][..4]);
@@ -77,17 +73,16 @@ impl Probes {
     /// Hints that the shifted points will soon read their texels.
     #[inline(always)]
     pub(super) fn prefetch(&self, values: &[i16], shifts: &[Lanes<i32>; 2]) {
+        // They lie so close together that one row of each brings nearly all.
         for (lane, &first) in self.places(shifts).0.iter().enumerate() {
-            for row in 0..4 {
-                Vectors::prefetch(values, first as usize + row * self.strides[lane] as usize + 2);
-            }
+            Vectors::prefetch(values, first as usize + lane % 4 * self.strides[lane] as usize + 2);
         }
     }
 
     /// The blurred target at each point's site, over the nominal density of its grade.
     #[inline(always)]
-    pub(super) fn fullness(&self, values: &[i16]) -> Lanes<f64> {
-        let sums = self.read(values, &[[0; LANES]; 2], [VALUE; 2])[1];
+    pub(super) fn fullness(&self, values: &[i16]) -> impl Iterator<Item = f64> {
+        let sums = self.read(values, &[[0; LANES]; 2], [VALUE; 2])[1].into_iter();
         sums.map(|sum| f64::from(sum) / (f64::from(NOMINAL) * f64::from(1 << SPLINE_BITS)))
     }
 

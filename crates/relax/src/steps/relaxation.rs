@@ -12,6 +12,10 @@ pub(super) const PARTING_ROUNDS: u32 = 8;
 /// A point takes part in those rounds if it ends the steps this near to a listed neighbour.
 pub(super) const CONTACT: f64 = 0.85;
 
+/// Where the density varies, a point still feels a neighbour whose spacing is this many times its
+/// own, however far that has roamed.
+const SPARSER_NEIGHBOURS: f64 = 3.0;
+
 /// Gives each parameter its field, its value in [`Relaxation::good`], its checked setter and its getter.
 macro_rules! parameters {
     ($($(#[$doc:meta])* $with:ident($field:ident: $type:ty = $good:expr), $name:literal, $($valid:expr),+;)*) => {
@@ -106,6 +110,10 @@ parameters! {
     /// A narrow kernel soon spaces neighbours, and a wide one then quietens low frequencies in few
     /// steps. Where the density varies it must be 1.
     with_opening(opening: f64 = 1.0), "the relaxation's opening", 0.5..=1.0;
+    /// Above 0, the kernel keeps its opening, and the last two steps close the schedule: a narrower one
+    /// spaces the closest pairs, and one of the whole width, with this share of the rate and no momentum,
+    /// takes out the low frequencies. Where the density varies it must be 0.
+    with_closing(closing: f64 = 0.0), "the relaxation's closing", 0.0..=1.0;
     /// Multiplies the pull of a varying density. A point does not push itself, so on a steep slope
     /// points drift towards the sparse side, and a little more pull makes up for that.
     with_pull(pull: f64 = 1.0), "the relaxation's pull", 0.8..=1.25;
@@ -116,6 +124,11 @@ impl Relaxation {
     pub fn best() -> Self {
         let good = Self::good();
         Self { steps: 200, width: 1.04, radius: 3.3, rate: 0.7, momentum: 0.93, roam: 2.0, ..good }
+    }
+
+    /// A neighbour counts if it has strayed at most this many spacings from its site.
+    pub(super) fn straying(&self, density_varies: bool) -> f64 {
+        self.roam * if density_varies { SPARSER_NEIGHBOURS } else { 1.0 }
     }
 }
 

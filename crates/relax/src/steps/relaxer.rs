@@ -1,20 +1,15 @@
 //! The kernels of a relaxation on one domain.
 
-use std::ops::Range;
-
 use bluegibbs_model::{BLOCK_SHIFT, Density, Domain, Error, Point, Pyramid, Simd, Window, require};
 use bluegibbs_pairs::Vectors;
 
 use super::choice::Choice;
-use super::chooser::Chooser;
-use super::ends::Ends;
 use super::force::{Force, WIDE_DENSITY, WIDE_GRADES};
-use super::grade::{Common, Grade};
+use super::grade::Grade;
 use super::ladder::Ladder;
-use super::levels::Levels;
 use super::pace::{Pace, fixed};
-use super::pull::Pull;
 use super::relaxation::{PARTING_ROUNDS, Relaxation};
+use crate::ends::Ends;
 use crate::scramble::jitter;
 
 /// Where the target is sparser than this share of a kernel's nominal density, steps grow no more.
@@ -22,10 +17,6 @@ const LEAST_FULLNESS: f64 = 0.7;
 
 /// The most classes. A point's grade is a byte, and an even density has two grades more.
 const MOST_CLASSES: usize = 253;
-
-/// Where the density varies, a point still feels a neighbour whose spacing is this many times its
-/// own, however far that has roamed.
-const SPARSER_NEIGHBOURS: f64 = 3.0;
 
 /// A [`Relaxation`] prepared for one domain and range of densities.
 #[derive(Clone, Debug)]
@@ -40,16 +31,10 @@ pub struct Relaxer {
     pub(super) forces: Vec<Force>,
     /// For each [`Choice::narrowing`], a point's spacing over its grade's.
     stretches: Vec<f64>,
-    pub(super) adaptive: Option<Adaptive>,
+    /// Only a varying density has one.
+    pub(super) ladder: Option<Ladder>,
     pub(super) bits: u32,
     pub(super) vectors: Vectors,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Adaptive {
-    pub(super) ladder: Ladder,
-    pub(super) chooser: Chooser,
-    pub(super) coarseness: u32,
 }
 
 impl Relaxer {
@@ -76,21 +61,15 @@ impl Relaxer {
         [sparsest, densest]: [f64; 2],
     ) -> Result<Self, Error> {
         Pyramid::check_period(&domain)?;
-        let opening = relaxation.opening;
+        let (Relaxation { opening, closing, .. }, fits) = (relaxation, sparsest <= densest);
         require(opening == 1.0, "the relaxation's opening", opening, "1 where the density varies")?;
-        require(
-            sparsest > 0.0 && sparsest <= densest,
-            "the sparsest density",
-            sparsest,
-            "positive and at most the densest",
-        )?;
-        Self::on_ladder(
-            relaxation,
-            domain,
-            classes,
-            Ladder { density_per_tone, sparsest, densest },
-            0,
-        )
+        require(closing == 0.0, "the relaxation's closing", closing, "0 where the density varies")?;
+        let expected = "positive and at most the densest";
+        require(sparsest > 0.0 && fits, "the sparsest density", sparsest, expected)?;
+        let ladder = Ladder { density_per_tone, sparsest, densest, coarseness: 0 };
+        let widest = ladder.coarsest() + if relaxation.wide_weight > 0.0 { WIDE_GRADES } else { 0 };
+        let densities = Vec::from_iter((0..=widest).map(|grade| ladder.density(grade.into())));
+        Self::new(relaxation, domain, classes, &densities, Some(ladder))
     }
 
     /// Reads the target's broad levels from its [means](Density::read_means) over squares of
@@ -98,24 +77,9 @@ impl Relaxer {
     #[doc(hidden)]
     pub fn with_coarseness(self, coarseness: u32) -> Result<Self, Error> {
         require(coarseness <= BLOCK_SHIFT, "the coarseness", coarseness, "from 0 to 4")?;
-        let Some(Adaptive { ladder, .. }) = self.adaptive else { return Ok(self) };
-        let coarse =
-            Self::on_ladder(self.relaxation, self.domain, self.classes, ladder, coarseness)?;
-        Ok(Self { vectors: self.vectors, ..coarse })
-    }
-
-    fn on_ladder(
-        relaxation: Relaxation,
-        domain: Domain,
-        classes: usize,
-        ladder: Ladder,
-        coarseness: u32,
-    ) -> Result<Self, Error> {
-        let widest = ladder.coarsest() + if relaxation.wide_weight > 0.0 { WIDE_GRADES } else { 0 };
-        let densities: Vec<f64> = (0..=widest).map(|grade| ladder.density(grade.into())).collect();
-        let chooser = Chooser::new(ladder, &relaxation, coarseness);
-        let adaptive = Adaptive { ladder, chooser, coarseness };
-        Self::new(relaxation, domain, classes, &densities, Some(adaptive))
+        let ladder = self.ladder.map(|ladder| Ladder { coarseness, ..ladder });
+        let coarse = |it: &Grade| Grade::new(&self.relaxation, ladder, self.bits, it.spacing);
+        Ok(Self { grades: self.grades.iter().map(coarse).collect(), ladder, ..self })
     }
 
     fn new(
@@ -123,39 +87,23 @@ impl Relaxer {
         domain: Domain,
         classes: usize,
         densities: &[f64],
-        adaptive: Option<Adaptive>,
+        ladder: Option<Ladder>,
     ) -> Result<Self, Error> {
-        require(
-            (1..=MOST_CLASSES).contains(&classes),
-            "the number of classes",
-            classes,
-            format_args!("from 1 to {MOST_CLASSES}"),
-        )?;
-        for &density in densities {
-            require(
-                (1e-5..=1.0).contains(&density),
-                "a relaxed density",
-                density,
-                "from 0.00001 to 1 point per site",
-            )?;
+        let expected = format_args!("from 1 to {MOST_CLASSES}");
+        require((1..=MOST_CLASSES).contains(&classes), "the number of classes", classes, expected)?;
+        for density in densities {
+            let expected = "from 0.00001 to 1 point per site";
+            require((1e-5..=1.0).contains(density), "a relaxed density", density, expected)?;
         }
-        let spacings: Vec<f64> =
-            densities.iter().map(|&density| 1.0 / libm::sqrt(density)).collect();
+        let spacings = densities.iter().map(|&density| 1.0 / libm::sqrt(density));
         // Offsets between neighbours must fit 16 bits, however they roam. The eighth power lets them
         // wrap, as long as they stay beyond its support.
         let span = (relaxation.radius + 4.0 * relaxation.roam)
             .max(2.0 * relaxation.radius + 2.0)
             .max(8.0 * relaxation.width)
-            * spacings.iter().copied().fold(0.0, f64::max);
+            * spacings.clone().fold(0.0, f64::max);
         let bits = ((if relaxation.power == 8 { 48000.0 } else { 32000.0 } / span) as u32).ilog2();
-        let straying = relaxation.roam * if adaptive.is_some() { SPARSER_NEIGHBOURS } else { 1.0 };
-        let common = Common {
-            relaxation: &relaxation,
-            straying,
-            bits,
-            coarseness: adaptive.as_ref().map_or(0, |adaptive| adaptive.coarseness),
-        };
-        let grades: Vec<_> = spacings.iter().map(|&spacing| Grade::new(common, spacing)).collect();
+        let grades = Vec::from_iter(spacings.map(|it| Grade::new(&relaxation, ladder, bits, it)));
         let mut forces = vec![Force::All];
         forces.extend((classes > 1 && relaxation.class_weight > 0.0).then_some(Force::Class));
         forces.extend((relaxation.wide_weight > 0.0).then_some(Force::Wide));
@@ -163,13 +111,11 @@ impl Relaxer {
             relaxation,
             domain,
             classes,
-            stretches: (0..=Choice::NARROWEST)
-                .map(|narrowing| Choice { grade: 0, narrowing }.spacing())
-                .collect(),
+            stretches: (0..=Choice::NARROWEST).map(Choice::stretch).collect(),
             farthest_shift: grades.iter().map(|grade| grade.roam).fold(0, u32::max),
             grades,
             forces,
-            adaptive,
+            ladder,
             bits,
             vectors: Vectors::widest(),
         })
@@ -216,9 +162,8 @@ impl Relaxer {
     /// [`Moved::reach`](crate::Moved::reach) in the spacings that a kernel is made for.
     #[doc(hidden)]
     pub fn reach_in_spacings(&self) -> f64 {
-        self.relaxation.radius
-            + self.relaxation.roam
-                * if self.adaptive.is_some() { 1.0 + SPARSER_NEIGHBOURS } else { 2.0 }
+        let Relaxation { radius, roam, .. } = self.relaxation;
+        radius + roam + self.relaxation.straying(self.ladder.is_some())
     }
 
     /// The largest spacing that a kernel is made for, in sites.
@@ -233,33 +178,28 @@ impl Relaxer {
 
     /// No point depends on one whose site is farther away along an axis.
     pub fn cone_radius(&self) -> usize {
-        (self.relaxation.steps + if self.relaxation.gap > 0.0 { PARTING_ROUNDS } else { 0 })
-            as usize
-            * self.reaches()[1]
+        let rounds = if self.relaxation.gap > 0.0 { PARTING_ROUNDS } else { 0 };
+        (self.relaxation.steps + rounds) as usize * self.reaches()[1]
     }
 
-    /// Refuses points and a target that do not suit this relaxer and the window.
-    pub(super) fn check(
+    /// Refuses points and a target that do not suit it and the window. Returns the target that it reads.
+    pub(super) fn check<'a>(
         &self,
         window: &Window,
         points: &[Point],
-        target: Option<&dyn Density>,
-    ) -> Result<(), Error> {
-        let rect = window.rect();
-        let inside = |p: &&Point| {
-            usize::from(p.x) < rect.width()
-                && usize::from(p.y) < rect.height()
-                && usize::from(p.class) < self.classes
+        target: Option<&'a dyn Density>,
+    ) -> Result<Option<&'a dyn Density>, Error> {
+        let (width, height) = (window.rect().width(), window.rect().height());
+        let is_stray = |it: &&Point| {
+            let (x, y, class) = (usize::from(it.x), usize::from(it.y), usize::from(it.class));
+            (x >= width) | (y >= height) | (class >= self.classes)
         };
-        let strays = points.len() - points.iter().filter(inside).count();
-        require(
-            strays == 0,
-            "the number of points outside the window or its classes",
-            strays,
-            "0",
-        )?;
-        let has_target = target.is_some() || self.adaptive.is_none();
-        require(has_target, "the target", "missing", "given for a varying density")
+        let strays = points.iter().filter(is_stray).count();
+        let name = "the number of points outside the window or its classes";
+        require(strays == 0, name, strays, "0")?;
+        let has_target = target.is_some() || self.ladder.is_none();
+        require(has_target, "the target", "missing", "given for a varying density")?;
+        Ok(self.ladder.and(target))
     }
 
     /// Those of all steps.
@@ -268,20 +208,25 @@ impl Relaxer {
         (1..=self.relaxation.steps).map(move |step| Pace::of(&self.relaxation, step, sliding))
     }
 
+    #[inline(always)]
+    pub(super) fn grade(&self, choice: Choice) -> &Grade {
+        &self.grades[usize::from(choice.grade)]
+    }
+
     /// A point's spacing, in sites.
     #[inline]
     pub(super) fn spacing(&self, choice: Choice) -> f64 {
-        self.grades[usize::from(choice.grade)].spacing
-            * self.stretches[usize::from(choice.narrowing)]
+        self.grade(choice).spacing * self.stretches[usize::from(choice.narrowing)]
     }
 
-    /// The grade of a point where the density is even.
-    pub(super) fn even_grade(&self, force: Force, class: usize) -> u8 {
-        match force {
+    /// That of a point where the density is even.
+    #[inline]
+    pub(super) fn even_choice(&self, force: Force, class: u8) -> Choice {
+        Choice::exactly(match force {
             Force::All => 0,
-            Force::Class => class as u8 + 1,
+            Force::Class => class + 1,
             Force::Wide => self.grades.len() as u8 - 1,
-        }
+        })
     }
 
     /// The step for a unit of `force`, where the target is `fullness` times its grade's density.
@@ -312,21 +257,6 @@ impl Relaxer {
                     .map_or(free, |limits| limits.map(|limit| (limit * per_site) as i16))
             };
             [along(0, point.x), along(1, point.y)]
-        }
-    }
-
-    /// The pull of these `classes` of a target.
-    pub(super) fn pull<'a>(
-        &'a self,
-        adaptive: &Adaptive,
-        density: &'a dyn Density,
-        classes: Range<usize>,
-    ) -> Pull<'a> {
-        Pull {
-            levels: Levels { density, classes, coarseness: adaptive.coarseness },
-            density_per_tone: adaptive.ladder.density_per_tone,
-            grades: &self.grades,
-            bits: self.bits,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Finds the points on smooth, even ground, where the lumps' pulls cancel and need not be summed.
 
-use bluegibbs_pairs::Power8;
+use bluegibbs_pairs::Kernel;
 
 use super::start::Target;
 use super::{HOLDS_ONE, Job, Point};
@@ -33,7 +33,7 @@ pub(super) fn calm<const D: usize>(
 
     let (mut held, mut pulls) = (vec![0.0; points.len()], vec![[0.0; D]; points.len()]);
     let places: Vec<_> = probes.iter().map(|probe| probe.at).collect();
-    let kernels: Vec<Power8> =
+    let kernels: Vec<Kernel> =
         crate::neighbours::kernels(probes.iter().map(|probe| probe.radius.into()));
     listing.add_held(&target.lumps, (&places, &kernels), &mut held);
     listing.add_pushes(&target.lumps, (&places, &kernels), 1.0, &mut pulls);

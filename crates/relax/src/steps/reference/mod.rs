@@ -3,19 +3,19 @@
 mod parting;
 mod surroundings;
 
-use bluegibbs_model::{Density, Error, Point, Window};
-use bluegibbs_pairs::{FORCE_BITS, Power8, Power16, reference as pairs};
+use bluegibbs_model::{Density, Error, Point, Rect, Window};
+use bluegibbs_pairs::{FORCE_BITS, reference as pairs};
 use parting::{Contact, Parting};
-use surroundings::Surroundings;
+use surroundings::{Surroundings, choice};
 
 use super::choice::Choice;
-use super::ends::Ends;
 use super::force::Force;
-use super::ghost::Ghost;
-use super::grade::{Grade, GradeKernel};
+use super::grade::Grade;
 use super::pace::{GAIN_BITS, Pace};
 use super::relaxer::Relaxer;
 use super::term::MAX_FORCE;
+use crate::ends::Ends;
+use crate::ghost::Ghost;
 use crate::moved::Moved;
 
 /// A point as it moves. Pairs are for the two axes.
@@ -42,18 +42,13 @@ pub fn relax(
     points: &[Point],
     target: Option<&dyn Density>,
 ) -> Result<Vec<Moved>, Error> {
-    relaxer.check(window, points, target)?;
-    let target = target.filter(|_| relaxer.adaptive.is_some());
+    let target = relaxer.check(window, points, target)?;
     let body = |point| Body::new(relaxer, window, point, target);
     let mut bodies = points.iter().map(body).collect::<Result<Vec<_>, _>>()?;
     let mut moved: Vec<Moved> = bodies.iter().map(Body::start).collect();
     // Each point is its own first image.
-    let itself = |(point, source): (&Point, u32)| Ghost {
-        site: [point.x.into(), point.y.into()],
-        source,
-        mirrored: [false; 2],
-    };
-    let mut images: Vec<Ghost> = points.iter().zip(0..).map(itself).collect();
+    let mut images =
+        Vec::from_iter(points.iter().zip(0..).map(|(it, own)| Ghost::itself([it.x, it.y], own)));
     images.extend(Ghost::all(Ends::of(window), points, relaxer.reaches()[1]));
     let limits = relaxer.limits(window);
 
@@ -63,20 +58,13 @@ pub fn relax(
             let mut push = [0; 2];
             for sense in &mut body.senses {
                 if let Some(share) = pace.listing {
-                    sense.neighbours = pairs::neighbours(
-                        positions[own],
-                        sense.grade.squared_radius(share),
-                        &positions,
-                    );
+                    let square = sense.grade.squared_radius(share);
+                    sense.neighbours = pairs::neighbours(positions[own], square, &positions);
                     sense.neighbours.retain(|&image| {
                         let other = images[image].source as usize;
-                        let is_felt =
-                            sense.force != Force::Class || points[other].class == points[own].class;
-                        is_felt
-                            && before[other]
-                                .shift
-                                .iter()
-                                .all(|it| u32::from(it.unsigned_abs()) <= sense.grade.straying)
+                        let is_kin = points[other].class == points[own].class;
+                        let [x, y] = before[other].shift.map(|it| u32::from(it.unsigned_abs()));
+                        (is_kin || sense.force != Force::Class) && x.max(y) <= sense.grade.straying
                     });
                 }
                 let part = sense.push(relaxer, pace, body.shift, (own, &positions));
@@ -116,9 +104,9 @@ fn part(
     let (positions, mut contacts, mut gaps) = (positions(relaxer, images, moved), vec![], vec![]);
     let mut near: Vec<Vec<Contact>> = Vec::new();
     for (own, sense) in bodies.iter().map(|body| &body.senses[0]).enumerate() {
-        let mut choice = sense.target.as_ref().map_or(Choice::exactly(0), |target| target.choice);
+        let first = sense.target.as_ref().map_or(Choice::exactly(0), |target| target.choice);
         let within = |spacings: f64| -> Vec<_> {
-            let near = spacings * relaxer.spacing(choice) / relaxer.unit();
+            let near = spacings * relaxer.spacing(first) / relaxer.unit();
             let contact = |&image: &usize| {
                 let Ghost { site, source, mirrored } = images[image];
                 let square = ((near * near) as u64).saturating_sub(1);
@@ -131,11 +119,9 @@ fn part(
         };
         near.push(within(0.85));
         contacts.push(within(relaxer.relaxation.berth));
-        if let Some((adaptive, density)) = relaxer.adaptive.as_ref().zip(target) {
-            let levels = relaxer.pull(adaptive, density, 0..relaxer.classes).levels;
-            choice =
-                adaptive.chooser.of_one(&levels, parting.site(&points[own], moved[own].shift))?;
-        }
+        let site = parting.site(&points[own], moved[own].shift);
+        let choice =
+            target.map_or(Ok(first), |it| choice(relaxer, (it, 0..relaxer.classes), site))?;
         gaps.push(relaxer.relaxation.gap * relaxer.spacing(choice) / relaxer.unit());
     }
     for (own, contacts) in contacts.iter_mut().enumerate() {
@@ -154,13 +140,13 @@ impl<'a> Body<'a> {
         point: &Point,
         target: Option<&dyn Density>,
     ) -> Result<Self, Error> {
-        let site =
-            (window.rect().left + i64::from(point.x), window.rect().top + i64::from(point.y));
+        let Rect { left, top, .. } = window.rect().shifted(point.x.into(), point.y.into());
         let mut senses = Vec::new();
         for &force in &relaxer.forces {
-            let target = Surroundings::of(relaxer, force, site, point.class, target)?;
-            let even =
-                || &relaxer.grades[usize::from(relaxer.even_grade(force, point.class.into()))];
+            let of =
+                |density| Surroundings::of(relaxer, force, ((left, top), point.class), density);
+            let target = target.map(of).transpose()?;
+            let even = || relaxer.grade(relaxer.even_choice(force, point.class));
             let grade = target.as_ref().map_or_else(even, |target| target.grade);
             senses.push(Sense { force, grade, target, neighbours: Vec::new() });
         }
@@ -196,10 +182,7 @@ impl Sense<'_> {
         (own, positions): (usize, &[[i32; 2]]),
     ) -> [i64; 2] {
         let felt = self.neighbours.iter().map(|&it| (offset(positions[own], positions[it]), None));
-        let repulsion = match relaxer.relaxation.power {
-            8 => pairs::force(Power8::of(self.grade, pace), felt),
-            _ => pairs::force(Power16::of(self.grade, pace), felt),
-        };
+        let repulsion = pairs::force(self.grade.kernel(pace), felt);
         let gain = relaxer.gain(self.force, self.target.as_ref().map(Surroundings::fullness));
         let gain = (i64::from(gain) * i64::from(pace.share(self.force))) >> GAIN_BITS;
         let (pull, most) =

@@ -2,10 +2,8 @@
 
 use bluegibbs_model::{Density, Error, FULL_TONE, Point, Rect, Window};
 
-use crate::moved::Moved;
+use crate::moved::{Moved, Shift};
 use crate::steps::relaxer::Relaxer;
-
-type Shift = [i16; 2];
 
 /// A point's contact: which point it is, and the way from its site, or its image's, to the point's.
 pub(super) type Contact = (usize, [i64; 2]);
@@ -19,11 +17,8 @@ pub(super) struct Parting<'a> {
 impl Parting<'_> {
     pub(super) fn site(&self, point: &Point, shift: Shift) -> (i64, i64) {
         let whole = |shift: i16| (f64::from(shift) * self.relaxer.unit() + 0.5).floor() as i64;
-        let rect = self.window.rect();
-        (
-            rect.left + i64::from(point.x) + whole(shift[0]),
-            rect.top + i64::from(point.y) + whole(shift[1]),
-        )
+        let Rect { left, top, .. } = self.window.rect().shifted(point.x.into(), point.y.into());
+        (left + whole(shift[0]), top + whole(shift[1]))
     }
 
     /// 0 on blank ground or beyond a wall, 1 on a faint site beside a blank one, and 2 on ink;

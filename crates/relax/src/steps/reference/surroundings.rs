@@ -1,14 +1,36 @@
 //! A varying density as one point sees it, computed for that point alone.
 
+use std::ops::Range;
+
 use bluegibbs_model::{Density, Error, Pyramid, Rect};
 use bluegibbs_pairs::FORCE_BITS;
 
+use crate::steps::blur::blur;
 use crate::steps::choice::Choice;
+use crate::steps::chooser::Chooser;
 use crate::steps::force::Force;
-use crate::steps::grade::Grade;
-use crate::steps::pull::{NOMINAL, blur};
+use crate::steps::gauge::Reading;
+use crate::steps::grade::{Grade, NOMINAL};
 use crate::steps::relaxer::Relaxer;
 use crate::steps::spline::{PHASE_BITS, SLOPE, TEXEL_BITS, VALUE, spline};
+
+/// The grade at a site, for some classes of a target, from every level in turn.
+pub(super) fn choice(
+    relaxer: &Relaxer,
+    (density, classes): (&dyn Density, Range<usize>),
+    (x, y): (i64, i64),
+) -> Result<Choice, Error> {
+    let (mut chooser, site) = (Chooser::new(relaxer, density, classes), Rect::new(x, y, 1, 1));
+    let Some(gauge) = &chooser.gauge else { return Ok(chooser.by_area(site)?((x, y))) };
+    let mut reading = Reading::default();
+    for level in (1..=Pyramid::DEPTH).rev() {
+        let grid = chooser.levels.piece(level, site.coarsened(level).grown(1))?;
+        if let Some(choice) = gauge.read(&mut reading, level, gauge.fill(level, grid, (x, y))) {
+            return Ok(choice);
+        }
+    }
+    unreachable!("level 1 always decides")
+}
 
 /// A point's grade, and the target blurred for that grade wherever the point may go.
 pub(super) struct Surroundings<'a> {
@@ -22,30 +44,22 @@ pub(super) struct Surroundings<'a> {
 }
 
 impl<'a> Surroundings<'a> {
-    /// `None` where the density is even.
     pub(super) fn of(
         relaxer: &'a Relaxer,
         force: Force,
-        (x, y): (i64, i64),
-        class: u8,
-        target: Option<&dyn Density>,
-    ) -> Result<Option<Self>, Error> {
-        let Some((adaptive, density)) = relaxer.adaptive.as_ref().zip(target) else {
-            return Ok(None);
-        };
+        ((x, y), class): ((i64, i64), u8),
+        density: &dyn Density,
+    ) -> Result<Self, Error> {
         let felt = force.groups(relaxer.classes).find(|group| group.contains(&class.into()));
-        let pull = relaxer.pull(adaptive, density, felt.expect("the class has been checked"));
-        let choice = adaptive.chooser.of_one(&pull.levels, (x, y))?;
+        let felt = felt.expect("the class has been checked");
+        let choice = choice(relaxer, (density, felt.clone()), (x, y))?;
         let grade = &relaxer.grades[usize::from(choice.grade + force.widening())];
-
-        let texels = pull.roamed(grade, Rect::new(x, y, 1, 1).coarsened(grade.level));
-        let mut pyramid = Pyramid::default();
-        pull.levels.build(grade.level, texels.grown(grade.taps.len() as i64 / 2), &mut pyramid)?;
-        let (source, mut values) = (pull.levels.grid(grade.level, &pyramid), Vec::new());
-        blur(source, texels, &grade.taps, pull.gain(grade), &mut Default::default(), &mut values);
+        let texels = Rect::new(x, y, 1, 1).coarsened(grade.level).grown(grade.margin);
+        let (mut levels, mut values) = (Chooser::new(relaxer, density, felt).levels, Vec::new());
+        blur(levels.piece(grade.level, grade.blurred_from(texels))?, texels, grade, &mut values);
         let corner = texels.refined(grade.level);
         let site = [x - corner.left, y - corner.top];
-        Ok(Some(Self { grade, choice, bits: relaxer.bits, site, width: texels.width(), values }))
+        Ok(Self { grade, choice, bits: relaxer.bits, site, width: texels.width(), values })
     }
 
     /// The target at the site, over the density that the grade is made for.

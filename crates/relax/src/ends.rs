@@ -10,7 +10,7 @@ const WALL_FREEDOM: f64 = 0.16;
 
 /// The ends of one axis, in the window's coordinates.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Ends {
+pub(crate) enum Ends {
     Open,
     Wrapped(Axis),
     /// The domain's sites are `first..end`.
@@ -22,7 +22,7 @@ pub(super) enum Ends {
 
 impl Ends {
     /// The ends of the columns and of the rows. Every wall is a mirror.
-    pub(super) fn of(window: &Window) -> [Self; 2] {
+    pub(crate) fn of(window: &Window) -> [Self; 2] {
         let walls = window.domain().rect().shifted(-window.rect().left, -window.rect().top);
         let [across, down] = window.domain().boundary().walls();
         let ends = |axis: Axis, has_walls: bool, first, end| match () {
@@ -37,7 +37,7 @@ impl Ends {
     }
 
     /// The coordinates that are their only image within `reach` of the domain.
-    pub(super) fn far(self, reach: i64) -> Range<i64> {
+    pub(crate) fn far(self, reach: i64) -> Range<i64> {
         match self {
             Self::Open => i64::MIN..i64::MAX,
             Self::Wrapped(axis) => reach..axis.size() as i64 - reach,
@@ -47,7 +47,7 @@ impl Ends {
 
     /// The images of a coordinate within `reach` of the domain, itself included, and whether
     /// each is mirrored.
-    pub(super) fn images(self, at: i64, reach: i64, images: &mut Vec<(i64, bool)>) {
+    pub(crate) fn images(self, at: i64, reach: i64, images: &mut Vec<(i64, bool)>) {
         images.clear();
         match self {
             Self::Wrapped(axis) => {
@@ -71,7 +71,7 @@ impl Ends {
     /// The least and the greatest shift, in sites, of a point that may roam this far, if a wall is
     /// near. `jitter` within ±½ takes the place of the lattice as the anchor there.
     #[inline]
-    pub(super) fn limits(
+    pub(crate) fn limits(
         self,
         at: i64,
         spacing: f64,

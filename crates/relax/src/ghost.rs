@@ -2,21 +2,27 @@
 
 use bluegibbs_model::Point;
 
-use super::ends::Ends;
+use crate::ends::Ends;
 
 /// One such image.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Ghost {
+pub(crate) struct Ghost {
     /// In the window's coordinates.
-    pub(super) site: [i32; 2],
+    pub(crate) site: [i32; 2],
     /// The index of its point.
-    pub(super) source: u32,
-    pub(super) mirrored: [bool; 2],
+    pub(crate) source: u32,
+    pub(crate) mirrored: [bool; 2],
 }
 
 impl Ghost {
+    /// The point itself, as an image.
+    #[inline(always)]
+    pub(crate) fn itself([x, y]: [u16; 2], source: u32) -> Self {
+        Self { site: [x.into(), y.into()], source, mirrored: [false; 2] }
+    }
+
     /// Those within `reach` of the domain.
-    pub(super) fn all(ends: [Ends; 2], points: &[Point], reach: usize) -> Vec<Self> {
+    pub(crate) fn all(ends: [Ends; 2], points: &[Point], reach: usize) -> Vec<Self> {
         let (mut ghosts, mut columns, mut rows) = (Vec::new(), Vec::new(), Vec::new());
         let [across, down] = ends.map(|ends| ends.far(reach as i64));
         for (point, source) in points.iter().zip(0..) {
@@ -38,7 +44,7 @@ impl Ghost {
 
     /// Where it is, in positions of `bits` fractional bits, if its point has this `shift`.
     #[inline(always)]
-    pub(super) fn position(&self, shift: [i16; 2], bits: u32) -> [i32; 2] {
+    pub(crate) fn position(&self, shift: [i16; 2], bits: u32) -> [i32; 2] {
         let sign = |axis: usize| if self.mirrored[axis] { -1 } else { 1 };
         let along = |axis: usize| (self.site[axis] << bits) + sign(axis) * i32::from(shift[axis]);
         [along(0), along(1)]
