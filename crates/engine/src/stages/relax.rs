@@ -78,8 +78,9 @@ impl Relax {
         let short = if fades { nearest as f64 / farthest as f64 } else { 1.0 };
         // With a closing, nearly all steps have the opening's width and a shorter stride.
         let (opening, closes) = (relaxation.opening(), relaxation.closing() > 0.0);
-        let (share, start, least_tail) =
-            if closes { (opening, 4.5, 6.0) } else { (opening.midpoint(1.0), 6.5, 4.5) };
+        let (share, least_tail) =
+            if closes { (opening, 6.0) } else { (opening.midpoint(1.0), 4.5) };
+        let start = if closes && self.classes == 1 { 4.5 } else { 6.5 };
         let width = relaxation.width() * share;
         let usual = width * (1.2 * steps * (wide + (1.0 - wide) * short) + start) + band;
         let mut tail = 0.2 * usual + 6.0;

@@ -85,7 +85,9 @@ impl Stage for Space {
         };
         let window = TileGrid::new(self.arena, 1, 1)?
             .window(wanted.sites.grown(width as i64), self.reach())?;
-        let slack = if self.is_roomy { width * 3 / 5 } else { 0 };
+        // The rare differences that go deep take the whole of a safe halo.
+        let shared = if attempt.exposed { width / 4 } else { width * 3 / 5 };
+        let slack = if self.is_roomy { shared } else { 0 };
         Ok(Extent { sites: window.rect(), slack, ..wanted.clone() })
     }
 
