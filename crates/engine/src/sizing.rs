@@ -57,6 +57,9 @@ const EVEN_SIDES: [f64; 2] = [600.0, 1120.0];
 /// The side for a lone thread and several classes, whose halos are wider.
 const WIDEST_ALONE: f64 = 1250.0;
 
+/// The usual width and height where an even density is not relaxed, unless its halo asks for more.
+const LATTICE_TILE: [f64; 2] = [1024.0, 768.0];
+
 /// What a run may use.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
@@ -136,9 +139,12 @@ impl Engine {
         let (width, halos) = (inner.width() as f64, 2.0 * self.demand(density).halo);
         let band = (side + halos).powi(2) / width - halos;
         let is_cheaper = band > 0.0 && band + halos < band * (1.0 + halos / side).powi(2);
-        let is_even = relaxes && self.recipe.varying().is_none() && budget.bytes.is_none();
-        if is_even && domain.boundary().wraps()[0] && band < side && is_cheaper {
+        let is_even = self.recipe.varying().is_none() && budget.bytes.is_none();
+        if is_even && relaxes && domain.boundary().wraps()[0] && band < side && is_cheaper {
             return grid([width, band]);
+        }
+        if is_even && !relaxes && side <= LATTICE_TILE[0] {
+            return grid([side, side.min(LATTICE_TILE[1])]);
         }
         if !relaxes || self.recipe.picture().is_none() {
             return grid([side; 2]);
@@ -223,7 +229,7 @@ impl Engine {
             // The lattice alone is fastest while its margins stay in the cache. Its usual halo is
             // half the safe one.
             (None, Some(_)) => 512.0,
-            (None, None) => (5.5 * halo / classes).max((1700.0 / classes).min(768.0)),
+            (None, None) => (5.5 * halo / classes).max((1700.0 / classes).min(LATTICE_TILE[0])),
         }
     }
 
