@@ -70,6 +70,8 @@ struct Link {
     earlier: usize,
     threshold: u16,
     weight: u16,
+    /// Whether the earlier one was occupied when the link was last followed.
+    is_held: bool,
 }
 
 impl Dense {
@@ -96,7 +98,6 @@ impl Dense {
             self.settle(isa, drawn);
         }
         self.link_round_the_torus(problem);
-        self.links.sort_unstable_by_key(|link| link.later);
         while self.follow_links() {
             self.settle(isa, layout.height);
         }
@@ -220,6 +221,7 @@ impl Dense {
                     earlier,
                     threshold: self.thresholds[later],
                     weight: weight as u16,
+                    is_held: false,
                 });
             }
         }
@@ -238,20 +240,19 @@ impl Dense {
         }
     }
 
-    /// Takes the weights of occupied earlier sites off thresholds, and returns whether any changed.
+    /// Takes the weights of occupied earlier sites off thresholds, and returns whether those sites changed.
     fn follow_links(&mut self) -> bool {
-        let (links, mut any) = (std::mem::take(&mut self.links), false);
-        for links in links.chunk_by(|a, b| a.later == b.later) {
-            let lowered = |threshold: u16, &Link { earlier, weight, .. }: &Link| {
-                let held = (self.occupied[earlier / LANES] >> (earlier % LANES) & 1) as u16;
-                threshold.saturating_sub(held * weight)
-            };
-            let Link { later, threshold, .. } = links[0];
-            let threshold = links.iter().fold(threshold, lowered);
-            if std::mem::replace(&mut self.thresholds[later], threshold) != threshold {
-                self.make_stale(later);
-                any = true;
+        let (mut links, mut any) = (std::mem::take(&mut self.links), false);
+        for Link { later, earlier, threshold, is_held, .. } in &mut links {
+            self.thresholds[*later] = *threshold;
+            if *is_held != (self.occupied[*earlier / LANES] >> (*earlier % LANES) & 1 != 0) {
+                (*is_held, any) = (!*is_held, true);
+                self.make_stale(*later);
             }
+        }
+        for &Link { later, weight, is_held, .. } in &links {
+            let threshold = &mut self.thresholds[later];
+            *threshold = threshold.saturating_sub(u16::from(is_held) * weight);
         }
         self.links = links;
         any

@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use fearless_simd::i32x16;
 use fearless_simd::prelude::*;
+use fearless_simd::{i32x16, u32x16};
 
 use crate::clusters::{HALF, LANES, each};
 use crate::packing::{counting, pack, room};
@@ -81,16 +81,16 @@ impl Lists {
         self.sources.truncate(start);
         self.masks.truncate(start);
         for first in (0..most).step_by(LANES) {
-            let (mut sources, mut bits) = ([[0; 2]; LANES], i32x16::splat(isa, 0));
+            let (mut sources, mut bits) = ([i32x16::splat(isa, 0); 2], i32x16::splat(isa, 0));
             for (half, [numbers, masks]) in halves.iter().enumerate() {
                 let (numbers, masks) = (&numbers[first..][..LANES], &masks[first..][..LANES]);
                 let is_kept = counting(isa, first).simd_lt(kept[half] as i32).to_vector();
                 bits |= i32x16::from_slice(isa, masks) & is_kept;
-                for lane in 0..LANES {
-                    sources[lane][half] = numbers[lane] as u32;
-                }
+                sources[half] = i32x16::from_slice(isa, numbers);
             }
-            self.sources.extend(sources);
+            for pairs in <[_; 2]>::from(sources[0].interleave(sources[1])) {
+                self.sources.extend_from_slice(pairs.bitcast::<u32x16<_>>().as_chunks().0);
+            }
             self.masks.extend(from_fn::<_, LANES, _>(|lane| (bits[lane] as u16).to_le_bytes()));
         }
         self.ends.push(start + most.next_multiple_of(2));

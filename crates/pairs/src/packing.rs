@@ -14,16 +14,16 @@ pub(crate) fn pack<S: Simd>(
     values: i32x16<S>,
     wanted: mask32x16<S>,
 ) -> usize {
-    let (out, bits) = (&mut row[first..first + LANES], wanted.to_bitmask());
+    let out = &mut row[first..first + LANES];
     if S::i32s::LEN == LANES {
         values.compress(wanted).store_slice(out);
-    } else {
-        let ((low, high), masks) = (values.split(), values.simd.split_mask32x16(wanted));
-        let middle = (bits as u8).count_ones() as usize;
-        low.compress(masks.0).store_slice(&mut out[..HALF]);
-        high.compress(masks.1).store_slice(&mut out[middle..middle + HALF]);
+        return first + wanted.to_bitmask().count_ones() as usize;
     }
-    first + bits.count_ones() as usize
+    let ((low, high), masks) = (values.split(), values.simd.split_mask32x16(wanted));
+    let middle = (masks.0.to_bitmask() as u8).count_ones() as usize;
+    low.compress(masks.0).store_slice(&mut out[..HALF]);
+    high.compress(masks.1).store_slice(&mut out[middle..middle + HALF]);
+    first + middle + masks.1.to_bitmask().count_ones() as usize
 }
 
 /// A row with room for `count` numbers to be packed.

@@ -6,7 +6,7 @@ use crate::ledger::{Ledger, Task};
 use crate::{Error, Mark, Marks, Proof, Solved, TileGrid, TileId};
 
 /// Marks are handed on in batches of about this many.
-const BATCH: usize = 4096;
+const BATCH: usize = 2048;
 
 /// Work that can be done tile by tile.
 pub trait Job: Sync {

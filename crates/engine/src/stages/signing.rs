@@ -1,7 +1,7 @@
 //! The receipt of a stage that moves points.
 
 use bluegibbs_dag::{Bins, change_hash};
-use bluegibbs_model::{Rect, Window};
+use bluegibbs_model::{Rect, Window, make_room};
 use bluegibbs_relax::Moved;
 use bluegibbs_tile::{Receipt, Seams};
 
@@ -29,7 +29,7 @@ impl Signing<'_> {
         let Self { reaches: [nearest, farthest], attempt, ref window } = *self;
         match signature {
             Signature::Tile(signed) if attempt.grid.count() == 1 => {
-                points.shifts.clear();
+                make_room(&mut points.shifts, points.sites.len());
                 points.shifts.extend(moves.map(|moved| moved.shift));
                 signed.push(Receipt::default());
             }

@@ -40,7 +40,7 @@ impl Relaxer {
 }
 
 impl Workspace {
-    /// Sets whether every [`Moved::history`] is 0, which is quicker where nothing will be compared.
+    /// Sets whether a [`Moved`] has only its shift, which is quicker where nothing will be compared.
     #[doc(hidden)]
     pub fn set_forgetful(&mut self, is_forgetful: bool) {
         self.roster.is_forgetful = is_forgetful;
@@ -84,11 +84,12 @@ impl Workspace {
 
     /// What became of each point.
     pub(super) fn moves(&self, relaxer: &Relaxer) -> impl ExactSizeIterator<Item = Moved> {
+        let terms = if self.roster.is_forgetful { &[][..] } else { &self.terms };
         self.roster.slots.iter().map(
             #[inline(always)]
             move |&slot| {
                 let reach = |term: &Term| relaxer.grade(term.choices[slot as usize]).reach as u16;
-                self.roster.moved(slot as usize, self.terms.iter().map(reach).fold(0, u16::max))
+                self.roster.moved(slot as usize, terms.iter().map(reach).fold(0, u16::max))
             },
         )
     }
