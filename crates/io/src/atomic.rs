@@ -2,8 +2,10 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Seek, Write};
+use std::panic::{AssertUnwindSafe, resume_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
 
 use crate::error::require;
 use crate::output::{MOST_CLASSES, path_of_class};
@@ -108,6 +110,7 @@ pub struct AtomicFile {
     name: String,
     file: BufWriter<File>,
     temporary: Option<Temporary>,
+    syncing: AssertUnwindSafe<Option<JoinHandle<io::Result<()>>>>,
 }
 
 impl AtomicFile {
@@ -115,7 +118,12 @@ impl AtomicFile {
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let name = path.as_ref().display().to_string();
         match open(path.as_ref()) {
-            Ok((file, temporary)) => Ok(Self { name, file: BufWriter::new(file), temporary }),
+            Ok((file, temporary)) => Ok(Self {
+                name,
+                file: BufWriter::new(file),
+                temporary,
+                syncing: AssertUnwindSafe(None),
+            }),
             Err(cause) => Err(Error::Write { name, cause }),
         }
     }
@@ -127,20 +135,26 @@ impl AtomicFile {
         outcome.map_err(|cause| Error::Write { name: self.name, cause })
     }
 
-    /// Lets the disk start on what has been written, so that the final sync has little to wait for.
-    /// That sync reports any failure.
-    #[allow(unsafe_code)]
-    pub(crate) fn begin_sync(&self) {
-        #[cfg(target_os = "linux")]
-        if self.temporary.is_some() {
-            let file = std::os::fd::AsRawFd::as_raw_fd(self.file.get_ref());
-            // SAFETY: the file is open, and the call is given no memory.
-            unsafe { libc::sync_file_range(file, 0, 0, libc::SYNC_FILE_RANGE_WRITE) };
+    /// Has another thread put what has been written on disk, so that the final sync has little to
+    /// wait for. It does nothing while an earlier one is at work, or if none can be started.
+    pub(crate) fn begin_sync(&mut self) -> io::Result<()> {
+        if self.temporary.is_some() && self.syncing.as_ref().is_none_or(JoinHandle::is_finished) {
+            self.await_sync()?;
+            let start = |file| thread::Builder::new().spawn(move || sync_if_possible(&file));
+            *self.syncing = self.handle().and_then(start).ok();
         }
+        Ok(())
+    }
+
+    /// The system reports a failure only once, so that thread's outcome counts.
+    fn await_sync(&mut self) -> io::Result<()> {
+        let outcome = self.syncing.take().map_or(Ok(Ok(())), JoinHandle::join);
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     pub(crate) fn sync(&mut self) -> io::Result<()> {
         self.file.flush()?;
+        self.await_sync()?;
         if self.temporary.is_some() { sync_if_possible(self.file.get_ref()) } else { Ok(()) }
     }
 

@@ -299,7 +299,7 @@ pub struct Writer {
 }
 
 /// A few megabytes of any format.
-const MOST_UNSAVED: usize = 1 << 17;
+const MOST_UNSAVED: usize = 1 << 18;
 
 impl Writer {
     /// Adds dots.
@@ -315,8 +315,9 @@ impl Writer {
         }
         self.unsaved += dots.len();
         if self.unsaved > MOST_UNSAVED {
-            self.output.files.iter().for_each(AtomicFile::begin_sync);
             self.unsaved = 0;
+            let begun = self.output.files.iter_mut().try_for_each(AtomicFile::begin_sync);
+            self.encode(|_| Ok(begun?))?;
         }
         self.encode(|encoder| encoder.write(dots))
     }
