@@ -21,33 +21,50 @@ const BUDGET: usize = 1 << 20;
 pub(crate) struct Spooler {
     most_bytes: u64,
     store: Option<Store>,
-    has_begun: bool,
+    /// For each row, whether it took one byte a tone, as those of plain 8-bit greys can.
+    are_narrow: Vec<bool>,
+    bytes: Vec<u8>,
 }
 
 /// Those rows, if they were kept. It is only a cache, so all spools are equal.
 #[derive(Clone, Default)]
-pub(crate) struct Spool(Option<Arc<Store>>);
+pub(crate) struct Spool(Option<Arc<(Store, Vec<bool>)>>);
 
 impl Spooler {
     pub(crate) fn new(threads: usize) -> Self {
         let most_bytes = if threads > 1 { MOST_BYTES_BESIDE } else { MOST_BYTES };
-        Self { most_bytes, store: None, has_begun: false }
+        Self { most_bytes, store: None, are_narrow: Vec::new(), bytes: Vec::new() }
     }
 
     /// There are at most `rows` to come, this one among them.
     pub(crate) fn push(&mut self, tones: &[u16], rows: usize) {
-        if !std::mem::replace(&mut self.has_begun, true) {
+        if self.are_narrow.is_empty() {
             let bytes = size_of_val(tones) as u64 * rows as u64;
             self.store =
                 (bytes <= self.most_bytes).then(|| Store::new(bytes, BUDGET).ok()).flatten();
         }
-        self.store.take_if(|store| store.append(cast_slice(tones)).is_err());
+        let is_narrow = self.store.is_some() && narrow(tones, &mut self.bytes);
+        self.are_narrow.push(is_narrow);
+        let bytes = if is_narrow { &self.bytes } else { cast_slice(tones) };
+        self.store.take_if(|store| store.append(bytes).is_err());
     }
 
     pub(crate) fn finish(self) -> Spool {
-        let store = if self.has_begun { self.store } else { Some(Store::Memory(Vec::new())) };
-        Spool(store.map(Arc::new))
+        let blank = self.are_narrow.is_empty().then(|| Store::Memory(Vec::new()));
+        Spool(self.store.or(blank).map(|store| Arc::new((store, self.are_narrow))))
     }
+}
+
+/// Puts the low bytes of `tones` in `bytes`, if their high bytes are the same.
+fn narrow(tones: &[u16], bytes: &mut Vec<u8>) -> bool {
+    let are_alike =
+        |run: &[u16]| run.iter().fold(0, |any, tone| any | tone ^ tone.swap_bytes()) == 0;
+    let is_narrow = tones.chunks(512).all(are_alike);
+    if is_narrow {
+        bytes.clear();
+        bytes.extend(tones.iter().map(|&tone| tone as u8));
+    }
+    is_narrow
 }
 
 impl Spool {
@@ -58,14 +75,26 @@ impl Spool {
         length: usize,
         mut visit: impl FnMut(&[u16]) -> Result<()>,
     ) -> Option<Result<()>> {
+        let (store, are_narrow) = self.0.as_deref()?;
         let rows = inked.iter().filter(|&&is_inked| is_inked).count();
-        let store = self.0.as_ref().filter(|it| it.len() == 2 * rows as u64 * length as u64)?;
-        let (mut reader, mut tones, blank) = (store.reader(0), vec![0; length], vec![0; length]);
+        let wide = are_narrow.iter().filter(|&&is_narrow| !is_narrow).count();
+        if rows != are_narrow.len() || store.len() != (rows + wide) as u64 * length as u64 {
+            return None;
+        }
+        let (mut reader, mut are_narrow) = (store.reader(0), are_narrow.iter());
+        let (mut bytes, mut tones) = (vec![0; length], vec![0; length]);
         Some(inked.iter().try_for_each(|&is_inked| {
             if !is_inked {
-                return visit(&blank);
+                tones.fill(0);
+            } else if are_narrow.next() == Some(&true) {
+                reader.read_exact(&mut bytes).map_err(Error::Scratch)?;
+                tones
+                    .iter_mut()
+                    .zip(&bytes)
+                    .for_each(|(tone, &it)| *tone = u16::from_le_bytes([it; 2]));
+            } else {
+                reader.read_exact(cast_slice_mut(&mut tones)).map_err(Error::Scratch)?;
             }
-            reader.read_exact(cast_slice_mut(&mut tones)).map_err(Error::Scratch)?;
             visit(&tones)
         }))
     }
@@ -80,5 +109,26 @@ impl PartialEq for Spool {
 impl std::fmt::Debug for Spool {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str("Spool")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn narrow_wide_and_blank_rows_come_back_as_they_were() {
+        let rows = [[0x0101, 0xFFFF, 0], [0; 3], [0x0101, 0x0102, 0], [0x7F7F; 3]];
+        let (inked, mut spooler) = (rows.map(|row| row != [0; 3]), Spooler::new(1));
+        rows.iter().filter(|&&row| row != [0; 3]).for_each(|row| spooler.push(row, 4));
+        assert_eq!(spooler.store.as_ref().unwrap().len(), 3 + 6 + 3);
+        let (spool, mut replayed) = (spooler.finish(), Vec::new());
+        let keep = |row: &[u16]| {
+            replayed.extend_from_slice(row);
+            Ok(())
+        };
+        spool.replay(&inked, 3, keep).unwrap().unwrap();
+        assert_eq!(replayed, rows.as_flattened());
+        assert!(spool.replay(&inked, 4, |_| Ok(())).is_none());
     }
 }
