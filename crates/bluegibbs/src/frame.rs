@@ -292,24 +292,27 @@ impl Frame {
             && (0..2).all(|axis| (origin[axis].abs() + size[axis]) * rounding < MAGIC / 8.0);
         let lowest = origin.map(|start| start + 1.0 / rounding);
         let highest = [0, 1].map(|axis| origin[axis] + size[axis] - 1.0 / rounding);
+        let mut hides_some = false;
         points.extend(marks.iter().map(|&mark| {
             let along = |axis: usize, site: i64| {
                 let sites =
                     (site - anchor.0[axis]) as f64 + 0.5 + f64::from(mark.shift[axis]) * unit;
                 ((anchor.1[axis] + sites * pitch[axis]) * rounding + MAGIC - MAGIC) / rounding
             };
-            Point { position: [along(0, mark.x), along(1, mark.y)], mark }
+            let position = [along(0, mark.x), along(1, mark.y)];
+            let is_inside =
+                |axis: usize| position[axis] > lowest[axis] && position[axis] < highest[axis];
+            if is_plain && is_inside(0) && is_inside(1) {
+                return Point { position, mark };
+            }
+            self.place(mark).unwrap_or_else(|| {
+                hides_some = true;
+                Point { position: [f64::NAN; 2], mark }
+            })
         }));
-        points.retain_mut(
-            #[inline(always)]
-            |point| {
-                let is_inside = |axis: usize| {
-                    point.position[axis] > lowest[axis] && point.position[axis] < highest[axis]
-                };
-                is_plain && is_inside(0) && is_inside(1)
-                    || self.place(point.mark).map(|it| *point = it).is_some()
-            },
-        );
+        if hides_some {
+            points.retain(|point| !point.position[0].is_nan());
+        }
     }
 
     #[inline(always)]
