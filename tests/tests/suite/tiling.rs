@@ -124,6 +124,16 @@ fn automatic_halos_that_start_too_small_end_right() {
 }
 
 #[test]
+fn the_usual_halos_of_presets_are_seldom_too_narrow() {
+    for classes in [1, 4] {
+        let sample = Sample::new(1.0, 1.0, Amount::Points(280_000)).classes(classes);
+        let run = sample.prepare(&Execution::new().threads(2).tile(300)).unwrap();
+        let proof = run.collect().unwrap().1.proof();
+        assert!(proof.tiles() == 16 && proof.retries() <= 1, "{classes}: {proof:?}");
+    }
+}
+
+#[test]
 fn a_memory_budget_changes_the_tiles_and_no_point() {
     let sample = Sample::new(1.0, 1.0, Amount::Points(60_000));
     let run = |mib: u64| sample.prepare(&Execution::new().threads(2).memory(mib << 20))?.collect();
