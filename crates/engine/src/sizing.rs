@@ -127,23 +127,30 @@ impl Engine {
         let (side, waiting) = self.share_out(budget, inner)?;
         // A waiting point takes a column and perhaps a class, or a column and a shift.
         let row = waiting / 2.0 / if relaxes { 6.0 } else { 3.0 };
-        let grid = |[width, height]: [f64; 2]| {
+        let lowered = |height: f64| {
             // A tile that is lower than a core reads would keep a third row waiting.
             let reach = self.plates[0].stages[0].reach() as f64;
             let lowest = (FLATTEST * height).max(reach).min(height);
-            let height = (row / (density * domain.rect().width() as f64)).clamp(lowest, height);
+            (row / (density * domain.rect().width() as f64)).clamp(lowest, height)
+        };
+        let grid = |[width, height]: [f64; 2]| {
             let fit = |length, side| self.fit(length, side, density, budget);
-            self.cut(domain, (fit(inner.width(), width), fit(inner.height(), height)))
+            self.cut(domain, (fit(inner.width(), width), fit(inner.height(), lowered(height))))
         };
         // A band right round a torus has no halo at its ends.
         let (width, halos) = (inner.width() as f64, 2.0 * self.demand(density).halo);
-        let band = (side + halos).powi(2) / width - halos;
+        let other_side = |one: f64| (side + halos).powi(2) / (one + halos) - halos;
+        let band = other_side(width - halos);
         let is_cheaper = band > 0.0 && band + halos < band * (1.0 + halos / side).powi(2);
         let is_even = self.recipe.varying().is_none() && budget.bytes.is_none();
         if is_even && relaxes && domain.boundary().wraps()[0] && band < side && is_cheaper {
             return grid([width, band]);
         }
-        if is_even && !relaxes && side <= LATTICE_TILE[0] {
+        if is_even && relaxes {
+            // A lowered tile has memory to spare for its width.
+            return grid([other_side(lowered(side)).min(EVEN_SIDES[1]).max(side), side]);
+        }
+        if is_even && side <= LATTICE_TILE[0] {
             return grid([side, side.min(LATTICE_TILE[1])]);
         }
         if !relaxes || self.recipe.picture().is_none() {

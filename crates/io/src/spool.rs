@@ -58,7 +58,7 @@ impl Spooler {
 /// Puts the low bytes of `tones` in `bytes`, if their high bytes are the same.
 fn narrow(tones: &[u16], bytes: &mut Vec<u8>) -> bool {
     let are_alike =
-        |run: &[u16]| run.iter().fold(0, |any, tone| any | tone ^ tone.swap_bytes()) == 0;
+        |run: &[u16]| run.iter().fold(0, |any, tone| any | (tone ^ tone.swap_bytes())) == 0;
     let is_narrow = tones.chunks(512).all(are_alike);
     if is_narrow {
         bytes.clear();
