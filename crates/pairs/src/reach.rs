@@ -53,7 +53,7 @@ impl<S: Isa, const D: usize> Reach<S, D> {
     /// For each of sixteen `sources` in the bounds, a bit for each target that it is near to.
     #[inline(always)]
     pub(crate) fn of_sources(&self, sources: [i32x16<S>; D], is_small: bool) -> i32x16<S> {
-        let (isa, zero) = (self.squares.simd, self.squares & 0);
+        let (isa, zero) = (self.squares.simd, i32x16::splat(self.squares.simd, 0));
         let (mut own, mut words, mut bits, limits) = (self.own, sources, zero, !self.squares);
         if !is_small {
             for lane in (0..LANES).rev() {
@@ -98,7 +98,7 @@ impl<S: Isa, const D: usize> Reach<S, D> {
 /// The squared lengths of offsets that are not negative.
 #[inline(always)]
 fn squares<S: Isa, const D: usize>(offsets: [i32x16<S>; D]) -> i32x16<S> {
-    let mut squares = offsets[0] & 0;
+    let mut squares = i32x16::splat(offsets[0].simd, 0);
     for offset in offsets {
         let offset: i16x32<S> = offset.min(FAR).bitcast();
         squares += offset.pairwise_dot_product(offset);
