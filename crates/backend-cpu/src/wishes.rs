@@ -1,6 +1,6 @@
 //! The state of every site, and which sites want another.
 
-use bluegibbs_model::{Point, refill};
+use bluegibbs_model::{Point, make_room, refill};
 
 use crate::isa::{Isa, LANES, bits, chunk_mut, lanes};
 use crate::layout::{COLUMNS, Layout, Line, STRIP, Site};
@@ -161,12 +161,11 @@ impl Wishes {
     }
 
     fn occupy(&mut self, layout: Layout, points: &[Point]) {
-        let empty = Tally { wanting: 0, occupied: 0, first: Site::NONE, next: Site::NONE };
-        refill(&mut self.tallies, layout.chunks(), empty);
-        for (strip, tallies) in self.tallies.chunks_mut(layout.across).enumerate() {
-            for (column, tally) in tallies.iter_mut().enumerate() {
-                tally.first = Site::new(column * COLUMNS, strip * STRIP);
-            }
+        let empty = |first| Tally { wanting: 0, occupied: 0, first, next: Site::NONE };
+        make_room(&mut self.tallies, layout.chunks());
+        for strip in 0..layout.strips {
+            let firsts = (0..layout.across).map(|it| Site::new(it * COLUMNS, strip * STRIP));
+            self.tallies.extend(firsts.map(empty));
         }
         for point in points {
             let site = layout.site(point.x.into(), point.y.into());
