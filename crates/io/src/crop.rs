@@ -42,7 +42,7 @@ impl Axis {
         Self { runs: runs.into_iter().map(place).collect(), trim }
     }
 
-    pub(crate) fn runs(&self) -> impl Iterator<Item = Range<usize>> {
+    fn runs(&self) -> impl Iterator<Item = Range<usize>> {
         self.runs.iter().map(|(run, _)| run.start as usize..run.end as usize)
     }
 
@@ -63,6 +63,16 @@ impl Axis {
 
     pub(crate) fn keeps(&self, pixel: usize) -> bool {
         self.run(|(run, _)| run.start as usize <= pixel).0.contains(&(pixel as u32))
+    }
+
+    /// The pixels of `row` that are kept, side by side, in `folded` if need be.
+    pub(crate) fn fold_row<'a>(&self, row: &'a [u16], folded: &'a mut Vec<u16>) -> &'a [u16] {
+        if self.runs.len() == 1 {
+            return &row[self.span()];
+        }
+        folded.clear();
+        self.runs().for_each(|run| folded.extend_from_slice(&row[run]));
+        folded
     }
 
     pub(crate) fn fold(&self, at: f64) -> f64 {

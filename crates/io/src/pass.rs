@@ -10,13 +10,13 @@ use crate::{Error, Image, Result, Tone};
 /// Decoded rows travel between threads, and progress is reported, in batches of about this size.
 const BATCH_BYTES: usize = 1 << 17;
 
-/// Calls `visit` with each row's tones, one channel after another, on the calling thread.
+/// Calls `visit` with each row's number and tones, one channel after another, on the calling thread.
 pub(crate) fn for_each_row(
     image: &Image,
     tone: &Tone,
     threads: usize,
     progress: &dyn Fn(f64) -> bool,
-    mut visit: impl FnMut(&[u16]) -> Result<()>,
+    mut visit: impl FnMut(usize, &[u16]) -> Result<()>,
 ) -> Result<()> {
     tone.validate()?;
     let (width, height) = (image.width() as usize, image.height() as usize);
@@ -28,7 +28,7 @@ pub(crate) fn for_each_row(
     let mut done = 0;
     let consume = |row: &[u8]| {
         map.apply(row, &mut tones);
-        visit(&tones)?;
+        visit(done, &tones)?;
         done += 1;
         let report = done % batch_rows == 0 || done == height;
         if report && !progress(done as f64 / height as f64) { Err(Error::Aborted) } else { Ok(()) }

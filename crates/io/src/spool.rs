@@ -1,6 +1,7 @@
 //! The tones of the first pass, kept so that the second need not decode them again.
 
 use std::io::Read;
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -68,35 +69,49 @@ fn narrow(tones: &[u16], bytes: &mut Vec<u8>) -> bool {
 }
 
 impl Spool {
-    /// Calls `visit` with each row, if it holds all that are `inked`, at that `length`.
-    pub(crate) fn replay(
-        &self,
-        inked: &[bool],
-        length: usize,
-        mut visit: impl FnMut(&[u16]) -> Result<()>,
-    ) -> Option<Result<()>> {
+    /// The rows, if it holds all that are `inked`, at that `length`.
+    pub(crate) fn replay(&self, inked: &[bool], length: usize) -> Option<Replay<'_>> {
         let (store, are_narrow) = self.0.as_deref()?;
-        let rows = inked.iter().filter(|&&is_inked| is_inked).count();
-        let wide = are_narrow.iter().filter(|&&is_narrow| !is_narrow).count();
-        if rows != are_narrow.len() || store.len() != (rows + wide) as u64 * length as u64 {
-            return None;
+        let (mut are_narrow, mut starts) = (are_narrow.iter(), vec![0]);
+        for (y, &is_inked) in inked.iter().enumerate() {
+            let bytes = if is_inked { 2 - usize::from(*are_narrow.next()?) } else { 0 };
+            starts.push(starts[y] + (bytes * length) as u64);
         }
-        let (mut reader, mut are_narrow) = (store.reader(0), are_narrow.iter());
-        let (mut bytes, mut tones) = (vec![0; length], vec![0; length]);
-        Some(inked.iter().try_for_each(|&is_inked| {
-            if !is_inked {
-                tones.fill(0);
-            } else if are_narrow.next() == Some(&true) {
-                reader.read_exact(&mut bytes).map_err(Error::Scratch)?;
-                tones
-                    .iter_mut()
-                    .zip(&bytes)
-                    .for_each(|(tone, &it)| *tone = u16::from_le_bytes([it; 2]));
-            } else {
-                reader.read_exact(cast_slice_mut(&mut tones)).map_err(Error::Scratch)?;
+        let is_whole = are_narrow.len() == 0 && starts[inked.len()] == store.len();
+        is_whole.then_some(Replay { store, starts, length })
+    }
+}
+
+/// The rows of a spool, blank ones too. Any number of threads may read at once.
+pub(crate) struct Replay<'a> {
+    store: &'a Store,
+    /// Where each row begins in the store, and where the last ends.
+    starts: Vec<u64>,
+    length: usize,
+}
+
+impl Replay<'_> {
+    /// Calls `visit` with the number and the tones of each of these rows.
+    pub(crate) fn for_each(
+        &self,
+        rows: Range<usize>,
+        mut visit: impl FnMut(usize, &[u16]) -> Result<()>,
+    ) -> Result<()> {
+        let mut reader = self.store.reader(self.starts[rows.start]);
+        let (mut bytes, mut tones) = (vec![0; self.length], vec![0; self.length]);
+        for y in rows {
+            match (self.starts[y + 1] - self.starts[y]) / self.length as u64 {
+                0 => tones.fill(0),
+                1 => {
+                    reader.read_exact(&mut bytes).map_err(Error::Scratch)?;
+                    let pairs = tones.iter_mut().zip(&bytes);
+                    pairs.for_each(|(tone, &it)| *tone = u16::from_le_bytes([it; 2]));
+                }
+                _ => reader.read_exact(cast_slice_mut(&mut tones)).map_err(Error::Scratch)?,
             }
-            visit(&tones)
-        }))
+            visit(y, &tones)?;
+        }
+        Ok(())
     }
 }
 
@@ -123,12 +138,13 @@ mod tests {
         rows.iter().filter(|&&row| row != [0; 3]).for_each(|row| spooler.push(row, 4));
         assert_eq!(spooler.store.as_ref().unwrap().len(), 3 + 6 + 3);
         let (spool, mut replayed) = (spooler.finish(), Vec::new());
-        let keep = |row: &[u16]| {
+        let mut keep = |_, row: &[u16]| {
             replayed.extend_from_slice(row);
             Ok(())
         };
-        spool.replay(&inked, 3, keep).unwrap().unwrap();
+        let replay = spool.replay(&inked, 3).unwrap();
+        [0..2, 2..4].into_iter().try_for_each(|rows| replay.for_each(rows, &mut keep)).unwrap();
         assert_eq!(replayed, rows.as_flattened());
-        assert!(spool.replay(&inked, 4, |_| Ok(())).is_none());
+        assert!(spool.replay(&inked, 4).is_none() && spool.replay(&[true; 4], 3).is_none());
     }
 }

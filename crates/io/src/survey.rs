@@ -54,8 +54,7 @@ impl Survey {
         let mut sums = vec![0; if totals.len() > 1 { columns.len() } else { 0 }];
         let (mut in_columns, mut inked_rows) = (vec![0u16; width], Vec::new());
         let mut spooler = Spooler::new(threads);
-        pass::for_each_row(image, tone, threads, progress, |tones| {
-            let y = inked_rows.len();
+        pass::for_each_row(image, tone, threads, progress, |y, tones| {
             inked_rows.push(false);
             if !rows.contains(&y) {
                 return Ok(());

@@ -157,6 +157,10 @@ impl Stipple {
         let raster =
             Raster::within(image, &tone, &survey, crop.clone(), sides, threads, &reading(1.0));
         let raster = Arc::new(raster.map_err(stopped)?);
+        if threads > 1 {
+            // The system is slow to free a large scratch file.
+            drop(std::thread::Builder::new().spawn(move || drop(survey)));
+        }
         let picture = Picture {
             request: &request,
             tones: Arc::new(Extended::along(Sites(raster.clone()), layout.sites, wraps)),

@@ -15,6 +15,9 @@ const MASK_BUDGET: usize = 1 << 20;
 /// Pixels are told to be blank in runs of this many.
 const RUN: usize = 16;
 
+/// Is told the share that is done, and says whether to go on.
+pub(super) type Progress<'a> = &'a dyn Fn(f64) -> bool;
+
 #[derive(Debug)]
 pub(super) struct Channel {
     /// Pixels or sites, whichever are fewer.
@@ -26,16 +29,22 @@ pub(super) struct Channel {
 }
 
 pub(super) struct ChannelBuilder<'a> {
-    pub(super) channel: Channel,
+    pub(super) growing: Growing,
     geometry: Geometry,
     crop: &'a Crop,
     source: Source,
-    /// The sums of the current row of blocks.
-    sums: Vec<u32>,
-    /// The rows of sites that have been summed.
-    rows_done: usize,
     bits: Vec<u8>,
     folded: Vec<u16>,
+}
+
+/// A channel whose first rows of sites are done.
+pub(super) struct Growing {
+    pub(super) channel: Channel,
+    /// The sums of the current row of blocks.
+    sums: Vec<u32>,
+    /// The rows of sites that have been summed, and all that there are.
+    rows_done: usize,
+    rows: usize,
 }
 
 /// What the sums of blocks are made from.
@@ -68,59 +77,64 @@ impl<'a> ChannelBuilder<'a> {
             block_sums: Grid::new(blocks[0], blocks[1], SUM_BUDGET / sharers),
             mask: (survey.has_blank() && survey.total(index) > 0.0).then(mask),
         };
-        let (sums, bits, folded) = (vec![0; blocks[0]], Vec::new(), Vec::new());
-        Self { channel, geometry, crop, source, sums, rows_done: 0, bits, folded }
+        let growing = Growing { channel, sums: vec![0; blocks[0]], rows_done: 0, rows };
+        Self { growing, geometry, crop, source, bits: Vec::new(), folded: Vec::new() }
     }
 
     /// Takes row `y` of the image.
-    pub(super) fn push(
-        &mut self,
-        y: usize,
-        row: &[u16],
-        progress: &dyn Fn(f64) -> bool,
-    ) -> Result<()> {
-        let Self { channel, geometry, crop, source, sums, rows_done, bits, folded } = self;
-        let ([across, down], height) = (&crop.axes, geometry.rows as usize);
-        if let Some(mask) = channel.mask.as_mut().filter(|_| down.span().contains(&y)) {
+    pub(super) fn push(&mut self, y: usize, row: &[u16], progress: Progress<'_>) -> Result<()> {
+        let Self { growing, geometry, crop, source, bits, folded } = self;
+        let [across, down] = &crop.axes;
+        if let Some(mask) = growing.channel.mask.as_mut().filter(|_| down.span().contains(&y)) {
             mask::pack(&row[across.span()], bits);
             mask.push(bits)?;
         }
         if !down.keeps(y) {
             return Ok(());
         }
-        folded.clear();
-        across.runs().for_each(|run| folded.extend_from_slice(&row[run]));
-        let mut finish_blocks = |sums: &mut [u32], rows_done: usize| {
-            channel.block_sums.push(sums)?;
-            sums.fill(0);
-            if progress(rows_done as f64 / height as f64) { Ok(()) } else { Err(Error::Aborted) }
-        };
+        let row = across.fold_row(row, folded);
         match source {
-            Source::Sites(resampler) => resampler.push(folded, |sites| {
-                channel.values.push(sites)?;
-                add_to_blocks(sites, sums);
-                *rows_done += 1;
-                let ends_blocks = rows_done.is_multiple_of(BLOCK) || *rows_done == height;
-                if ends_blocks { finish_blocks(sums, *rows_done) } else { Ok(()) }
-            }),
+            Source::Sites(resampler) => resampler.push(row, |sites| growing.push(sites, progress)),
             Source::Pixels { rows, first } => {
-                channel.values.push(folded)?;
-                rows.push_back(folded.clone());
-                while *rows_done < height {
-                    let band =
-                        Window { columns: 0..0, rows: *rows_done..height.min(*rows_done + BLOCK) };
+                growing.channel.values.push(row)?;
+                rows.push_back(row.to_vec());
+                while growing.rows_done < growing.rows {
+                    let end = growing.rows.min(growing.rows_done + BLOCK);
+                    let band = Window { columns: 0..0, rows: growing.rows_done..end };
                     let under = geometry.pixels_under(&band).rows;
                     rows.drain(..under.start - *first);
                     *first = under.start;
                     if rows.len() < under.len() {
                         break;
                     }
-                    *rows_done = band.rows.end;
-                    sum_near_ink(*geometry, band, &rows.make_contiguous()[..under.len()], sums)?;
-                    finish_blocks(sums, *rows_done)?;
+                    let rows = &rows.make_contiguous()[..under.len()];
+                    sum_near_ink(*geometry, band, rows, &mut growing.sums)?;
+                    growing.rows_done = end;
+                    growing.finish_blocks(progress)?;
                 }
                 Ok(())
             }
+        }
+    }
+}
+
+impl Growing {
+    /// Takes the next row of sites, for a channel that holds those.
+    pub(super) fn push(&mut self, sites: &[u16], progress: Progress<'_>) -> Result<()> {
+        self.channel.values.push(sites)?;
+        add_to_blocks(sites, &mut self.sums);
+        self.rows_done += 1;
+        let ends_blocks = self.rows_done.is_multiple_of(BLOCK) || self.rows_done == self.rows;
+        if ends_blocks { self.finish_blocks(progress) } else { Ok(()) }
+    }
+
+    fn finish_blocks(&mut self, progress: Progress<'_>) -> Result<()> {
+        self.channel.block_sums.push(&self.sums)?;
+        self.sums.fill(0);
+        if progress(self.rows_done as f64 / self.rows as f64) {
+            Ok(())
+        } else {
+            Err(Error::Aborted)
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The second pass: an image's tone on the sampler's lattice.
 
+mod bands;
 mod channel;
 mod grid;
 mod mask;
@@ -11,6 +12,7 @@ use std::cell::Cell;
 use crate::crop::Axis;
 use crate::error::require;
 use crate::{Crop, Dot, Image, Result, Survey, Tone, pass};
+use bands::Bands;
 use channel::{Channel, ChannelBuilder};
 pub(crate) use grid::Window;
 use mask::InkFinder;
@@ -40,8 +42,8 @@ impl Raster {
     /// The most columns or rows that a lattice may have.
     pub const MAX_SIDE: u32 = 1 << 20;
 
-    /// Resamples `image`, whose `survey` was made with the same `tone`. With two or more
-    /// `threads`, decoding runs beside the resampling.
+    /// Resamples `image`, whose `survey` was made with the same `tone`. Two or more
+    /// `threads` share the work.
     pub fn build(
         image: &Image,
         tone: &Tone,
@@ -103,15 +105,21 @@ impl Raster {
             share.set(done.max(share.get()));
             progress(share.get())
         };
-        let mut y = 0;
-        let mut push = |tones: &[u16]| {
-            let mut rows = builders.iter_mut().zip(tones.chunks_exact(size[0]));
-            y += 1;
-            rows.try_for_each(|(builder, row)| builder.push(y - 1, row, &report))
-        };
-        (survey.spool.replay(&survey.inked[1], size[0] * tone.channels(), &mut push))
-            .unwrap_or_else(|| pass::for_each_row(image, tone, threads, &report, push))?;
-        let channels = builders.into_iter().map(|builder| builder.channel).collect();
+        let replay = survey.spool.replay(&survey.inked[1], size[0] * tone.channels());
+        let bands = |replay| Bands::new(replay, (geometry, &crop), &builders, threads);
+        if let Some(bands) = replay.as_ref().and_then(bands) {
+            bands.fill(&mut builders, &report)?;
+        } else {
+            let push = |y, tones: &[u16]| {
+                let mut rows = builders.iter_mut().zip(tones.chunks_exact(size[0]));
+                rows.try_for_each(|(builder, row)| builder.push(y, row, &report))
+            };
+            match replay {
+                Some(replay) => replay.for_each(0..size[1], push)?,
+                None => pass::for_each_row(image, tone, threads, &report, push)?,
+            }
+        }
+        let channels = builders.into_iter().map(|builder| builder.growing.channel).collect();
         Ok(Self { geometry, crop, peak: survey.peak(), channels })
     }
 

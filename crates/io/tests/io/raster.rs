@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use bluegibbs_io::{Dot, Error, Image, Raster, Survey, Tone};
+use bluegibbs_io::{Crop, Dot, Error, Image, Raster, Survey, Tone};
 
 use crate::{Random, assert_fails, raster, sites};
 
@@ -118,6 +118,40 @@ fn rectangles_block_sums_and_threads_agree() {
         assert_fails(raster.read(1, 0, 0, 1, 1, &mut [0]), "no channel");
         assert_fails(raster.read(0, 0, 0, 2, 1, &mut [0]), "buffer");
     }
+}
+
+#[test]
+fn threads_share_an_image_with_inks_an_inset_and_blank_bands() {
+    let (mut random, [width, height]) = (Random(11), [900, 2400]);
+    let is_band = |x: u32, y: u32| (300..420).contains(&x) || y % 800 > 250;
+    let mut pixel = |at: u32| {
+        let is_paper = is_band(at % width, at / width);
+        if is_paper || random.below(3) == 0 { [255; 3] } else { [0; 3].map(|_| random.bytes(1)[0]) }
+    };
+    let samples = Vec::from_iter((0..width * height).flat_map(&mut pixel));
+    let image = Image::from_pixels(width, height, 3, &samples).unwrap();
+    let tone = Tone::new().inks("cyan,magenta,yellow".parse().unwrap());
+    let inner = Crop::inset([width, height], [1.25, 2.5]).unwrap();
+    let survey = Survey::within(&image, &tone, inner.clone(), 1, &|_| true).unwrap();
+    let mut dots = random.dots(20_000, width.into(), height.into(), 3);
+    dots.retain(|dot| !is_band(dot.x as u32, dot.y as u32));
+    for crop in [inner, Crop::to_ink(&survey, 9)] {
+        for lattice in [[301, 277], [40, 5000], [500, 2]] {
+            let [alone, shared] = [1, 3].map(|threads| {
+                let raster =
+                    Raster::within(&image, &tone, &survey, crop.clone(), lattice, threads, &|_| {
+                        true
+                    });
+                let (raster, mut dots) = (raster.unwrap(), dots.clone());
+                raster.move_onto_ink(&mut dots).unwrap();
+                ([0, 1, 2].map(|channel| sites(&raster, channel)), dots)
+            });
+            assert!(alone == shared && alone.1 != dots, "{lattice:?}");
+        }
+    }
+    let stop = |share| share < 0.2;
+    let stopped = Raster::build_with_progress(&image, &tone, &survey, 300, 300, 3, &stop);
+    assert!(matches!(stopped, Err(Error::Aborted)));
 }
 
 #[test]
