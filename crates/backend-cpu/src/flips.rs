@@ -44,14 +44,23 @@ impl<M: Word, const N: usize, const WATCHED: bool> Flips<'_, M, N, WATCHED> {
         let (Ground { layout, levels, .. }, classes) =
             (&*self.ground, if N == 1 { 1 } else { self.classes });
         watch.prefetch(isa, layout.chunk(site));
+        if N == 1 && levels.is_empty() {
+            // The commonest case is worth a loop of fixed length.
+            for (first, _) in self.footprint.near(*layout, site) {
+                (0..3).for_each(|along| isa.prefetch(self.values, first + along));
+                if WATCHED {
+                    (0..3).for_each(|along| isa.prefetch(ranks, first + along));
+                    watch.prefetch(isa, first + 1);
+                }
+            }
+            return;
+        }
         for (first, chunks) in self.footprint.near(*layout, site) {
             (first * classes..(first + chunks) * classes)
                 .for_each(|line| isa.prefetch(self.values, line));
             for chunk in first..first + chunks {
                 if WATCHED {
                     isa.prefetch(ranks, chunk);
-                }
-                if WATCHED && (N > 1 || !levels.is_empty() || chunk == first + 1) {
                     watch.prefetch(isa, chunk);
                 }
                 if !levels.is_empty() {
