@@ -128,14 +128,17 @@ impl Engine {
         // A waiting point takes a column and perhaps a class, or a column and a shift.
         let row = waiting / 2.0 / if relaxes { 6.0 } else { 3.0 };
         let is_even = self.recipe.varying().is_none() && budget.bytes.is_none();
-        let (width, halos) = (inner.width() as f64, 2.0 * self.demand(density).halo);
+        let halo = self.demand(density).halo;
+        // Several threads have no memory to spare for more height than their halos need.
+        let needed = if is_even && relaxes && budget.threads > 1 {
+            (HALOS_PER_SIDE * halo).max(EVEN_SIDES[0])
+        } else {
+            f64::INFINITY
+        };
         let lowered = |height: f64| {
             // A tile that is lower than a core reads would keep a third row waiting.
             let reach = self.plates[0].stages[0].reach() as f64;
-            // Several threads have no memory to spare for more height than their halos need.
-            let needed = (HALOS_PER_SIDE * halos / 2.0).max(EVEN_SIDES[0]).min(height);
-            let kept = if is_even && relaxes && budget.threads > 1 { needed } else { height };
-            let lowest = (FLATTEST * kept).max(reach).min(height);
+            let lowest = (FLATTEST * height.min(needed)).max(reach).min(height);
             (row / (density * domain.rect().width() as f64)).clamp(lowest, height)
         };
         let grid = |[width, height]: [f64; 2]| {
@@ -143,6 +146,7 @@ impl Engine {
             self.cut(domain, (fit(inner.width(), width), fit(inner.height(), lowered(height))))
         };
         // A band right round a torus has no halo at its ends.
+        let (width, halos) = (inner.width() as f64, 2.0 * halo);
         let other_side = |one: f64| (side + halos).powi(2) / (one + halos) - halos;
         let band = other_side(width - halos);
         let is_cheaper = band > 0.0 && band + halos < band * (1.0 + halos / side).powi(2);

@@ -3,7 +3,7 @@
 use std::sync::mpsc::{self, Receiver};
 use std::thread::{self, Scope};
 
-use super::channel::{ChannelBuilder, Progress};
+use super::channel::ChannelBuilder;
 use super::grid::Window;
 use super::mask;
 use super::resample::{Geometry, Resampler};
@@ -61,7 +61,7 @@ impl<'a> Bands<'a> {
     pub(super) fn fill(
         &self,
         builders: &mut [ChannelBuilder<'_>],
-        progress: Progress<'_>,
+        progress: &dyn Fn(f64) -> bool,
     ) -> Result<()> {
         thread::scope(|scope| {
             let workers = Vec::from_iter((0..self.threads).map(|first| self.start(scope, first)));

@@ -15,9 +15,6 @@ const MASK_BUDGET: usize = 1 << 20;
 /// Pixels are told to be blank in runs of this many.
 const RUN: usize = 16;
 
-/// Is told the share that is done, and says whether to go on.
-pub(super) type Progress<'a> = &'a dyn Fn(f64) -> bool;
-
 #[derive(Debug)]
 pub(super) struct Channel {
     /// Pixels or sites, whichever are fewer.
@@ -82,7 +79,12 @@ impl<'a> ChannelBuilder<'a> {
     }
 
     /// Takes row `y` of the image.
-    pub(super) fn push(&mut self, y: usize, row: &[u16], progress: Progress<'_>) -> Result<()> {
+    pub(super) fn push(
+        &mut self,
+        y: usize,
+        row: &[u16],
+        progress: &dyn Fn(f64) -> bool,
+    ) -> Result<()> {
         let Self { growing, geometry, crop, source, bits, folded } = self;
         let [across, down] = &crop.axes;
         if let Some(mask) = growing.channel.mask.as_mut().filter(|_| down.span().contains(&y)) {
@@ -120,7 +122,7 @@ impl<'a> ChannelBuilder<'a> {
 
 impl Growing {
     /// Takes the next row of sites, for a channel that holds those.
-    pub(super) fn push(&mut self, sites: &[u16], progress: Progress<'_>) -> Result<()> {
+    pub(super) fn push(&mut self, sites: &[u16], progress: &dyn Fn(f64) -> bool) -> Result<()> {
         self.channel.values.push(sites)?;
         add_to_blocks(sites, &mut self.sums);
         self.rows_done += 1;
@@ -128,7 +130,7 @@ impl Growing {
         if ends_blocks { self.finish_blocks(progress) } else { Ok(()) }
     }
 
-    fn finish_blocks(&mut self, progress: Progress<'_>) -> Result<()> {
+    fn finish_blocks(&mut self, progress: &dyn Fn(f64) -> bool) -> Result<()> {
         self.channel.block_sums.push(&self.sums)?;
         self.sums.fill(0);
         if progress(self.rows_done as f64 / self.rows as f64) {
